@@ -1,0 +1,1 @@
+"""A made-up bank on the European Central Bank's real exchange rates."""

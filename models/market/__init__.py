@@ -1,0 +1,1 @@
+"""Value at risk and interest-rate curves."""

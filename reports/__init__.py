@@ -1,0 +1,1 @@
+"""What people read, made only from stored results."""

@@ -1,0 +1,1 @@
+"""A workspace's folders, its `descalce.toml` and the rule packs."""

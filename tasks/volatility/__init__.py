@@ -1,0 +1,1 @@
+"""Estimates of volatility and correlation."""
