@@ -1,0 +1,40 @@
+"""Arguments that several commands share, and their conversion."""
+
+from datetime import UTC, date, datetime
+from pathlib import Path
+from typing import Annotated
+from zoneinfo import ZoneInfo
+
+import typer
+
+from ..settings.errors import SettingsError
+
+WorkspaceFolder = Annotated[
+    Path,
+    typer.Option(
+        "--workspace", "-w", envvar="DESCALCE_WORKSPACE", metavar="DIR", help="The bank's folder."
+    ),
+]
+
+
+def parse_date(option: str, typed: str) -> date:
+    try:
+        return date.fromisoformat(typed)
+    except ValueError:
+        raise SettingsError(f'{option} "{typed}" is not a date such as 2025-12-31') from None
+
+
+def parse_knowledge_time(typed: str | None, timezone: str) -> datetime | None:
+    """Read `--known-at`. A time with no zone is the bank's, and a bare date is its start."""
+    if typed is None:
+        return None
+    try:
+        moment = datetime.fromisoformat(typed)
+    except ValueError:
+        raise SettingsError(
+            f'--known-at "{typed}" is not a time such as 2025-12-31T18:00'
+        ) from None
+    moment = moment if moment.tzinfo else moment.replace(tzinfo=ZoneInfo(timezone))
+    if moment > datetime.now(UTC):
+        raise SettingsError(f"--known-at {typed} is in the future")
+    return moment.astimezone(UTC)

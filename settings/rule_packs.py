@@ -1,0 +1,50 @@
+"""Rule packs: a supervisor's values for settings, each with its source."""
+
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from .errors import SettingsError
+from .sections.section import Section
+from .toml_file import read_toml, validated
+
+_BUILT_IN = Path(__file__).with_name("rules")
+
+
+class Rule(Section):
+    value: Any
+    source: str
+    verified: bool = False
+    """Whether the value was read in the regulator's own text."""
+
+
+class RulePack(Section):
+    dated: date
+    extends: str | None = None
+    rules: dict[str, Rule] = {}
+    """By the setting that each fills, such as `bank.minimum_ratio`."""
+
+
+def built_in_packs() -> list[str]:
+    return sorted(path.stem for path in _BUILT_IN.glob("*.toml"))
+
+
+def load_rules(name: str, folder: Path, _seen: tuple[Path, ...] = ()) -> dict[str, Rule]:
+    """Return the rules of a built-in pack, or of a file named relative to `folder`."""
+    path = (_BUILT_IN / f"{name}.toml" if name in built_in_packs() else folder / name).resolve()
+    if not path.is_file():
+        known = ", ".join(built_in_packs())
+        raise SettingsError(f'the rules "{name}" are neither a file nor one of {known}')
+    if path in _seen:
+        raise SettingsError(f"{path} extends itself")
+    pack = validated(RulePack, read_toml(path), path)
+    inherited = load_rules(pack.extends, path.parent, (*_seen, path)) if pack.extends else {}
+    if "credit.ratings" in pack.rules:
+        inherited = without_rating_scale(inherited)
+    return inherited | pack.rules
+
+
+def without_rating_scale(rules: dict[str, Rule]) -> dict[str, Rule]:
+    """Drop what a pack says of its own ratings, which means nothing on another scale."""
+    scale = {"credit.ratings", "credit.default_ratings"}
+    return {setting: rule for setting, rule in rules.items() if setting not in scale}

@@ -1,0 +1,71 @@
+"""Keeping `descalce.duckdb` level with the stored loads and runs.
+
+DuckDB lets one process write or many read. So the file is never written in place: a copy is
+brought up to date and renamed over it, and whoever has the old one open goes on reading that.
+"""
+
+import shutil
+from pathlib import Path
+
+import duckdb
+
+from ..settings.workspace import Workspace
+from .catalogue_writer import CatalogueWriter, build_stamp
+from .connection import attach
+from .known_inputs import KnownInputs, loads_folder
+from .manifests import Run
+from .runs import runs_folder
+from .sql import literal, memory_database
+from .storage import locked, publish, published_folders, staging_folder
+
+
+def refresh_catalogue(workspace: Workspace, rebuild: bool = False) -> None:
+    """Add whatever is stored and not yet listed. `rebuild` starts from nothing."""
+    with locked(workspace, "catalogue"):
+        # Runs first: whatever they read was stored before them, and so is listed too.
+        runs = {folder.name: folder for folder in published_folders(runs_folder(workspace))}
+        stored = runs.keys() | {
+            folder.name for folder in published_folders(loads_folder(workspace))
+        }
+        listed = None if rebuild else _listed(workspace)
+        if listed == stored:
+            return
+        from_scratch = listed is None or not listed <= stored
+        listed = set() if listed is None or from_scratch else listed
+
+        with staging_folder(workspace) as staging:
+            draft = staging / workspace.catalogue.name
+            if not from_scratch:
+                shutil.copyfile(workspace.catalogue, draft)
+            with memory_database() as database:
+                _open_for_writing(database, draft)
+                writer = CatalogueWriter(database, workspace)
+                database.begin()
+                if from_scratch:
+                    writer.create()
+                inputs = KnownInputs.stored(workspace)
+                writer.add_loads(inputs, [new for new in inputs.loads if new.load_id not in listed])
+                writer.add_runs([Run.read(runs[name]) for name in runs if name not in listed])
+                database.commit()
+                database.execute("CHECKPOINT")
+            # A log left by a client that forced a write would be replayed into the new file.
+            Path(f"{workspace.catalogue}.wal").unlink(missing_ok=True)
+            publish(draft, workspace.catalogue)
+
+
+def _open_for_writing(database: duckdb.DuckDBPyConnection, path: Path) -> None:
+    # The oldest format, so that BI tools with older drivers can open it.
+    database.execute(f"ATTACH {literal(path)} AS descalce (STORAGE_VERSION 'v1.0.0'); USE descalce")
+
+
+def _listed(workspace: Workspace) -> set[str] | None:
+    """Return the ids in the catalogue, or None if it must be made again."""
+    try:
+        with memory_database() as database:
+            attach(database, workspace.catalogue)
+            if database.sql("FROM meta.catalogue").fetchall() != [build_stamp(workspace)]:
+                return None
+            ids = "SELECT run_id FROM meta.runs UNION ALL SELECT load_id FROM meta.loads"
+            return {row[0] for row in database.sql(ids).fetchall()}
+    except duckdb.Error:
+        return None

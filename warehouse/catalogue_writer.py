@@ -1,0 +1,155 @@
+"""The catalogue's schemas, tables, views and comments, written from the declarations."""
+
+import json
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import duckdb
+import pyarrow as pa
+
+from ..settings.workspace import Workspace
+from . import meta
+from .datasets import DATASETS
+from .declarations import Dataset, ResultTable, Table
+from .hashing import value_hash
+from .known_inputs import REJECTED, ROWS, KnownInputs
+from .manifests import Load, Run
+from .runs import runs_folder
+from .sql import identifier, literal, select_files
+from .storage import parquet_path
+from .tables import result_tables
+
+_LAYOUT_VERSION = 1
+"""Raise it when this module builds anything differently, so that catalogues are rebuilt."""
+
+# Which rows of meta.runs each schema of results shows. No run can be marked as filed.
+_SHOWN_RUNS = {"history": "true", "results": "is_current", "filed": "false"}
+_EXTRA_COLUMN = "A column of the bank's own file, kept as text."
+
+
+def build_stamp(workspace: Workspace) -> tuple[str, str]:
+    """Return the row of `meta.catalogue` that an up-to-date catalogue has."""
+    tables = [*meta.META_TABLES, *DATASETS.values(), *result_tables().values()]
+    return str(workspace.warehouse), value_hash([_LAYOUT_VERSION, *map(repr, tables)])
+
+
+class CatalogueWriter:
+    def __init__(self, database: duckdb.DuckDBPyConnection, workspace: Workspace) -> None:
+        self._database = database
+        self._workspace = workspace
+
+    def create(self) -> None:
+        for schema in ("meta", "inputs", *_SHOWN_RUNS):
+            self._database.execute(f"CREATE SCHEMA {schema}")
+        for table in meta.META_TABLES:
+            self._define("TABLE", "meta", table, select_files([], table.stored_columns))
+        self._database.execute(
+            "INSERT INTO meta.catalogue VALUES (?, ?)", build_stamp(self._workspace)
+        )
+        for dataset in DATASETS.values():
+            self._define_input(dataset, KnownInputs({}, []))
+        for table in result_tables().values():
+            if table.large:
+                self._define_file_views(table)
+            else:
+                self._define_stored_result(table)
+
+    def add_loads(self, inputs: KnownInputs, loads: Sequence[Load]) -> None:
+        self._insert(meta.LOADS, map(_load_row, loads))
+        self._insert(
+            meta.CHECKS,
+            (dict(check, load_id=load.load_id) for load in loads for check in load.checks),
+        )
+        rejected = [inputs.folders[load.load_id] for load in loads if REJECTED in load.files]
+        self._append("meta", meta.REJECTED_ROWS, [parquet_path(at, REJECTED) for at in rejected])
+        for name in {load.dataset for load in loads}:
+            self._define_input(DATASETS[name], inputs)
+
+    def add_runs(self, runs: Sequence[Run]) -> None:
+        def each(part: str) -> Iterable[dict[str, Any]]:
+            for run in runs:
+                for record in getattr(run, part):
+                    yield dict(record, run_id=run.run_id, as_of=run.as_of)
+
+        if not runs:
+            return
+        self._insert(meta.RUNS, map(_run_row, runs))
+        self._insert(meta.STEPS, each("steps"))
+        self._insert(meta.RUN_INPUTS, each("inputs"))
+        self._insert(meta.CHECKS, each("checks"))
+        self._insert(
+            meta.RUN_FILES,
+            (
+                dict(file, table_name=name, run_id=run.run_id, as_of=run.as_of)
+                for run in runs
+                for name, file in run.files.items()
+            ),
+        )
+        self._database.execute(
+            """UPDATE meta.runs SET is_current = run_id IN (
+                SELECT arg_max(run_id, version) FROM meta.runs
+                WHERE status = 'finished' AND known_at IS NULL GROUP BY as_of)"""
+        )
+        for table in result_tables().values():
+            if table.large:
+                self._define_file_views(table)
+            else:
+                writers = [run.run_id for run in runs if table.name in run.files]
+                self._append("history", table, self._result_files(table, writers))
+
+    def _define_input(self, dataset: Dataset, inputs: KnownInputs) -> None:
+        self._define("VIEW" if dataset.large else "TABLE", "inputs", dataset, inputs.query(dataset))
+
+    def _define_stored_result(self, table: ResultTable) -> None:
+        self._define("TABLE", "history", table, select_files([], table.stored_columns))
+        for schema in ("results", "filed"):
+            shown = f"SELECT run_id FROM meta.runs WHERE {_SHOWN_RUNS[schema]}"
+            query = f"SELECT * FROM history.{table.name} WHERE run_id IN ({shown})"
+            self._define("VIEW", schema, table, query)
+
+    def _define_file_views(self, table: ResultTable) -> None:
+        for schema, shown in _SHOWN_RUNS.items():
+            writers = self._database.execute(
+                f"""SELECT run_id FROM meta.run_files JOIN meta.runs USING (run_id)
+                WHERE table_name = ? AND {shown} ORDER BY run_id""",
+                [table.name],
+            ).fetchall()
+            files = self._result_files(table, [run_id for (run_id,) in writers])
+            self._define("VIEW", schema, table, select_files(files, table.stored_columns))
+
+    def _result_files(self, table: ResultTable, run_ids: Iterable[str]) -> list[Path]:
+        folder = runs_folder(self._workspace)
+        return [parquet_path(folder / run_id, table.name) for run_id in run_ids]
+
+    def _define(self, kind: str, schema: str, table: Table, query: str) -> None:
+        name = f"{schema}.{table.name}"
+        self._database.execute(f"CREATE OR REPLACE {kind} {name} AS {query}")
+        comments = {column.name: column.comment for column in table.stored_columns}
+        statements = [f"COMMENT ON {kind} {name} IS {literal(table.meaning)}"]
+        statements += [
+            f"COMMENT ON COLUMN {name}.{identifier(column)} "
+            f"IS {literal(comments.get(column, _EXTRA_COLUMN))}"
+            for column in self._database.sql(f"FROM {name}").columns
+        ]
+        self._database.execute(";".join(statements))
+
+    def _append(self, schema: str, table: Table, files: Sequence[Path]) -> None:
+        if files:
+            rows = select_files(files, table.stored_columns)
+            self._database.execute(f"INSERT INTO {schema}.{table.name} BY NAME {rows}")
+
+    def _insert(self, table: Table, rows: Iterable[dict[str, Any]]) -> None:
+        records = pa.Table.from_pylist(list(rows), schema=table.schema)
+        self._database.from_arrow(records).insert_into(f"meta.{table.name}")
+
+
+def _load_row(load: Load) -> dict[str, Any]:
+    stored = load.files[ROWS].rows
+    rejected = load.files[REJECTED].rows if REJECTED in load.files else 0
+    return dict(load, rows_read=stored + rejected, rows_stored=stored, rows_rejected=rejected)
+
+
+def _run_row(run: Run) -> dict[str, Any]:
+    as_json = {"settings": json.dumps(run.settings), "libraries": json.dumps(run.libraries)}
+    return dict(run, is_current=False) | dict(run.fingerprints) | as_json

@@ -1,0 +1,39 @@
+"""Writing SQL in which users' text stays text, and opening DuckDB so that it stays offline."""
+
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+import duckdb
+
+from .declarations import Column
+
+
+def memory_database() -> duckdb.DuckDBPyConnection:
+    database = duckdb.connect(":memory:", config={"autoinstall_known_extensions": False})
+    database.execute("SET TimeZone = 'UTC'; SET enable_progress_bar = false")
+    # Otherwise it spills a bank's rows into whatever the current folder is.
+    database.execute("SET temp_directory = ''")
+    return database
+
+
+def identifier(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def literal(value: object) -> str:
+    return "'" + str(value).replace("'", "''") + "'"
+
+
+def select_files(files: Iterable[Path], columns: Iterable[Column]) -> str:
+    """Return a query of these Parquet files that has all of `columns`, even with no files."""
+    nulls = ", ".join(f"NULL::{column.sql_type} AS {identifier(column.name)}" for column in columns)
+    nothing = f"SELECT {nulls} WHERE false"
+    # DuckDB reads a path as a pattern, and a folder named `x=1` as a column.
+    paths = ", ".join(literal(re.sub(r"([*?\[])", r"[\1]", str(file))) for file in files)
+    if not paths:
+        return nothing
+    return (
+        f"{nothing} UNION ALL BY NAME "
+        f"SELECT * FROM read_parquet([{paths}], union_by_name = true, hive_partitioning = false)"
+    )

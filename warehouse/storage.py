@@ -1,0 +1,99 @@
+"""Publishing a folder whole or not at all, whatever stops the process."""
+
+import fcntl
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from ..settings.workspace import Workspace
+from .hashing import file_hash
+from .manifests import StoredFile
+
+
+@contextmanager
+def locked(workspace: Workspace, name: str) -> Iterator[None]:
+    """Wait for a lock. The system frees it if the process dies."""
+    folder = workspace.warehouse / "locks"
+    folder.mkdir(parents=True, exist_ok=True)
+    with (folder / name).open("a") as file:
+        fcntl.flock(file, fcntl.LOCK_EX)
+        yield
+
+
+@contextmanager
+def staging_folder(workspace: Workspace) -> Iterator[Path]:
+    """Lend a folder on the warehouse's own file system, and remove what is left of it."""
+    staging = workspace.warehouse / "staging"
+    with locked(workspace, "staging"):
+        staging.mkdir(exist_ok=True)
+        _remove_abandoned(staging)
+        marker = staging / f"{secrets.token_hex(8)}.lock"
+        in_use = marker.open("w")
+        fcntl.flock(in_use, fcntl.LOCK_EX)
+    try:
+        marker.with_suffix("").mkdir()
+        yield marker.with_suffix("")
+    finally:
+        _remove_staging(marker)
+        in_use.close()
+
+
+def _remove_abandoned(staging: Path) -> None:
+    for marker in staging.glob("*.lock"):
+        with suppress(BlockingIOError, FileNotFoundError), marker.open("r+") as file:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            _remove_staging(marker)
+
+
+def _remove_staging(marker: Path) -> None:
+    shutil.rmtree(marker.with_suffix(""), ignore_errors=True)
+    marker.unlink(missing_ok=True)
+
+
+def parquet_path(folder: Path, name: str) -> Path:
+    return folder / f"{name}.parquet"
+
+
+def write_parquet(rows: pa.Table, folder: Path, name: str) -> StoredFile:
+    path = parquet_path(folder, name)
+    with path.open("wb") as file:
+        pq.write_table(rows, file, compression="zstd")
+    return StoredFile(rows=rows.num_rows, sha256=file_hash(path))
+
+
+def read_parquet(folder: Path, name: str, columns: list[str] | None = None) -> pa.Table:
+    with pq.ParquetFile(parquet_path(folder, name)) as file:
+        return file.read(columns)
+
+
+def publish(staged: Path, target: Path) -> None:
+    """Make a staged file or folder read-only and durable, then move it in one rename."""
+    for file in list(staged.iterdir()) if staged.is_dir() else [staged]:
+        file.chmod(file.stat().st_mode & 0o444)
+        _sync(file)
+    _sync(staged)
+    if not target.parent.exists():
+        target.parent.mkdir(exist_ok=True)
+        _sync(target.parent.parent)
+    staged.replace(target)
+    _sync(target.parent)
+
+
+def published_folders(parent: Path, prefix: str = "") -> list[Path]:
+    return sorted(
+        path for path in parent.glob(f"{prefix}*") if path.is_dir() and path.name[0] != "."
+    )
+
+
+def _sync(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
