@@ -1,0 +1,1 @@
+"""From a file to a stored load, and the screening of stored fixings."""
