@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from .errors import SettingsError
-from .rule_packs import load_rules, without_rating_scale
+from .rule_packs import load_rules, on_scale
 from .sections import Settings
 from .toml_file import read_toml, validated
 
@@ -18,11 +18,19 @@ def resolve_settings(written: dict[str, Any], path: Path) -> Settings:
     values = {"bank": {}} | written
     rules = load_rules(str(_section(values, "bank", path).get("rules", "basel")), path.parent)
     if "ratings" in _section(values, "credit", path):
-        rules = without_rating_scale(rules)
+        rules = on_scale(rules, values["credit"]["ratings"])
     for setting, rule in rules.items():
         name, _, key = setting.partition(".")
-        values[name] = {key: rule.value} | _section(values, name, path)
+        section = _section(values, name, path)
+        values[name] = section | {key: _overridden(rule.value, section.get(key))}
     return validated(Settings, values, path)
+
+
+def _overridden(default: Any, written: Any) -> Any:
+    """A table of values is overridden entry by entry."""
+    if isinstance(default, dict) and isinstance(written, dict):
+        return default | written
+    return default if written is None else written
 
 
 def _section(values: dict[str, Any], name: str, path: Path) -> dict[str, Any]:

@@ -16,6 +16,8 @@ class Rule(Section):
     source: str
     verified: bool = False
     """Whether the value was read in the regulator's own text."""
+    by_rating: bool = False
+    """Whether the value lists, or is keyed by, the ratings of the pack's scale."""
 
 
 class RulePack(Section):
@@ -40,11 +42,22 @@ def load_rules(name: str, folder: Path, _seen: tuple[Path, ...] = ()) -> dict[st
     pack = validated(RulePack, read_toml(path), path)
     inherited = load_rules(pack.extends, path.parent, (*_seen, path)) if pack.extends else {}
     if "credit.ratings" in pack.rules:
-        inherited = without_rating_scale(inherited)
+        inherited = on_scale(inherited, pack.rules["credit.ratings"].value)
     return inherited | pack.rules
 
 
-def without_rating_scale(rules: dict[str, Rule]) -> dict[str, Rule]:
-    """Drop what a pack says of its own ratings, which means nothing on another scale."""
-    scale = {"credit.ratings", "credit.default_ratings"}
-    return {setting: rule for setting, rule in rules.items() if setting not in scale}
+def on_scale(rules: dict[str, Rule], ratings: Any) -> dict[str, Rule]:
+    """Keep what a pack says of its ratings only for a scale that is made of them.
+
+    Another scale may use the same letters for quite different borrowers.
+    """
+    own = rules["credit.ratings"].value if "credit.ratings" in rules else []
+    kept = ratings if isinstance(ratings, list) and all(r in own for r in ratings) else []
+    fitted = {}
+    for setting, rule in rules.items():
+        if not rule.by_rating:
+            fitted[setting] = rule
+        elif names := [rating for rating in rule.value if rating in kept]:
+            value = {r: rule.value[r] for r in names} if isinstance(rule.value, dict) else names
+            fitted[setting] = rule.model_copy(update={"value": value})
+    return fitted

@@ -2,8 +2,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
+from bank import Bank
 
 from descalce.cli.main import main
+from descalce.flows.server import temporary_server
 
 
 @dataclass
@@ -33,3 +35,17 @@ def real_data():
     if not folder.is_dir():
         pytest.skip("the publishers' files are not here")
     return folder
+
+
+@pytest.fixture
+def bank(tmp_path):
+    return Bank(tmp_path / "bank")
+
+
+@pytest.fixture(scope="session")
+def prefect_api():
+    """One real Prefect server for every test that runs a flow. It yields the API's address."""
+    from prefect.settings import PREFECT_API_URL, temporary_settings
+
+    with temporary_server() as url, temporary_settings({PREFECT_API_URL: url}):
+        yield url

@@ -57,13 +57,19 @@ def commit_run(workspace: Workspace, run: Run, staged: Path, force: bool = False
 def stage_result(
     table: ResultTable, rows: pd.DataFrame, as_of: date, run_id: str, folder: Path
 ) -> StoredFile:
-    """Write an analysis's rows as declared, refusing a missing or infinite value."""
     labels = [pa.repeat(as_of, len(rows)), pa.repeat(run_id, len(rows))]
-    values = [_as_declared(table, column, rows) for column in table.columns]
-    return write_parquet(pa.table(labels + values, schema=table.schema), folder, table.name)
+    values = as_declared(table, rows).columns
+    return write_parquet(pa.table([*labels, *values], schema=table.schema), folder, table.name)
 
 
-def _as_declared(table: ResultTable, column: Column, rows: pd.DataFrame) -> pa.Array:
+def as_declared(table: ResultTable, rows: pd.DataFrame) -> pa.Table:
+    """Type an analysis's rows. A missing or infinite value or a repeated key is its fault."""
+    if not rows.empty and table.key and rows.duplicated(list(table.key)).any():
+        raise ValueError(f"{table.name} has two rows for one {', '.join(table.key)}")
+    return pa.table({column.name: _typed(table, column, rows) for column in table.columns})
+
+
+def _typed(table: ResultTable, column: Column, rows: pd.DataFrame) -> pa.Array:
     if rows.empty:
         return pa.array([], column.arrow_type)
     values = pa.array(rows[column.name], from_pandas=True).cast(column.arrow_type)

@@ -3,9 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import numpy as np
-
-from ..arrays import Booleans, Floats
+from ..arrays import Floats
 
 
 @dataclass(frozen=True)
@@ -13,9 +11,7 @@ class BalanceSheet:
     """Arrays have an entry a currency. All amounts are in local money at today's rates."""
 
     assets: Floats
-    liabilities: Floats
     risk_weights: Floats
-    is_foreign: Booleans
     capital: float
     other_rwa: float = 0.0
 
@@ -29,19 +25,19 @@ class StressedCapital(NamedTuple):
     leverage_ratio: float | None
 
 
-def stressed_capital(bank: BalanceSheet, depreciation: float, losses: Floats) -> StressedCapital:
-    """Return the ratios after foreign currency rises by `depreciation` and loans lose `losses`.
+def stressed_capital(
+    bank: BalanceSheet, moves: Floats, fx_gain: float, losses: Floats
+) -> StressedCapital:
+    """Return the ratios after currencies rise by `moves` and loans lose `losses`.
 
         ratio = (capital + FX gain − Σ loss) / (Σ (assets at S′ − loss) × weight + other RWA)
 
-    `losses` has an entry a currency, in local money at the new rates S′. The leverage ratio
-    divides by unweighted assets. A ratio is None when nothing is left to divide by.
+    `moves` and `losses` have an entry a currency; losses are in local money at the new rates S′.
+    The leverage ratio divides by unweighted assets. With nothing to divide by, a ratio is None.
     """
-    move = np.where(bank.is_foreign, depreciation, 0.0)
-    fx_gain = float((bank.assets - bank.liabilities) @ move)
     loss = float(losses.sum())
     capital = bank.capital + fx_gain - loss
-    assets = bank.assets * (1 + move) - losses
+    assets = bank.assets * (1 + moves) - losses
     rwa = float(assets @ bank.risk_weights) + bank.other_rwa
     total_assets = float(assets.sum())
     return StressedCapital(

@@ -22,6 +22,12 @@ class ZeroCurve:
     def at(self, days: ArrayLike) -> Floats:
         return np.interp(floats(days), self.tenor_days, self.rates)
 
+    def shifted(self, change: float) -> "ZeroCurve":
+        return ZeroCurve(self.tenor_days, self.rates + change)
+
+    def extended(self, tenor_days: int, rate: float) -> "ZeroCurve":
+        return ZeroCurve(np.append(self.tenor_days, tenor_days), np.append(self.rates, rate))
+
 
 def flat_curve(rate: float) -> ZeroCurve:
     return ZeroCurve(floats([1]), floats([rate]))
@@ -30,12 +36,33 @@ def flat_curve(rate: float) -> ZeroCurve:
 def zero_curve(
     tenor_days: Sequence[int], rates: Sequence[float], compounding: Sequence[str]
 ) -> ZeroCurve:
-    """Return the curve through zero rates that are quoted in any order and compounding."""
-    points = sorted(zip(tenor_days, rates, compounding, strict=True))
-    return ZeroCurve(
-        floats([days for days, _, _ in points]),
-        floats([continuous_rate(rate, days, kind) for days, rate, kind in points]),
-    )
+    """Return the curve through rates that are quoted in any order and compounding."""
+    curve = ZeroCurve(floats([]), floats([]))
+    for days, rate, kind in sorted(zip(tenor_days, rates, compounding, strict=True)):
+        zero = (
+            _bootstrapped(curve, days, rate) if kind == "par" else continuous_rate(rate, days, kind)
+        )
+        curve = curve.extended(days, zero)
+    return curve
+
+
+def _bootstrapped(shorter: ZeroCurve, tenor_days: int, par_yield: float) -> float:
+    """Return the zero rate that prices at par a bond paying this yield every half year.
+
+    Coupons step back from maturity, so the first may be for a shorter period.
+    """
+    from scipy.optimize import brentq
+
+    days = floats(range(tenor_days, 0, -DAYS_PER_YEAR // 2))[::-1]
+    coupons = par_yield * np.diff(days, prepend=0) / DAYS_PER_YEAR
+
+    def premium(zero: float) -> float:
+        discount = np.exp(-shorter.extended(tenor_days, zero).at(days) * days / DAYS_PER_YEAR)
+        return float(coupons @ discount + discount[-1] - 1)
+
+    if not premium(-1) > 0 > premium(20):
+        raise ValueError(f"no zero rate gives a par yield of {par_yield:g} at {tenor_days} days")
+    return float(np.real(brentq(premium, -1, 20, xtol=1e-14)))
 
 
 def continuous_rate(rate: float, tenor_days: int, compounding: str) -> float:

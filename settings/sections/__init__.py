@@ -1,14 +1,18 @@
 """`descalce.toml` as models, a module a section."""
 
-from typing import Any
+from typing import Any, Self
 
-from pydantic import field_validator
+from pydantic import field_validator, model_validator
 
 from .bank import Bank
+from .calendar import Calendar
+from .capital import Capital
+from .checks import Checks
 from .credit import Credit
 from .fetch import Fetch
 from .fixings import Fixings
 from .inputs import Inputs
+from .limits import Limit
 from .market import Market
 from .mismatch import Mismatch
 from .section import Section, refuse_repeats
@@ -25,10 +29,14 @@ class Settings(Section):
 
     bank: Bank
     inputs: Inputs = Inputs()
+    calendar: Calendar = Calendar()
+    checks: Checks = Checks()
     fixings: Fixings = Fixings()
     fetch: Fetch = Fetch()
     run: Run = Run()
     market: Market = Market()
+    capital: Capital = Capital()
+    limits: dict[str, Limit] = {}
     mismatch: Mismatch = Mismatch()
     stress: list[Scenario] = DEFAULT_SCENARIOS
     credit: Credit
@@ -38,6 +46,29 @@ class Settings(Section):
     def _names_are_unique(cls, scenarios: list[Scenario]) -> list[Scenario]:
         refuse_repeats("scenario", [scenario.name for scenario in scenarios])
         return scenarios
+
+    @model_validator(mode="after")
+    def _names_known_ratings_and_currencies(self) -> Self:
+        rated = {"mismatch.rating_tolerances": [*self.mismatch.rating_tolerances]}
+        for scenario in self.stress:
+            rows = scenario.downgrades.items()
+            rated[f"{scenario.name}'s downgrades"] = [r for was, to in rows for r in (was, *to)]
+            for currency in scenario.currencies:
+                if not self.bank.is_foreign(currency):
+                    raise ValueError(
+                        f"{scenario.name} moves {currency}, which is local: name the foreign "
+                        "currencies whose price rises"
+                    )
+        for setting, ratings in rated.items():
+            for rating in ratings:
+                if rating not in self.credit.ratings + self.credit.withdrawn:
+                    raise ValueError(f'{setting}: "{rating}" is not in credit.ratings')
+        for name in self.mismatch.currency:
+            if not self.bank.is_foreign(name.partition("/")[0]):
+                raise ValueError(
+                    f"mismatch.currency.{name}: name the foreign currency, whose price is modelled"
+                )
+        return self
 
     @property
     def scenarios(self) -> list[Scenario]:
@@ -50,5 +81,9 @@ class Settings(Section):
         Defaults are left out, so that a release with a new setting makes no run stale. A release
         that changes a default raises the version of the analyses that read it.
         """
-        no_effect = {"bank": {"name", "language", "timezone", "rules"}, "fetch": True}
+        no_effect = {
+            "bank": {"name", "language", "timezone", "rules"},
+            "calendar": True,
+            "fetch": True,
+        }
         return self.model_dump(mode="json", exclude_defaults=True, exclude=no_effect)

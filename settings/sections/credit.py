@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from .section import Section, refuse_repeats
+from .section import Section, Share, refuse_repeats
 
 
 class Credit(Section):
@@ -16,6 +16,12 @@ class Credit(Section):
     """The marks of a borrower who is no longer rated."""
     allow_cures: bool = False
     """Whether a borrower can leave default in the migration matrix."""
+    provision_rates: dict[str, Share] = {}
+    """By rating, the share of a loan that must be provisioned."""
+    reference_matrix: dict[str, dict[str, Share]] = {}
+    """One-year migration probabilities, from and to, for ratings whose history is too thin."""
+    legal_limit: Annotated[float, Field(gt=0)] | None = None
+    """The most that may be lent to one borrower or group, as a share of capital."""
 
     @property
     def defaults(self) -> list[str]:

@@ -1,8 +1,8 @@
 """`[mismatch]`: pricing the option inside mismatched loans."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
 from .section import CurrencyOrPair, Days, Depreciation, Section, Share
 
@@ -34,11 +34,21 @@ class KouJumps(Section):
         return up_rate
 
 
-class PinnedParameters(Section):
+class CurrencyModel(Section):
     volatility: Annotated[float, Field(ge=0, le=5)] | None = None
     """The diffusion's yearly volatility, in place of the `sma` estimate. VaR ignores it."""
     merton: MertonJumps | None = None
     kou: KouJumps | None = None
+    doubling_chance: Annotated[float, Field(ge=1e-6, le=0.25)] | None = None
+    """Sets jumps that are not pinned from the chance that one more than doubles the rate."""
+    fit: bool = False
+    """Sets jumps that are not pinned by maximum likelihood. A calm history holds no crisis."""
+
+    @model_validator(mode="after")
+    def _has_one_origin(self) -> Self:
+        if self.fit and self.doubling_chance is not None:
+            raise ValueError("give fit or doubling_chance, not both")
+        return self
 
 
 class Mismatch(Section):
@@ -48,6 +58,16 @@ class Mismatch(Section):
     """Caps loans' terms in stresses."""
     open_ended_days: Days = 360
     """The term of a loan with no maturity."""
+    rating_tolerances: dict[str, Depreciation] = {}
+    """By rating, the depreciation that a borrower who states nothing can bear."""
+    segment_tolerances: dict[str, Depreciation] = {}
+    """The same by `segment`, for a borrower whose rating has none."""
     assumed_tolerances: Annotated[list[Depreciation], Field(min_length=1)] = [0.0, 0.2, 0.6]
     """Mixed equally for a borrower with no known tolerance."""
-    currency: dict[CurrencyOrPair, PinnedParameters] = {}
+    income_growth: Annotated[float, Field(gt=-1, le=10)] = 0.0
+    """The yearly growth of local earners' nominal income, which raises their strikes."""
+    total_loss_move: Annotated[float, Field(gt=0, lt=1)] = 0.12
+    """The adverse move at which total loss is measured."""
+    foreign_loan_weight: Annotated[float, Field(ge=0, le=12.5)] | None = None
+    """The risk weight behind foreign-currency loans' required capital; else the balance's."""
+    currency: dict[CurrencyOrPair, CurrencyModel] = {}

@@ -1,20 +1,61 @@
 """`[[stress]]`: the scenarios."""
 
-from typing import Annotated
+import math
+from datetime import date
+from typing import Annotated, Self
 
-from pydantic import StringConstraints, field_validator
+from pydantic import Field, StringConstraints, field_validator, model_validator
 
-from .section import Depreciation, Section
+from .section import Currency, Depreciation, Pair, Section, Share
 
 BASE_SCENARIO = "base"
 REPORTED_SCENARIO = "reported"
 
 
+class Replay(Section):
+    start: date
+    """The last day before the episode."""
+    end: date
+    """Its last day. Each currency moves as its stored fixings did between the two."""
+    pair: Pair | None = None
+    """Moves every foreign currency as this pair did, to borrow another country's crisis."""
+
+    @model_validator(mode="after")
+    def _runs_forwards(self) -> Self:
+        if self.end <= self.start:
+            raise ValueError("end must come after start")
+        return self
+
+
 class Scenario(Section):
     name: Annotated[str, StringConstraints(min_length=1)]
     """The scenario's name in the results."""
-    depreciation: Depreciation
-    """The rise in the local price of foreign currency."""
+    depreciation: Depreciation | None = None
+    """The rise in the local price of each foreign currency that nothing below moves."""
+    currencies: dict[Currency, Depreciation] = {}
+    """The rise of named currencies."""
+    replay: Replay | None = None
+    volatility_factor: Annotated[float, Field(ge=0, le=100)] = 1.0
+    """Multiplies every diffusion's volatility."""
+    rate_shifts: dict[Currency, Annotated[float, Field(ge=-1, le=10)]] = {}
+    """By currency, what is added to the whole interest-rate curve."""
+    downgrades: dict[str, dict[str, Share]] = {}
+    """From and to which ratings the shock moves mismatched loans. The rest of a row stays."""
+
+    @field_validator("downgrades")
+    @classmethod
+    def _rows_are_shares(cls, matrix: dict[str, dict[str, float]]) -> dict[str, dict[str, float]]:
+        for rating, row in matrix.items():
+            total = sum(row.values())
+            if (total > 1 or rating in row) and not math.isclose(total, 1, abs_tol=1e-3):
+                raise ValueError(f'the row of "{rating}" adds up to {total:g}, not 1')
+        return matrix
+
+    @model_validator(mode="after")
+    def _shocks_something(self) -> Self:
+        if self.model_fields_set == {"name"}:
+            raise ValueError(f'"{self.name}" shocks nothing: give it a depreciation')
+        return self
 
     @field_validator("name")
     @classmethod

@@ -1,0 +1,34 @@
+import logging
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..options import WorkspaceFolder, parse_date, parse_knowledge_time
+
+
+def run(
+    folder: WorkspaceFolder = Path(),
+    as_of: Annotated[
+        str | None, typer.Option(metavar="DATE", help="The date to run; by default today.")
+    ] = None,
+    known_at: Annotated[
+        str | None, typer.Option(metavar="TIME", help="Use only what had been loaded by then.")
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Run even if up to date.")] = False,
+) -> None:
+    """Load the inbox, then compute and publish a date."""
+    from ...flows.launch import run_date
+    from ...reports.summary import summary
+    from ...settings.workspace import Workspace
+    from ...tasks.inputs.calendar import today
+
+    workspace = Workspace.open(folder)
+    settings = workspace.settings()
+    day = parse_date("--as-of", as_of) if as_of else today(settings)
+    moment = parse_knowledge_time(known_at, settings.bank.timezone)
+    result = run_date(workspace, day, moment, force)
+    for check in result.run.checks:
+        if check.status == "warning":
+            logging.getLogger("descalce").warning(check.message)
+    print(summary(workspace, result.run, result.was_up_to_date))

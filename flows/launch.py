@@ -1,0 +1,26 @@
+"""Starting the daily run from a command, without waking Prefect for a date that is up to date."""
+
+from datetime import date, datetime
+
+from ..settings.workspace import Workspace
+from ..tasks.intake.inbox import waiting_files
+from ..tasks.plan import plan_run
+from ..warehouse.catalogue import refresh_catalogue
+from .result import RunResult
+from .server import prefect_server
+
+
+def run_date(
+    workspace: Workspace, as_of: date, known_at: datetime | None = None, force: bool = False
+) -> RunResult:
+    settings = workspace.settings()
+    plan = plan_run(workspace, settings, as_of, known_at)
+    may_change = waiting_files(workspace)
+    if not force and not may_change and (twin := plan.stored_twin()):
+        # A process may have died between storing a run and listing it.
+        refresh_catalogue(workspace)
+        return RunResult(twin, was_up_to_date=True)
+    with prefect_server():
+        from .daily import daily_run
+
+        return daily_run(str(workspace.root), as_of, known_at, force)

@@ -1,0 +1,7 @@
+"""`[capital]`: the capital charges for FX risk."""
+
+from .section import Section
+
+
+class Capital(Section):
+    pass

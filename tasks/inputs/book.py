@@ -1,0 +1,63 @@
+"""The loan book on the run's date, and which currencies the bank deals in."""
+
+from datetime import date
+
+import pandas as pd
+
+from ...warehouse.datasets import BALANCE, BORROWER_COLUMNS, DERIVATIVES, LOANS, OBLIGORS
+from ...warehouse.declarations import Dataset
+from ..context import RunContext, once_a_run
+from .market import Market
+
+DEFAULT_DAYS_PAST_DUE = 90
+
+
+@once_a_run
+def loan_book(run: RunContext) -> pd.DataFrame:
+    """Return the latest loans in order of id, each with its borrower's columns, and with:
+
+    - `spot`: the local price of its currency;
+    - `exposure_ccy`, `exposure`: the balance less cash collateral, never below zero;
+    - `in_default`: by rating, by days past due, or written off;
+    - `is_performing`: neither in default nor a credit balance.
+    """
+    loans = run.rows(LOANS)[[*LOANS.schema.names]]
+    borrowers = run.rows(OBLIGORS).set_index("obligor_id")
+    stated = [column.name for column in BORROWER_COLUMNS if borrowers[column.name].notna().any()]
+    theirs = borrowers[stated].reindex(loans["obligor_id"]).set_axis(loans.index)
+    loans = loans.assign(**{name: loans[name].fillna(theirs[name]) for name in stated})
+
+    spot = Market(run).spots(loans["currency"])
+    exposure = (loans["balance"] - loans["cash_collateral"].fillna(0)).clip(lower=0)
+    in_default = (
+        loans["rating"].isin(run.settings.credit.defaults)
+        | (loans["days_past_due"] > DEFAULT_DAYS_PAST_DUE)
+        | loans["written_off"].eq(True)
+    )
+    return loans.assign(
+        spot=spot,
+        exposure_ccy=exposure,
+        exposure=exposure * spot,
+        in_default=in_default,
+        is_performing=~in_default & (loans["balance"] >= 0),
+    )
+
+
+def whole_snapshots(run: RunContext, dataset: Dataset) -> list[date]:
+    """Return the dates with all their parts. In the others, absent borrowers have not left."""
+    partial = run.inputs.missing_parts(dataset)
+    return [day for day in run.inputs.snapshots(dataset) if day not in partial]
+
+
+@once_a_run
+def held_currencies(run: RunContext) -> list[str]:
+    """Return the currencies and indexed units of the balance sheet, the loans and the trades."""
+    balance, trades = run.rows(BALANCE), run.rows(DERIVATIVES)
+    columns = (
+        balance.loc[(balance["assets"] != 0) | (balance["liabilities"] != 0), "currency"],
+        run.rows(LOANS)["currency"],
+        trades["currency"],
+        trades["counter_currency"].dropna(),
+    )
+    held = {currency for column in columns for currency in column.unique()}
+    return sorted(held - {run.settings.bank.currency})

@@ -1,0 +1,36 @@
+"""The bank's business days."""
+
+from datetime import date, datetime
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from ...settings.errors import SettingsError
+from ...settings.sections import Settings
+
+
+def today(settings: Settings) -> date:
+    return datetime.now(ZoneInfo(settings.bank.timezone)).date()
+
+
+def business_days(settings: Settings, first: date, last: date) -> list[date]:
+    """Return the working days from `first` to `last`, both included."""
+    import holidays
+
+    calendar, years = settings.calendar, range(first.year, last.year + 1)
+    # The first two letters of a national currency's code are its country's.
+    country = calendar.country or settings.bank.currency[:2]
+    closed, weekend = set(calendar.holidays), {5, 6}
+    if country in holidays.list_supported_countries():
+        supported = holidays.country_holidays(country).supported_categories
+        categories = [name for name in (holidays.PUBLIC, holidays.BANK) if name in supported]
+        national = holidays.country_holidays(country, years=years, categories=categories)
+        closed, weekend = closed | set(national), national.weekend
+    elif calendar.country:
+        raise SettingsError(f'calendar.country: no holidays are known for "{country}"')
+    days: list[date] = np.arange(first, np.datetime64(last) + 1, dtype="datetime64[D]").tolist()
+    return [
+        day
+        for day in days
+        if day in calendar.working_days or (day.weekday() not in weekend and day not in closed)
+    ]

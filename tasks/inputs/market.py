@@ -1,0 +1,97 @@
+"""Exchange and interest rates on the run's date, as they are or after a shock."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+
+import pandas as pd
+
+from ...models.market.curves import ZeroCurve, flat_curve, zero_curve
+from ...settings.errors import DataRefused
+from ...warehouse.datasets import CURVES
+from ..context import RunContext, once_a_run
+from .fixings import rate_history
+
+
+@dataclass(frozen=True)
+class Shock:
+    depreciation: float = 0.0
+    """The rise in the local price of each foreign currency that `currencies` does not name."""
+    currencies: Mapping[str, float] = field(default_factory=dict)
+    volatility_factor: float = 1.0
+    rate_shifts: Mapping[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Market:
+    run: RunContext
+    shock: Shock = field(default_factory=Shock)
+
+    def move(self, currency: str) -> float:
+        """Return the shock's rise in a currency's local price. Local money does not move."""
+        if not self.run.settings.bank.is_foreign(currency):
+            return 0.0
+        return self.shock.currencies.get(currency, self.shock.depreciation)
+
+    def spot(self, currency: str) -> float:
+        """Return the price of one unit in local money, or refuse the run."""
+        if currency == self.run.settings.bank.currency:
+            return 1.0
+        return latest_fixing(self.run, currency)[1] * (1 + self.move(currency))
+
+    def spots(self, currencies: pd.Series) -> pd.Series:
+        prices = {currency: self.spot(currency) for currency in currencies.unique()}
+        return currencies.map(prices).astype(float)
+
+    def curve(self, currency: str) -> ZeroCurve | None:
+        """Return the pinned rate, else the latest curve. A missing curve is None, never zero."""
+        curve = _curve(self.run, currency)
+        return curve and curve.shifted(self.shock.rate_shifts.get(currency, 0.0))
+
+    def required_curve(self, currency: str, purpose: str) -> ZeroCurve:
+        if (curve := self.curve(currency)) is None:
+            raise DataRefused(
+                f"there is no {currency} curve on or before {self.run.as_of}, which {purpose} "
+                f"need. Load one, or pin a rate under [inputs]: pinned_rates = {{ {currency} = … }}"
+            )
+        return curve
+
+
+@once_a_run
+def latest_fixing(run: RunContext, currency: str) -> tuple[date, float]:
+    pair = f"{currency}/{run.settings.bank.currency}"
+    history = rate_history(run, currency)
+    if history.empty:
+        raise DataRefused(
+            f"there is no {pair} rate on or before {run.as_of}, directly or through USD or EUR"
+        )
+    day, limit = history.index[-1].date(), run.settings.inputs.max_fixing_age_days
+    if (age := (run.as_of - day).days) > limit:
+        raise DataRefused(
+            f"the latest usable {pair} fixing is of {day}, {age} days old, and "
+            f"inputs.max_fixing_age_days is {limit}"
+        )
+    return day, float(history.iloc[-1])
+
+
+@once_a_run
+def latest_curve_points(run: RunContext, currency: str) -> pd.DataFrame:
+    """Return the points of a currency's latest curve: none if its rate is pinned."""
+    rows = run.rows(CURVES)
+    rows = rows[(rows["currency"] == currency) & (currency not in run.settings.inputs.pinned_rates)]
+    return rows[rows["date"] == rows["date"].max()]
+
+
+@once_a_run
+def _curve(run: RunContext, currency: str) -> ZeroCurve | None:
+    if currency in run.settings.inputs.pinned_rates:
+        return flat_curve(run.settings.inputs.pinned_rates[currency])
+    points = latest_curve_points(run, currency)
+    if points.empty:
+        return None
+    compounding = points["compounding"].fillna("continuous").tolist()
+    try:
+        return zero_curve(points["tenor_days"].tolist(), points["rate"].tolist(), compounding)
+    except ValueError as error:
+        day = points["date"].iat[0].date()
+        raise DataRefused(f"the {currency} curve of {day} is impossible: {error}") from None
