@@ -1,0 +1,147 @@
+"""Calling a service: time-outs, quotas, retries and the bound on a reply's size."""
+
+import csv
+import logging
+from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import timedelta
+from time import monotonic, sleep
+
+import httpx
+
+from ...settings.errors import DataRefused
+from ...settings.sections.fetch import Fetch
+from .failures import ServiceDown, SpanTooLong, TryAgain
+from .reply import Reply, excerpt
+from .service import Quote, Request, Series, Service, Span
+from .tokens import hidden_from_logs, read_token, without_token
+
+log = logging.getLogger("descalce")
+
+_SHORTEST_LIMIT_DAYS = 31
+"""No service allows fewer, so a shorter request that is refused has some other fault."""
+
+
+@contextmanager
+def connected(service: Service, settings: Fetch) -> Iterator["Client"]:
+    token = read_token(service)
+    try:
+        http = httpx.Client(timeout=settings.timeout_seconds, headers={"User-Agent": "descalce"})
+    except (OSError, ValueError, ImportError, httpx.InvalidURL) as error:
+        # Its message may quote the proxy's address, with the password in it.
+        raise ServiceDown(
+            f"{service.publisher} cannot be called: the proxy or certificates that the "
+            f"environment names are unusable ({type(error).__name__})"
+        ) from None
+    with http, hidden_from_logs(token):
+        yield Client(service, settings, http, token)
+
+
+class Client:
+    """Errors are raised `from None`, because those of httpx can hold the URL and its token."""
+
+    def __init__(self, service: Service, settings: Fetch, http: httpx.Client, token: str) -> None:
+        self._service = service
+        self._settings = settings
+        self._http = http
+        self._token = token
+        self._address = settings.source(service.name).address or service.address
+        self._sent_at: deque[float] = deque()
+
+    def quotes(self, series: Series, span: Span) -> list[Quote]:
+        """Return the quotes of these days, asking by halves if the service wants fewer at once."""
+        try:
+            return [quote for quote in self._with_retries(series, span) if span.covers(quote.day)]
+        except SpanTooLong:
+            if span.days <= _SHORTEST_LIMIT_DAYS:
+                raise
+        middle = span.first + timedelta(span.days // 2)
+        halves = Span(span.first, middle - timedelta(1)), Span(middle, span.last)
+        return [quote for half in halves for quote in self.quotes(series, half)]
+
+    def _with_retries(self, series: Series, span: Span) -> list[Quote]:
+        request = self._service.request(series, span, self._token)
+        attempt = 1
+        while True:
+            try:
+                return self._read(series, self._send(request))
+            except TryAgain as failure:
+                seconds = self._wait_after(failure, attempt)
+                log.info("%s: %s; trying again in %g s", self._service.publisher, failure, seconds)
+            sleep(seconds)
+            attempt += 1
+
+    def _wait_after(self, failure: TryAgain, attempt: int) -> float:
+        """Return the seconds until the next attempt, or raise if there is to be none."""
+        longest = self._settings.max_wait_seconds
+        if failure.seconds is not None and failure.seconds > longest:
+            raise ServiceDown(
+                f"{failure}, and it asks for a wait of {failure.seconds:.0f} s, "
+                "which is over fetch.max_wait_seconds"
+            ) from None
+        if attempt == self._settings.attempts:
+            tried = f", after {attempt} attempts" if attempt > 1 else ""
+            raise ServiceDown(f"{failure}{tried}") from None
+        backoff = min(self._settings.backoff_seconds * 2 ** (attempt - 1), longest)
+        return max(backoff, failure.seconds or 0)
+
+    def _read(self, series: Series, reply: Reply) -> list[Quote]:
+        try:
+            return self._service.read(series, reply)
+        except (LookupError, TypeError, ValueError, AttributeError, csv.Error) as error:
+            cause = f"{error} was not found" if isinstance(error, KeyError) else str(error)
+            raise DataRefused(f"its reply is not in the known layout: {excerpt(cause)}") from None
+
+    def _send(self, request: Request) -> Reply:
+        self._keep_within_quota()
+        deadline = monotonic() + self._settings.timeout_seconds
+        try:
+            with self._http.stream(
+                "GET" if request.body is None else "POST",
+                self._address + request.path,
+                headers=request.headers,
+                content=request.body,
+            ) as response:
+                text = self._body(response, deadline).decode("utf-8-sig", errors="replace")
+        except (httpx.HTTPError, httpx.InvalidURL) as error:
+            raise self._failure(error) from None
+        # An error page may quote the request.
+        return Reply(response.status_code, without_token(text, self._token), dict(response.headers))
+
+    def _body(self, response: httpx.Response, deadline: float) -> bytearray:
+        megabytes = self._settings.max_reply_megabytes
+        body = bytearray()
+        for chunk in response.iter_bytes():
+            body += chunk
+            if len(body) > megabytes * 1e6:
+                raise DataRefused(f"its reply is over {megabytes:g} MB (fetch.max_reply_megabytes)")
+            # The time-out of httpx starts again at each byte, so a trickle would never end.
+            if monotonic() > deadline:
+                raise httpx.ReadTimeout("")
+        return body
+
+    def _failure(self, error: Exception) -> Exception:
+        if isinstance(error, httpx.TimeoutException):
+            return TryAgain(f"no reply within {self._settings.timeout_seconds:g} s")
+        cause = excerpt(without_token(str(error), self._token))
+        if "CERTIFICATE_VERIFY_FAILED" in cause:
+            return ServiceDown(
+                "its certificate is not trusted. Behind a proxy that inspects TLS, "
+                "name the bank's certificates in SSL_CERT_FILE"
+            )
+        if isinstance(error, httpx.ProxyError) and cause.startswith("4"):
+            return ServiceDown(f"the proxy refused the connection: {cause}")
+        if isinstance(error, httpx.InvalidURL):
+            return ServiceDown(f"its address is wrong: {cause}")
+        return TryAgain(f"the connection to {self._address} failed: {cause}")
+
+    def _keep_within_quota(self) -> None:
+        if (quota := self._service.quota) is None:
+            return
+        if len(self._sent_at) == quota.requests:
+            seconds = self._sent_at.popleft() + quota.seconds - monotonic()
+            if seconds > 0:
+                log.info("%s: waiting %.0f s for its quota", self._service.publisher, seconds)
+                sleep(seconds)
+        self._sent_at.append(monotonic())
