@@ -14,14 +14,18 @@ DEFAULT_DAYS_PAST_DUE = 90
 
 @once_a_run
 def loan_book(run: RunContext) -> pd.DataFrame:
-    """Return the latest loans in order of id, each with its borrower's columns, and with:
+    """Return the latest loans in order of id, as `with_borrowers` completes them."""
+    return with_borrowers(run, run.rows(LOANS)[LOANS.schema.names])
+
+
+def with_borrowers(run: RunContext, loans: pd.DataFrame) -> pd.DataFrame:
+    """Fill each loan's empty columns from its borrower's, and add:
 
     - `spot`: the local price of its currency;
     - `exposure_ccy`, `exposure`: the balance less cash collateral, never below zero;
     - `in_default`: by rating, by days past due, or written off;
     - `is_performing`: neither in default nor a credit balance.
     """
-    loans = run.rows(LOANS)[[*LOANS.schema.names]]
     borrowers = run.rows(OBLIGORS).set_index("obligor_id")
     stated = [column.name for column in BORROWER_COLUMNS if borrowers[column.name].notna().any()]
     theirs = borrowers[stated].reindex(loans["obligor_id"]).set_axis(loans.index)

@@ -56,6 +56,17 @@ class Market:
             )
         return curve
 
+    def warn_if_stretched(self, currency: str, days: int) -> None:
+        """Warn when a term lies far past the last tenor, whose rate it takes."""
+        points = latest_curve_points(self.run, currency)
+        if not points.empty and days > 2 * points["tenor_days"].max() + 90:
+            last = points.loc[points["tenor_days"].idxmax()]
+            self.run.warn(
+                "curve_length",
+                f"the {currency} curve ends at {last['tenor_days']} days, and its rate of "
+                f"{last['rate']:.2%} is held for terms of up to {days:,} days",
+            )
+
 
 @once_a_run
 def latest_fixing(run: RunContext, currency: str) -> tuple[date, float]:

@@ -1,0 +1,83 @@
+from ..declarations import FRACTION, LOCAL_MONEY, YEARLY, Column, Kind, ResultTable
+
+_SCENARIO = Column("scenario", Kind.TEXT, "The stress scenario; base has no shock")
+_DEPRECIATION = Column(
+    "depreciation",
+    Kind.NUMBER,
+    "The rise in foreign currencies' price; null when they differ: see scenarios",
+    FRACTION,
+    nullable=True,
+)
+_FX_GAIN = Column("fx_gain", Kind.NUMBER, "The gain on the bank's own position", LOCAL_MONEY)
+_AFTER = (
+    Column("capital", Kind.NUMBER, "Capital after both", LOCAL_MONEY),
+    Column("rwa", Kind.NUMBER, "Risk-weighted assets after both", LOCAL_MONEY),
+    Column("ratio", Kind.NUMBER, "Capital over rwa, if any", FRACTION, nullable=True),
+    Column("leverage_ratio", Kind.NUMBER, "Capital over assets, if any", FRACTION, nullable=True),
+)
+
+SCENARIOS = ResultTable(
+    "scenarios",
+    "What each stress scenario does to each currency.",
+    key=("scenario", "currency"),
+    columns=(
+        _SCENARIO,
+        Column("currency", Kind.CURRENCY, "The currency, the bank's own included"),
+        Column("depreciation", Kind.NUMBER, "The rise in its price", FRACTION),
+        Column("spot", Kind.NUMBER, "Its price after the shock", LOCAL_MONEY),
+        Column("volatility_factor", Kind.NUMBER, "What volatility is multiplied by"),
+        Column("rate_shift", Kind.NUMBER, "What is added to its interest rates", YEARLY),
+    ),
+)
+
+CAPITAL_STRESS = ResultTable(
+    "capital_stress",
+    "The capital ratio in each scenario, with the losses of mismatched borrowers.",
+    key=("scenario",),
+    columns=(
+        Column(
+            "scenario",
+            Kind.TEXT,
+            "The scenario. Reported is the bank's own view; base adds the unprovisioned mismatch",
+        ),
+        _DEPRECIATION,
+        _FX_GAIN,
+        Column("mismatch_loss", Kind.NUMBER, "The loss on mismatched loans", LOCAL_MONEY),
+        *_AFTER,
+        Column(
+            "ratio_without_mismatch",
+            Kind.NUMBER,
+            "The ratio if no borrower were hurt",
+            FRACTION,
+            nullable=True,
+        ),
+    ),
+)
+
+DOWNGRADE_STRESS = ResultTable(
+    "downgrade_stress",
+    "Provisions on the loans that a scenario's downgrade matrix moves, at the shocked rates.",
+    key=("scenario", "currency", "rating"),
+    columns=(
+        _SCENARIO,
+        Column("currency", Kind.CURRENCY, "The loans' currency"),
+        Column("rating", Kind.TEXT, "Their rating before the shock"),
+        Column("exposure", Kind.NUMBER, "Their unhedged exposure", LOCAL_MONEY),
+        Column("provision_before", Kind.NUMBER, "What that rating requires", LOCAL_MONEY),
+        Column("provision_after", Kind.NUMBER, "What the new ratings require", LOCAL_MONEY),
+        Column("loss", Kind.NUMBER, "The increase, if any", LOCAL_MONEY),
+    ),
+)
+
+CAPITAL_DOWNGRADE = ResultTable(
+    "capital_downgrade",
+    "The capital ratio with the loss through ratings: an alternative to capital_stress.",
+    key=("scenario",),
+    columns=(
+        _SCENARIO,
+        _DEPRECIATION,
+        _FX_GAIN,
+        Column("provision_loss", Kind.NUMBER, "The increase in provisions", LOCAL_MONEY),
+        *_AFTER,
+    ),
+)
