@@ -1,4 +1,4 @@
-"""Cohort estimates of rating migration."""
+"""Rating histories, and cohort estimates of migration."""
 
 import calendar
 from dataclasses import dataclass
@@ -6,11 +6,14 @@ from datetime import date
 from itertools import pairwise
 
 import numpy as np
+from scipy.special import betaincinv
 
 from ..arrays import Booleans, Floats, Integers
 
 UNRATED = -1
 """The state of a borrower who is withdrawn, has left the book, or has not yet arrived."""
+INTERVAL_TAIL = 0.025
+"""What a 95% confidence interval leaves out on each side."""
 
 
 @dataclass(frozen=True)
@@ -84,3 +87,29 @@ def cohort_matrix(counts: Integers, absorbing: Booleans) -> Floats:
     matrix = np.divide(counts, totals, out=np.full(counts.shape, np.nan), where=totals > 0)
     matrix[absorbing] = np.eye(len(counts))[absorbing]
     return matrix
+
+
+def cohort_interval(counts: Integers, absorbing: Booleans) -> tuple[Floats, Floats]:
+    """Return each probability's 95% Clopper-Pearson interval.
+
+    For k moves of n, it runs from the 2.5% point of Beta(k, n − k + 1) to the 97.5% point of
+    Beta(k + 1, n − k). A move that was never seen keeps an upper bound above zero.
+    """
+    others = counts.sum(axis=1, keepdims=True) - counts
+    lower = np.where(counts > 0, betaincinv(np.maximum(counts, 1), others + 1, INTERVAL_TAIL), 0)
+    upper = np.where(
+        others > 0, betaincinv(counts + 1, np.maximum(others, 1), 1 - INTERVAL_TAIL), 1
+    )
+    matrix = cohort_matrix(counts, absorbing)
+    no_sample = np.isnan(matrix) | absorbing[:, None]
+    return np.where(no_sample, matrix, lower), np.where(no_sample, matrix, upper)
+
+
+def compounded(matrix: Floats, periods: int) -> Floats:
+    """Return Pⁿ: what a Markov chain would do in n periods.
+
+    An unobserved row stays NaN, and whoever reaches its rating is taken to stay there.
+    """
+    unobserved = np.isnan(matrix)
+    power = np.linalg.matrix_power(np.where(unobserved, np.eye(len(matrix)), matrix), periods)
+    return np.where(unobserved, np.nan, power)

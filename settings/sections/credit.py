@@ -1,10 +1,25 @@
 """`[credit]`: the rating scale and credit risk."""
 
-from typing import Annotated, Self
+import math
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
-from .section import Section, Share, refuse_repeats
+from .section import Confidence, Section, Share, refuse_repeats
+
+AssetClass = Literal["corporate", "sme", "bank", "sovereign", "mortgage", "qrre", "other_retail"]
+AssetCorrelation = Annotated[float, Field(ge=0, le=0.99)]
+
+_ROUNDING = 2e-3  # published matrices are printed to few digits
+
+
+class Sector(Section):
+    asset_correlation: AssetCorrelation | None = None
+    """Between two borrowers of this sector; otherwise `credit.asset_correlation`."""
+    factor_correlation: Annotated[float, Field(ge=0, le=1)] = 1.0
+    """Between this sector's factor and the economy's. At 1 they are the same."""
+    variance: Annotated[float, Field(ge=0, le=100)] | None = None
+    """Makes it an independent sector of CreditRisk+, with this (sd/mean)² of its default rate."""
 
 
 class Credit(Section):
@@ -22,12 +37,65 @@ class Credit(Section):
     """One-year migration probabilities, from and to, for ratings whose history is too thin."""
     legal_limit: Annotated[float, Field(gt=0)] | None = None
     """The most that may be lent to one borrower or group, as a share of capital."""
+    pd: dict[str, Share] = {}
+    """By rating or withdrawn mark, a one-year default probability in place of the estimate."""
+    pd_floor: Annotated[float, Field(ge=0, lt=1)] = 0.0005
+    """The least one-year PD, whatever its source."""
+    min_borrower_years: Annotated[float, Field(gt=0)] = 30.0
+    """The history that a rating needs for its PD to be estimated."""
+    lgd: Share = 0.45
+    """The loss given default of a loan with no `lgd` and no known `seniority`."""
+    seniority_lgd: dict[str, Share] = {}
+    """The LGD by `seniority`, to add to the built-in table or to override it."""
+    asset_classes: dict[str, AssetClass] = {}
+    """The Basel class behind each of the bank's own words in `asset_class`."""
+    irb_maturity: Annotated[float, Field(ge=1, le=5)] | None = None
+    """One maturity in years for IRB weights, such as 2.5; otherwise each loan's average life."""
+    standardised_weights: dict[AssetClass, Annotated[float, Field(ge=0, le=12.5)]] = {}
+    """By asset class, a standardised risk weight in place of the one for unrated borrowers."""
+    asset_correlation: AssetCorrelation = 0.2
+    """Between any two borrowers. Every portfolio model but `irb` takes its dependence from it."""
+    sector: dict[str, Sector] = {}
+    """By `sector`, a factor of its own. The other sectors follow the economy's."""
+    spreads: dict[str, Annotated[float, Field(ge=0, le=10)]] = {}
+    """By rating, the yearly spread at which CreditMetrics revalues; otherwise from PD and LGD."""
+    by_group: bool = True
+    """Whether the borrowers of one `group_id` default together and share one limit."""
+    confidence: Annotated[list[Confidence], Field(min_length=1)] = [0.99, 0.999]
+    """The confidence levels. Headroom uses the lowest, and contributions to ES the highest."""
+    scenarios: Annotated[int, Field(ge=1000, le=10_000_000)] = 100_000
+    """How many years are simulated at first."""
+    target_error: Annotated[float, Field(gt=0, le=1)] = 0.02
+    """Scenarios are doubled, up to three times, while a VaR's relative standard error is above."""
+    individual_borrowers: Annotated[int, Field(ge=0)] = 10_000
+    """How many of the largest borrowers or groups are simulated one by one. The rest are pooled."""
+    seed: Annotated[int, Field(ge=0)] = 1
+    """Fixes the random numbers of the simulations and of migration's intervals."""
 
     @property
     def defaults(self) -> list[str]:
         """The ratings that mean default, best first."""
         chosen = self.default_ratings or self.ratings[-1:]
         return [rating for rating in self.ratings if rating in chosen]
+
+    @property
+    def performing(self) -> list[str]:
+        """The other ratings, best first."""
+        return self.ratings[: -len(self.defaults)]
+
+    @field_validator("confidence")
+    @classmethod
+    def _lowest_first(cls, levels: list[float]) -> list[float]:
+        return sorted(set(levels))
+
+    @field_validator("reference_matrix")
+    @classmethod
+    def _rows_add_up(cls, matrix: dict[str, dict[str, float]]) -> dict[str, dict[str, float]]:
+        for rating, row in matrix.items():
+            total = sum(row.values())
+            if (total > 1 or rating in row) and not math.isclose(total, 1, abs_tol=_ROUNDING):
+                raise ValueError(f'the row of "{rating}" adds up to {total:g}, not 1')
+        return matrix
 
     @model_validator(mode="after")
     def _is_one_scale(self) -> Self:
@@ -37,4 +105,13 @@ class Credit(Section):
                 raise ValueError(f'the default rating "{rating}" is not in ratings')
         if self.ratings[-len(self.defaults) :] != self.defaults:
             raise ValueError("ratings go best first, so default_ratings must be the last of them")
+        if not self.performing:
+            raise ValueError("default_ratings leaves no rating for a performing loan")
+        for setting in ("pd", "spreads", "provision_rates", "reference_matrix"):
+            for rating in getattr(self, setting):
+                if rating not in self.ratings + self.withdrawn:
+                    raise ValueError(f'{setting}: "{rating}" is not in ratings or withdrawn')
+        for rating in self.defaults:
+            if self.pd.get(rating, 1) != 1:
+                raise ValueError(f'pd: "{rating}" means default, so its PD can only be 1')
         return self
