@@ -3,7 +3,7 @@
 import re
 import tomllib
 import unicodedata
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +18,7 @@ def words(text: str) -> list[str]:
     return re.findall(r"[^\W_]+\$?|[$€£¥%]", spaced.lower())
 
 
+@lru_cache(maxsize=10_000)
 def key(text: str) -> str:
     """Return what is left of a name without case, accents, punctuation or prepositions."""
     found = words(text)
@@ -58,6 +59,14 @@ def mentioned(section: str, text: str) -> list[str]:
     return list(dict.fromkeys(found))
 
 
+@lru_cache(maxsize=10_000)
 def without(section: str, text: str) -> str:
     """Return a text's words, less those of a section."""
     return " ".join(word for word in words(text) if word not in meanings(section))
+
+
+@cache
+def spellings(section: str, meaning: str) -> frozenset[str]:
+    """Return the keys of one entry's spellings, which other entries may share."""
+    written = [meaning, *vocabulary()[section].get(meaning, "").split(",")]
+    return frozenset(map(key, written)) - {""}

@@ -38,6 +38,12 @@ class Accepted:
     """Which of `declared_parts` the file is. A whole snapshot has neither."""
     declared_parts: list[str] = field(default_factory=list)
 
+    @classmethod
+    def empty(cls, dataset: Dataset, as_of: date) -> "Accepted":
+        return cls(
+            dataset, dataset.schema.empty_table().drop_columns(LOAD_ID.name), empty_as_of=as_of
+        )
+
 
 @dataclass(frozen=True)
 class StagedLoad:

@@ -1,0 +1,113 @@
+"""Expectations, each with the words that tell a user what broke it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+
+import great_expectations.expectations as gxe
+import pandas as pd
+from great_expectations.expectations.expectation import Expectation
+
+from ..settings.sections import Settings
+from ..warehouse.declarations import Dataset, Kind
+
+PERCENT_HINT = "if the column is in percent, say so with --unit percent or under [units]"
+
+
+@dataclass(frozen=True)
+class Rule:
+    expectation: Expectation
+    columns: tuple[str, ...]
+    """It is checked only if the file has them all. The last takes the blame."""
+    reason: str
+    """Completes a sentence that starts with the cell's value."""
+    warns: bool = False
+    """Rows that break it are stored all the same."""
+    names_twins: bool = False
+    """The reason ends with the lines of the other rows that agree in `columns`."""
+    derived: dict[str, Callable[[pd.DataFrame], pd.Series]] = field(default_factory=dict)
+    """Columns to add for the expectation to read."""
+
+
+def warning(rule: Rule) -> Rule:
+    return replace(rule, warns=True)
+
+
+def declared(dataset: Dataset) -> list[Rule]:
+    """Return the rules that follow from the declaration: no gaps, listed choices, sane dates."""
+    rules = []
+    for column in dataset.columns:
+        name = column.name
+        if not column.nullable:
+            filled = gxe.ExpectColumnValuesToNotBeNull(column=name)
+            rules.append(Rule(filled, (name,), f"is empty, and every row needs its {name}"))
+        if column.choices:
+            reason = f"is not one of {', '.join(column.choices)}; map it under [values.{name}]"
+            rules.append(one_of(name, list(column.choices), reason))
+        if column.kind is Kind.DATE and name != "maturity_date":
+            first, last = map(datetime.fromisoformat, ("1900-01-02", "2199-12-31"))
+            sane = gxe.ExpectColumnValuesToBeBetween(column=name, min_value=first, max_value=last)
+            rules.append(Rule(sane, (name,), "is not a plausible date"))
+    return rules
+
+
+def one_of(column: str, values: list[str], reason: str) -> Rule:
+    return Rule(gxe.ExpectColumnValuesToBeInSet(column=column, value_set=values), (column,), reason)
+
+
+def positive(column: str) -> Rule:
+    above_zero = gxe.ExpectColumnValuesToBeBetween(column=column, min_value=0, strict_min=True)
+    return Rule(above_zero, (column,), "is not above zero")
+
+
+def not_negative(column: str) -> Rule:
+    from_zero = gxe.ExpectColumnValuesToBeBetween(column=column, min_value=0)
+    return Rule(from_zero, (column,), "is negative")
+
+
+def between(column: str, low: float, high: float, *, open_below: bool = False) -> Rule:
+    within = gxe.ExpectColumnValuesToBeBetween(
+        column=column, min_value=low, max_value=high, strict_min=open_below
+    )
+    span = f"above {low:g} and at most {high:g}" if open_below else f"from {low:g} to {high:g}"
+    return Rule(within, (column,), f"is out of range: {column} is {span}")
+
+
+def fraction(column: str, low: float, high: float, *, open_below: bool = False) -> Rule:
+    rule = between(column, low, high, open_below=open_below)
+    return replace(rule, reason=f"{rule.reason}; {PERCENT_HINT}")
+
+
+def unique(*columns: str, reason: str = "is also on") -> Rule:
+    expectation = (
+        gxe.ExpectCompoundColumnsToBeUnique(column_list=list(columns), ignore_row_if="never")
+        if len(columns) > 1
+        else gxe.ExpectColumnValuesToBeUnique(column=columns[0])
+    )
+    return Rule(expectation, columns, reason, names_twins=True)
+
+
+def not_after(column: str, limit: str, reason: str) -> Rule:
+    ordered = gxe.ExpectColumnPairValuesAToBeGreaterThanB(
+        column_A=limit, column_B=column, or_equal=True, ignore_row_if="either_value_is_missing"
+    )
+    return Rule(ordered, (limit, column), reason)
+
+
+def differs(column: str, other: str) -> Rule:
+    """Expect a derived column to be false: the built-in check runs row by row, and takes minutes."""
+    name = f"{column} is {other}"
+    distinct = gxe.ExpectColumnValuesToBeInSet(column=name, value_set=[False])
+    derived = {name: lambda frame: frame[column] == frame[other]}
+    return Rule(distinct, (other, column), f"is the same as the {other}", derived=derived)
+
+
+def on_the_scale(settings: Settings | None) -> list[Rule]:
+    if settings is None:
+        return []
+    scale = settings.credit.ratings + settings.credit.withdrawn
+    reason = (
+        f"is not on the rating scale ({', '.join(scale)}); add it to credit.ratings, "
+        "or map it under [values.rating]"
+    )
+    return [one_of("rating", scale, reason)]

@@ -1,0 +1,1 @@
+"""Cells to typed values. A spelling is decided from the whole column."""

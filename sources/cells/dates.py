@@ -1,0 +1,185 @@
+"""Dates, in any of the spellings that English, Spanish and Portuguese systems write."""
+
+import re
+from calendar import monthrange
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, timedelta
+
+import numpy as np
+import pyarrow as pa
+
+from ..grid import Cells, Mask, pc
+from ..vocabulary import meanings, words
+from .missing import is_missing
+
+ORDERS = ("dmy", "mdy", "ymd")
+Readings = dict[str, date]
+"""By order, the date that a text would be. One that is no date has none."""
+
+_TIME = (
+    r"(?i)(T|,? +)\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([ap]\.? ?m\.?)? ?(Z|UTC|GMT|[-+]\d\d(:?\d\d)?)?$"
+)
+_NUMERIC = re.compile(r"(\d{1,4}) ?([-/. ]) ?(\d{1,2}) ?\2 ?(\d{1,4})\.?", re.ASCII)
+_MONTH = re.compile(r"(?:(\d{4})[-/Mm](\d\d?)|(\d\d?)[-/](\d{4}))", re.ASCII)
+_SERIAL = re.compile(r"([1-7]\d{4}|2958465)(?:[.,]\d+)?", re.ASCII)
+_EXCEL_EPOCH = date(1899, 12, 30)
+_IGNORED = re.compile(
+    "de|del|of|st|nd|rd|th|o|feira|(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?"
+    "|lun(es)?|martes|mie(rcoles)?|jue(ves)?|vie(rnes)?|sab(ado)?|dom(ingo)?"
+    "|segunda|terca|quarta|quinta|sexta"
+)
+
+
+def month_end(year: int, month: int) -> date:
+    return date(year, month, monthrange(year, month)[1])
+
+
+@dataclass(frozen=True)
+class DateSpellings:
+    """What each cell of a column could be, before the order of day and month is decided."""
+
+    cells: Cells
+    """Without their times of day."""
+    readings: list[Readings]
+    """For each of the cells' distinct texts."""
+
+    @classmethod
+    def of(cls, cells: Cells, *, in_future: bool = False) -> "DateSpellings":
+        texts, indices = cells.distinct
+        days = pc.replace_substring_regex(pa.array(texts, pa.string()), _TIME, "")
+        bare = Cells(days.take(indices), name=cells.name)
+        latest = datetime.now(UTC).year + (60 if in_future else 1)
+        return cls(bare, [_readings(text, latest) for text in bare.distinct[0]])
+
+    def possible_orders(self) -> list[str]:
+        """Return the orders that explain the most cells."""
+        counts = np.bincount(self.cells.distinct[1], minlength=len(self.readings))
+        votes = {
+            order: counts[[order in found for found in self.readings]].sum() for order in ORDERS
+        }
+        return [order for order in ORDERS if votes[order] == max(votes.values())]
+
+    def ambiguous(self, orders: list[str]) -> Mask:
+        return self._rows([len({found.get(o) for o in orders}) > 1 for found in self.readings])
+
+    def against(self, order: str) -> Mask:
+        """Say which cells are a date, but only in another order."""
+        return self._rows([bool(found) and order not in found for found in self.readings])
+
+    def only_in(self, order: str) -> Mask:
+        return self._rows([list(found) == [order] for found in self.readings])
+
+    def has_months_alone(self) -> bool:
+        return any(_month(text, 2100) for text in self.cells.distinct[0][:50])
+
+    def half_converted(self) -> bool:
+        """Spot Excel's habit of swapping day and month where it can, and leaving the rest as text."""
+        texts = self.cells.distinct[0]
+        converted = [text for text in texts if re.fullmatch(r"\d{4}-\d\d-\d\d", text)]
+        left = [found for found in self.readings if 0 < len(found) < len(ORDERS)]
+        return (
+            min(len(converted), len(left)) >= 3
+            and all(text[-2:] <= "12" for text in converted)
+            and all(len(found) == 1 and max(found.values()).day > 12 for found in left)
+        )
+
+    def missing(self) -> Mask:
+        return self.cells.where(is_missing)
+
+    def values(self, order: str) -> pa.Array:
+        days = pa.array([found.get(order) for found in self.readings], pa.date32())
+        return days.take(self.cells.distinct[1])
+
+    def _rows(self, by_text: list[bool]) -> Mask:
+        return np.array(by_text, dtype=bool)[self.cells.distinct[1]]
+
+
+def looks_like_date(text: str, *, serials: bool = False) -> bool:
+    """Say whether a text can be a date. Short runs of digits count only with `serials`."""
+    bare = re.sub(_TIME, "", text)
+    if not serials and re.fullmatch(r"\d{1,6}([.,]\d+)?", bare):
+        return False
+    return bool(_readings(bare, 2100))
+
+
+def _readings(text: str, latest_year: int) -> Readings:
+    text = text.removeprefix("'").removeprefix('="').removesuffix('"')
+    if match := _NUMERIC.fullmatch(text):
+        first, mark, second, third = match.groups()
+        if len(first) == 4:
+            return _certain(_date(first, second, third, latest_year))
+        # Only systems that write dashes put a short year first.
+        return _by_order(first, second, third, latest_year, year_first=mark == "-")
+    if month := _month(text, latest_year):
+        return _certain(month)
+    if match := _SERIAL.fullmatch(text):
+        return _certain(_EXCEL_EPOCH + timedelta(int(match[1])))
+    if match := re.fullmatch(r"(\d{6,8})(?:\.0+)?|(\d{8})T?\d{6}", text, re.ASCII):
+        return _packed(match[1] or match[2], latest_year)
+    numbers, month_number = _named_month(text)
+    if month_number is None or len(numbers) != 2:
+        return {}
+    day, year = numbers[::-1] if len(numbers[0]) == 4 else numbers
+    return _certain(_date(year, month_number, day, latest_year))
+
+
+def _packed(digits: str, latest_year: int) -> Readings:
+    if len(digits) == 6:
+        found = _by_order(digits[:2], digits[2:4], digits[4:], latest_year, year_first=True)
+        if "1950" < digits[:4] < "2100" and "01" <= digits[4:] <= "12":
+            found["ymd"] = month_end(int(digits[:4]), int(digits[4:]))
+        return found
+    if len(digits) == 8 and (day := _date(digits[:4], digits[4:6], digits[6:], latest_year)):
+        return _certain(day)
+    # A spreadsheet drops the zero of 02122024.
+    digits = digits.zfill(8)
+    return _by_order(digits[:2], digits[2:4], digits[4:], latest_year, year_first=False)
+
+
+def _by_order(first: str, second: str, third: str, latest_year: int, year_first: bool) -> Readings:
+    found = {
+        "dmy": _date(third, second, first, latest_year),
+        "mdy": _date(third, first, second, latest_year),
+        "ymd": _date(first, second, third, latest_year) if year_first and len(third) < 3 else None,
+    }
+    return {order: day for order, day in found.items() if day}
+
+
+def _certain(day: date | None) -> Readings:
+    return dict.fromkeys(ORDERS, day) if day else {}
+
+
+def _month(text: str, latest_year: int) -> date | None:
+    if match := _MONTH.fullmatch(text):
+        year, month = match[1] or match[4], match[2] or match[3]
+    else:
+        numbers, month = _named_month(text)
+        if month is None or len(numbers) != 1:
+            return None
+        year = numbers[0]
+    first = _date(year, month, "1", latest_year)
+    return first and month_end(first.year, first.month)
+
+
+def _named_month(text: str) -> tuple[list[str], str | None]:
+    """Return the numbers in a text, and its month's number if its only word is a month."""
+    if len(text) > 50:
+        return [], None
+    pieces = re.findall(r"[0-9]+|[^0-9 ]+", " ".join(words(text)))
+    names = [piece for piece in pieces if not piece.isdigit() and not _IGNORED.fullmatch(piece)]
+    month = meanings("months").get(names[0]) if len(names) == 1 else None
+    return [piece for piece in pieces if piece.isascii() and piece.isdigit()], month
+
+
+def _date(year: str, month: str, day: str, latest_year: int) -> date | None:
+    if len(year) not in (2, 4):
+        return None
+    number = int(year)
+    if len(year) == 2:
+        number += 2000 if 2000 + number <= latest_year else 1900
+    if not (1900 <= number <= 2999 or number == 9999):
+        return None
+    try:
+        return date(number, int(month), int(day))
+    except ValueError:
+        return None

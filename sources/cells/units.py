@@ -1,0 +1,80 @@
+"""Percentages and thousands. A unit is stated, by the user or the file, and is never guessed."""
+
+import numpy as np
+
+from ...warehouse.declarations import FRACTION, YEARLY, Column
+from ..grid import Cells, Numbers
+from ..journal import Journal, Unreadable, quoted
+from ..mapping import Mapping
+from ..vocabulary import mentioned
+from .numbers import NumberSpellings
+
+_DIVISORS = {"fraction": 1, "percent": 100, "basis_points": 10_000}
+_MULTIPLES = {"ones": 1, "thousands": 1_000, "millions": 1_000_000}
+_TYPICAL_AT_MOST = {"max_depreciation": 3, "risk_weight": 5}
+"""A column whose median is above this (1 for the others) reads like percent."""
+
+
+def is_rate(column: Column) -> bool:
+    return column.unit in (FRACTION, YEARLY)
+
+
+def is_money(column: Column) -> bool:
+    is_price = column.name in ("rate", "buy", "sell", "strike", "barrier", "breakeven_rate")
+    return "currency" in column.unit and not is_price
+
+
+def stated_unit(column: Column, cells: Cells, titles: str, mapping: Mapping) -> str | None:
+    """Return the unit that the mapping gives a column, or else its header, or else the titles."""
+    units = _DIVISORS if is_rate(column) else _MULTIPLES if is_money(column) else {}
+    if (unit := mapping.units.get(column.name)) and unit not in units:
+        raise Unreadable(f"{column.name} cannot be in {unit}, as [units] says it is")
+    if unit or mapping.unit in units:
+        return unit or mapping.unit
+    for text in (cells.name, " | ".join(cells.labels)):
+        if found := [unit for unit in mentioned("units", text) if unit in units]:
+            if len(found) == 1 and (text == cells.name or is_rate(column)):
+                return found[0]
+            titles += f" {text}"
+    found = [unit for unit in mentioned("units", titles) if unit in units]
+    if found and is_money(column):
+        raise Unreadable(
+            f"its titles speak of {found[0]}. Say whether the amounts are in them, with "
+            f"--unit {found[0]} or --unit ones"
+        )
+    # A title's "%" may be about any column, unless there is just this one.
+    return found[0] if len(found) == 1 and column.name == "rate" else None
+
+
+def in_standard_unit(
+    column: Column,
+    spelled: NumberSpellings,
+    values: Numbers,
+    units: list[str | None],
+    journal: Journal,
+) -> Numbers:
+    """Return fractions and whole money. `units` has one for each column that is stacked."""
+    cells, percent = spelled.cells, spelled.percent
+    for unit in sorted({unit for unit in units if unit} - {"fraction", "ones"}):
+        journal.notes.append(f"{column.name} is in {unit.replace('_', ' ')}.")
+    each = len(values) // len(units)
+    if not is_rate(column):
+        journal.fault(percent, cells, f"is a percentage, and {column.name} is not")
+        return values * np.repeat([_MULTIPLES[unit or "ones"] for unit in units], each)
+    unstated = np.repeat([unit is None for unit in units], each) & ~percent
+    unstated &= journal.standing(len(values)) & (np.nan_to_num(values) != 0)
+    most = _TYPICAL_AT_MOST.get(column.name, 2 if "volatility" in column.name else 1)
+    if unstated.any() and (percent.any() or np.median(np.abs(values[unstated])) > most):
+        largest = int(np.argmax(np.where(unstated, np.abs(values), 0)))
+        raise unit_needed(cells, largest)
+    divisors = np.repeat([_DIVISORS[unit or "fraction"] for unit in units], each)
+    divisors = np.where(percent, 100, divisors)
+    # Rounded, so that 4.31% is the same number as 0.0431.
+    return np.where(divisors == 1, values, np.round(values / divisors, 14))
+
+
+def unit_needed(cells: Cells, example: int) -> Unreadable:
+    return Unreadable(
+        f"{cells.names_at(np.array([example]))[0]} has values such as {quoted(cells[example])} "
+        "with no unit. Say which with --unit percent or --unit fraction, or under [units]"
+    )

@@ -1,0 +1,61 @@
+"""Excel and OpenDocument workbooks."""
+
+import io
+from datetime import date, datetime
+
+import numpy as np
+from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetVisibleEnum
+
+from .. import limits
+from ..grid import Cells, Grid, number_text
+from ..journal import Unreadable, listed
+from ..vocabulary import key
+
+
+def read_workbook(data: bytes, sheet: str | None) -> list[Grid]:
+    """Return the named sheet, or else every visible one that is not empty."""
+    try:
+        workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        visible = [
+            found.name
+            for found in workbook.sheets_metadata
+            if found.visible == SheetVisibleEnum.Visible
+        ]
+        names = visible if sheet is None else [chosen(sheet, workbook.sheet_names, "sheet")]
+        sheets = [workbook.get_sheet_by_name(name) for name in names]
+        return [_grid(found) for found in sheets if found.height and found.width]
+    except CalamineError as error:
+        raise Unreadable(f"the workbook is damaged, cut short or locked ({error})") from None
+
+
+def chosen(wanted: str, names: list[str], what: str) -> str:
+    """Return the sheet or file that `--sheet` names, by its name or its position."""
+    alike = [name for name in names if name == wanted or key(name) == key(wanted)]
+    if alike:
+        return wanted if wanted in alike else alike[0]
+    if wanted.isdecimal() and 1 <= int(wanted) <= len(names):
+        return names[int(wanted) - 1]
+    raise Unreadable(f'it has no {what} "{wanted}"; it has {listed(names)}')
+
+
+def _grid(sheet: CalamineSheet) -> Grid:
+    limits.check_shape(sheet.height, sheet.width)
+    limits.refuse_above(limits.MAX_SHEET_CELLS, sheet.height * sheet.width, "cells in a sheet")
+    rows = sheet.to_python(skip_empty_area=False)
+    columns = [
+        Cells.of(
+            [_text(value) for value in column],
+            np.array([value if type(value) in (int, float) else np.nan for value in column], float),
+        )
+        for column in zip(*rows, strict=True)
+    ]
+    lines = np.arange(1, len(rows) + 1)
+    return Grid(columns, lines, f'the workbook\'s sheet "{sheet.name}"', sheet.name)
+
+
+def _text(value: object) -> str:
+    if isinstance(value, float):
+        return number_text(value)
+    if isinstance(value, date):
+        return (value.date() if isinstance(value, datetime) else value).isoformat()
+    return str(value)

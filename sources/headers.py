@@ -1,0 +1,116 @@
+"""Matching a file's headers to a dataset's columns."""
+
+import re
+from dataclasses import replace
+from difflib import get_close_matches
+
+from ..warehouse.declarations import LINE, LOAD_ID, Dataset
+from .grid import Cells
+from .journal import Unreadable, listed, quoted
+from .mapping import AUXILIARY_COLUMNS, Header, Mapping
+from .vocabulary import key, meanings, spellings, without
+
+_FORMAT_HINT = re.compile(r"(?i)[(\[]?\b(dd|mm|yyyy|aaaa)[-/.]?(dd|mm)[-/.]?(dd|y+|a+)\b[)\]]?")
+_SURE, _USUAL, _VAGUE = range(3)
+
+
+def field_names(dataset: Dataset) -> list[str]:
+    return [*dataset.names, *AUXILIARY_COLUMNS.get(dataset.name, ())]
+
+
+def closeness(header: str, field: str) -> int | None:
+    """Return how surely a header names a field, the lowest being surest; None if it does not."""
+    if key(header) == key(field):
+        return _SURE
+    bare = {key(header), key(without("units", _FORMAT_HINT.sub("", header)))}
+    if bare & spellings("headers", field):
+        return _USUAL
+    return _VAGUE if bare & spellings("vague_headers", field) else None
+
+
+def recognised(row: list[str], dataset: Dataset, mapping: Mapping) -> int:
+    """Count the cells of a row that could be headers of this dataset."""
+    mapped = {key(header) for header in mapping.columns.values() if isinstance(header, str)}
+    return sum(
+        key(text) in mapped
+        or any(closeness(text, field) is not None for field in field_names(dataset))
+        for text in set(row)
+        if text and len(text) < 100
+    )
+
+
+def column_named(columns: list[Cells], header: Header, asker: str) -> Cells:
+    """Return the column that the user named, by its header or its position."""
+    text = str(header)
+    for fits in (
+        lambda column: column.name == header,
+        lambda column: isinstance(header, str) and key(column.name) == key(text),
+        lambda column: isinstance(header, str) and key(text) in map(key, column.labels),
+    ):
+        if len(found := list(filter(fits, columns))) == 1:
+            return found[0]
+        if found:
+            raise Unreadable(
+                f"{len(found)} columns are headed {quoted(text)}. In {asker}, give a position"
+            )
+    if text.isdecimal() and 1 <= int(text) <= len(columns):
+        return columns[int(text) - 1]
+    raise Unreadable(
+        f"it has no column {quoted(text)}, which {asker} names. Its columns are "
+        f"{listed((column.name for column in columns), 40)}"
+    )
+
+
+def match_headers(
+    columns: list[Cells], dataset: Dataset, mapping: Mapping, leave: tuple[str, ...] = ()
+) -> tuple[dict[str, Cells], list[Cells]]:
+    """Return each field's column, and the columns that are left. Fields in `leave` are not sought."""
+    fields = {
+        field: column_named(columns, header, f"[columns] {field}")
+        for field, header in mapping.columns.items()
+    }
+    taken = [*fields.values(), *(column_named(columns, name, "ignore") for name in mapping.ignore)]
+    spare = others(columns, taken)
+    for level in (_SURE, _USUAL, _VAGUE):
+        for field in field_names(dataset):
+            if field in fields or field in leave or (level > _SURE and field in mapping.constants):
+                continue
+            found = [column for column in spare if closeness(column.name, field) == level]
+            if len(found) > 1 and not all(column.text == found[0].text for column in found):
+                raise Unreadable(
+                    f"{listed(quoted(column.name) for column in found)} could each be the {field}. "
+                    f"Choose one in a mapping: under [columns], {field} = its header or position"
+                )
+            if found:
+                fields[field] = found[0]
+                spare = others(spare, found[:1])
+    return fields, spare
+
+
+def others(columns: list[Cells], taken: list[Cells]) -> list[Cells]:
+    return [column for column in columns if not any(column is other for other in taken)]
+
+
+def nearest_field(header: str, fields: list[str], cutoff: float) -> str | None:
+    """Return the field that a header nearly names."""
+    known = {spelled: field for field in fields for spelled in sorted(spellings("headers", field))}
+    close = get_close_matches(key(header), known, n=1, cutoff=cutoff)
+    return known[close[0]] if close else None
+
+
+def as_extras(columns: list[Cells], dataset: Dataset) -> list[Cells]:
+    """Return the columns to keep as text, renamed where SQL could not tell them from another."""
+    taken = {*dataset.names, LOAD_ID.name, LINE.name}
+    extras = []
+    for column in columns:
+        if column.labels or column.filled.any():
+            name = column.name
+            while name.casefold() in taken:
+                name += "_in_file"
+            taken.add(name.casefold())
+            extras.append(replace(column, name=name))
+    return extras
+
+
+def date_part(header: str) -> str | None:
+    return meanings("date_parts").get(key(header))

@@ -1,0 +1,1 @@
+"""Which cells of a table hold which of a dataset's columns."""

@@ -1,0 +1,95 @@
+"""Interest rates: each series' currency, term and compounding."""
+
+from dataclasses import replace
+
+import pyarrow as pa
+
+from ...warehouse.datasets import CURVES
+from ..cells.tenors import tenor_in
+from ..currencies import currencies_in, known_currency
+from ..grid import Cells
+from ..headers import as_extras
+from ..journal import Journal, Unreadable, listed, quoted
+from ..mapping import Mapping
+from ..vocabulary import mentioned, words
+from .layout import Layout, stacked
+from .series import Series, report_choice, the_one, unused
+
+
+def curve_layout(
+    fields: dict[str, Cells],
+    spare: list[Cells],
+    found: list[Series],
+    titles: str,
+    mapping: Mapping,
+    journal: Journal,
+) -> Layout:
+    shared = {name: cells for name, cells in fields.items() if name in CURVES.names}
+    shared.pop("rate", None)
+    if "tenor" in fields and "tenor_days" not in fields:
+        shared["tenor_days"] = _in_days(fields["tenor"], journal)
+    rows = len(fields["date"])
+    is_long = "tenor_days" in shared
+    termed = [] if is_long or mapping.tenor_days else [s for s in found if _tenor(s)]
+    chosen = termed or [the_one(found)]
+    report_choice(chosen, [] if is_long else found, journal)
+
+    own = [series.prices for series in chosen]
+    if not is_long:
+        tenors = [
+            mapping.tenor_days or _tenor(s) or _lone_tenor(s, titles, journal) for s in chosen
+        ]
+        journal.notes.append(f"Terms, in days: {listed(sorted(set(tenors)), 20)}.")
+        for columns, days in zip(own, tenors, strict=True):
+            columns["tenor_days"] = Cells.constant(days, rows, "the header")
+    if "currency" not in shared:
+        for columns, series in zip(own, chosen, strict=True):
+            columns["currency"] = Cells.constant(_currency(series), rows, "the header")
+    points = {tuple(c[name][0] for name in ("currency", "tenor_days") if name in c) for c in own}
+    if len(points) < len(chosen):
+        raise Unreadable(
+            f"several of its series have one term: {listed(quoted(s.title) for s in chosen)}. "
+            "Choose one with --column NAME"
+        )
+    if "compounding" not in shared and "par" in words(titles) and "yield" in words(titles):
+        shared["compounding"] = Cells.constant("par", rows, "the titles")
+    elif "compounding" not in shared and not is_long:
+        journal.warnings.append(
+            "the rates are taken as continuously compounded zero rates. If they are not, say so "
+            "with --compounding (simple for bills, par for a Treasury curve)"
+        )
+    return stacked(shared, own, as_extras(unused(spare, chosen), CURVES) if is_long else [])
+
+
+def _in_days(terms: Cells, journal: Journal) -> Cells:
+    days = terms.converted(lambda text: str(tenor_in(text) or ""), pa.string())
+    converted = replace(terms, text=days, numbers=None)
+    journal.fault(
+        terms.filled & ~converted.filled,
+        terms,
+        "is not a term such as 90D, 3M or 2Y; if it is in days, map it as tenor_days",
+    )
+    return converted
+
+
+def _tenor(series: Series) -> int | None:
+    return tenor_in(series.title) or tenor_in(" | ".join(series.labels[-1:]))
+
+
+def _lone_tenor(series: Series, titles: str, journal: Journal) -> int:
+    described = f"{series.title} | {titles}"
+    if days := tenor_in(" | ".join(series.labels)) or tenor_in(described):
+        return days
+    if not mentioned("overnight", described):
+        raise Unreadable(f"it does not give the term of {quoted(series.title)}. Give --tenor-days")
+    journal.notes.append("A policy or call rate is taken as overnight; --tenor-days overrules it.")
+    return 1
+
+
+def _currency(series: Series) -> str:
+    # By its code alone: a "real" rate is not Brazil's.
+    codes = [code for code in currencies_in(series.title) if code in series.title]
+    codes = codes or list({code for text in series.labels if (code := known_currency(text))})
+    if len(codes) != 1:
+        raise Unreadable("it does not say which currency its rates are for. Give --currency USD")
+    return codes[0]

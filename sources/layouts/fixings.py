@@ -1,0 +1,281 @@
+"""Exchange rates: which pair each series is, and which way up."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pyarrow as pa
+
+from ...warehouse.datasets import FX
+from ..cells.numbers import NumberSpellings
+from ..currencies import (
+    currencies_in,
+    currency_in_cell,
+    is_market_order,
+    known_currency,
+    looks_upside_down,
+    pair_in,
+    usual_side,
+)
+from ..grid import Cells, Mask
+from ..headers import as_extras, others
+from ..journal import Journal, Unreadable, listed, quoted
+from ..mapping import Mapping
+from .layout import Layout, stacked
+from .series import Series, report_choice, the_one, unused
+
+_PAIR_NEEDED = (
+    "it does not say which pair its rates are. Give it as --pair USD/UYU, for the price of one "
+    "USD in UYU"
+)
+_SIDE_NEEDED = (
+    "it names {} but not the other side of the pair. Read one pair with --pair BASE/QUOTE, or all "
+    "of them with --quote UYU (each currency's price in UYU) or --base EUR (units of each per EUR)"
+)
+
+
+@dataclass(frozen=True)
+class FixingLayout:
+    fields: dict[str, Cells]
+    spare: list[Cells]
+    found: list[Series]
+    mapping: Mapping
+    journal: Journal
+
+    def layout(self) -> Layout:
+        fields = self.fields
+        if "pair" in fields or {"base", "quote"} <= fields.keys():
+            return self._pair_in_each_row()
+        named = fields["currency"] if "currency" in fields else self._column_of_currencies()
+        if named is not None:
+            return self._currency_in_each_row(named)
+        return self._pair_in_each_column()
+
+    @property
+    def _pair(self) -> tuple[str, str] | None:
+        mapping = self.mapping
+        base, _, quote = (mapping.pair or "").partition("/")
+        base, quote = base or mapping.base, quote or mapping.quote
+        return (base, quote) if base and quote else None
+
+    def _pair_in_each_row(self) -> Layout:
+        sides = {side: self.fields.get(side) for side in ("base", "quote")}
+        if sides["base"] is None or sides["quote"] is None:
+            pairs = self.fields["pair"]
+            base, quote = (
+                replace(pairs, text=pairs.converted(lambda t, at=at: _side(t, at), pa.string()))
+                for at in (0, 1)
+            )
+        else:
+            base, quote = sides["base"], sides["quote"]
+        if pair := self._pair:
+            self._keep(_holds(base, pair[0]) & _holds(quote, pair[1]), base, "/".join(pair))
+        return self._long({"base": base, "quote": quote})
+
+    def _currency_in_each_row(self, named: Cells) -> Layout:
+        if pair := self._pair:
+            code = pair[0] if _holds(named, pair[0]).any() else pair[1]
+            self._keep(_holds(named, code), named, "/".join(pair))
+            return self._long(self._constants(*pair))
+        for side, other in (("base", "quote"), ("quote", "base")):
+            if side in self.fields:
+                return self._long({other: named})
+        rates = the_one(self.found).columns[0]
+        typical = {
+            code: _typical(rates.take(np.flatnonzero(_holds(named, code))))
+            for code in set(map(known_currency, named.distinct[0][:500]))
+            if code
+        }
+        base, quote = self._anchor(typical)
+        anchor = Cells.constant(base or quote or "", len(named), "the pair")
+        return self._long(
+            {"base": anchor, "quote": named} if base else {"base": named, "quote": anchor}
+        )
+
+    def _pair_in_each_column(self) -> Layout:
+        if pair := self._pair:
+            chosen = [(self._series_of(pair), pair)]
+        else:
+            chosen = self._every_pair()
+        report_choice([series for series, _ in chosen], self.found, self.journal)
+        own = [
+            series.prices | self._constants(*pair) | self._per(series, pair[0])
+            for series, pair in chosen
+        ]
+        pairs = ["/".join(pair) for _, pair in chosen]
+        self.journal.notes.append(f"The rates are {listed(pairs)}: the price of one of the first.")
+        return stacked(self._shared(), own, [])
+
+    def _series_of(self, pair: tuple[str, str]) -> Series:
+        """Return the series that is this pair, and refuse one that says it is another."""
+        said = [(series, _currencies(series)) for series in self.found]
+        fitting = [series for series, codes in said if codes and set(codes) <= set(pair)]
+        plain = [series for series in fitting if known_currency(series.name)]
+        silent = [series for series, codes in said if not codes]
+        candidates = plain or fitting or silent or (self.found if self.mapping.column else [])
+        if not candidates:
+            titles = listed(series.title for series in self.found)
+            raise Unreadable(
+                f"none of its series is {'/'.join(pair)}: it has {titles}. If one is, name it "
+                "with --column"
+            )
+        series = the_one(candidates)
+        reversed_by = [
+            text
+            for text in series.labels
+            if (per := re.search(r"(?i)(?<![a-z])(?:per|por)[ _](.+)", text))
+            and currencies_in(per[1]) == [pair[1]]
+        ]
+        if _is_per_euro(self._typical_by_currency()) and pair[0] != "EUR":
+            raise Unreadable(
+                f"its rates are units of each currency per EUR, so none is {'/'.join(pair)}. "
+                "Leave --pair out: a run crosses the rates that it needs"
+            )
+        if reversed_by:
+            raise Unreadable(
+                f"its header {quoted(reversed_by[0])} says that it is the price of one {pair[1]}. "
+                f"Give --pair {pair[1]}/{pair[0]}"
+            )
+        return series
+
+    def _every_pair(self) -> list[tuple[Series, tuple[str, str]]]:
+        paired = [(series, pair) for series in self.found if (pair := _pair_of(series))]
+        for series, (base, quote) in paired:
+            worded = re.search(r"(?i)(?<![a-z])p[eo]r(?![a-z])", series.title)
+            usual = is_market_order(base, quote) or usual_side(base, quote)
+            if not worded and (
+                not usual or looks_upside_down(base, quote, _typical(series.columns[0]))
+            ):
+                raise Unreadable(
+                    f"{quoted(series.title)} may be the price of one {base} or of one {quote}. "
+                    f"Say which with --pair {base}/{quote} or --pair {quote}/{base}"
+                )
+        if paired:
+            return _one_each(paired)
+        typical = self._typical_by_currency()
+        if not typical:
+            raise Unreadable(_PAIR_NEEDED)
+        base, quote = self._anchor(typical)
+        return _one_each(
+            [
+                (series, (base or codes[0], quote or codes[0]))
+                for series in self.found
+                if len(codes := _currencies(series)) == 1 and codes[0] not in (base, quote)
+            ]
+        )
+
+    def _anchor(self, typical: dict[str, float]) -> tuple[str | None, str | None]:
+        """Return the base or the quote that all the file's currencies share."""
+        base, quote = self.mapping.base, self.mapping.quote
+        for side in ("base", "quote"):
+            if side in self.fields:
+                raise Unreadable(f"it has a {side} in each row, but not the other side of the pair")
+        if base or quote:
+            return base, quote
+        if not _is_per_euro(typical):
+            raise Unreadable(_SIDE_NEEDED.format(listed(sorted(typical)) or "currencies"))
+        self.journal.notes.append(
+            "The base is taken as EUR: it is the one major currency missing, and the others are "
+            "at their levels per euro. --base or --quote overrules this."
+        )
+        return "EUR", None
+
+    def _typical_by_currency(self) -> dict[str, float]:
+        return {
+            codes[0]: _typical(series.columns[0])
+            for series in self.found
+            if len(codes := _currencies(series)) == 1
+        }
+
+    def _column_of_currencies(self) -> Cells | None:
+        coded = [
+            column
+            for column in self.spare
+            if (sample := column.sample())
+            and np.mean([bool(known_currency(t)) for t in sample]) > 0.8
+        ]
+        if len(coded) > 1:
+            raise Unreadable(
+                f"{listed(quoted(column.name) for column in coded)} hold currencies. In a mapping, "
+                "say under [columns] which is the base and which the quote"
+            )
+        return coded[0] if coded else None
+
+    def _keep(self, rows: Mask, cells: Cells, pair: str) -> None:
+        if not rows.any():
+            raise Unreadable(f"no row is {pair}: {cells.name} has {listed(cells.distinct[0])}")
+        self.journal.leave_out(~rows & cells.filled, cells, f"is not of the pair {pair}")
+
+    def _long(self, sides: dict[str, Cells]) -> Layout:
+        series = the_one(self.found)
+        report_choice([series], [series], self.journal)
+        if len(self.found) > 1:
+            self.journal.notes.append(f"{series.title} is the rate. --column chooses another.")
+        extras = others(unused(self.spare, [series]), list(sides.values()))
+        return stacked(self._shared(), [series.prices | sides], as_extras(extras, FX))
+
+    def _shared(self) -> dict[str, Cells]:
+        kept = ("date", "base", "quote", "source", "per")
+        return {name: cells for name, cells in self.fields.items() if name in kept}
+
+    def _constants(self, base: str, quote: str) -> dict[str, Cells]:
+        rows = len(self.fields["date"])
+        return {
+            "base": Cells.constant(base, rows, "the pair"),
+            "quote": Cells.constant(quote, rows, "the pair"),
+        }
+
+    def _per(self, series: Series, base: str) -> dict[str, Cells]:
+        """Return how many units a price is for, as in the header "100 JPY"."""
+        if "per" in self.fields:
+            return {}
+        lot = re.search(r"(?<![\d.,=])(10{2,4})(?![\d.,])", series.title)
+        if lot and base not in _currencies(series):
+            raise Unreadable(f"{quoted(series.title)} has a {lot[1]} that fits no base currency")
+        if lot:
+            self.journal.notes.append(f"{series.title} is the price of {lot[1]} {base}.")
+        return {"per": Cells.constant(int(lot[1]) if lot else 1, len(self.fields["date"]), "")}
+
+
+def _side(pair: str, at: int) -> str:
+    """Return one side of a pair. Text that is no pair is left whole, to be refused as it is."""
+    sides = pair_in(pair) or pair.split("/")
+    return sides[at] if len(sides) == 2 else pair
+
+
+def _holds(cells: Cells, code: str) -> Mask:
+    return cells.where(lambda text: currency_in_cell(text) == code)
+
+
+def _pair_of(series: Series) -> tuple[str, str] | None:
+    return pair_in(series.title) or pair_in(series.name)
+
+
+def _currencies(series: Series) -> list[str]:
+    return list(_pair_of(series) or currencies_in(series.name) or currencies_in(series.title))
+
+
+def _one_each(
+    pairs: list[tuple[Series, tuple[str, str]]],
+) -> list[tuple[Series, tuple[str, str]]]:
+    """Where several series are one pair, keep the one that is named for the currency alone."""
+    chosen = []
+    for pair in dict.fromkeys(pair for _, pair in pairs):
+        rivals = [series for series, other in pairs if other == pair]
+        chosen.append((the_one([s for s in rivals if known_currency(s.name)] or rivals), pair))
+    if not chosen:
+        raise Unreadable(_PAIR_NEEDED)
+    return chosen
+
+
+def _typical(cells: Cells) -> float:
+    spelled = NumberSpellings.of(cells)
+    values = spelled.values(spelled.evident_mark() or ".")
+    return float(np.median(values[~np.isnan(values)])) if (~np.isnan(values)).any() else np.nan
+
+
+def _is_per_euro(typical: dict[str, float]) -> bool:
+    levels = {"USD": (0.8, 1.65), "GBP": (0.55, 1.0), "JPY": (85, 250), "CHF": (0.7, 1.75)}
+    return "EUR" not in typical and all(
+        low < typical.get(code, 0) < high for code, (low, high) in levels.items()
+    )

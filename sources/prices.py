@@ -1,0 +1,71 @@
+"""One rate from a series' cells: the mid of two sides, for one unit, with its unit settled."""
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from .cells.units import unit_needed
+from .grid import Cells, Numbers, Positions
+from .journal import Journal, listed
+from .typed import Typed
+
+_LOW_RATE_CURRENCIES = ["USD", "EUR", "GBP", "CHF", "JPY"]
+_HIGHEST_LOW_RATE = 0.3
+
+
+def mid_rates(
+    typed: Typed, fields: dict[str, Cells], lines: Positions, journal: Journal
+) -> pa.Array:
+    buy = _numbers(typed.values["rate"])
+    sell = _numbers(typed.values.get("sell", typed.values["rate"]))
+    standing = journal.standing(len(buy))
+    journal.leave_out(standing & np.isnan(buy), fields["rate"], "is no rate")
+    if "sell" in fields:
+        journal.leave_out(standing & np.isnan(sell), fields["sell"], "is no rate")
+        _check_spreads(buy, sell, fields["sell"], lines, journal)
+    rates = np.where(buy == sell, buy, np.round((buy + sell) / 2, 12))
+    if "per" in typed.values:
+        per = _numbers(typed.values["per"])
+        journal.fault(~(per > 0), fields["per"], "is not the number of units that are priced")
+        rates = rates / np.where(per > 0, per, np.nan)
+    return pa.array(rates, from_pandas=True)
+
+
+def refuse_doubtful_unit(
+    rates: pa.Array, currencies: pa.Array, cells: Cells, is_standard: bool, journal: Journal
+) -> None:
+    """Refuse interest rates with no unit, unless they are in our layout and read like fractions.
+
+    A publisher's 0.05 may be 5% or 0.05%: both have been the dollar's rate.
+    """
+    points = pd.DataFrame({"rate": np.abs(_numbers(rates)), "currency": currencies.to_pandas()})
+    points = points[journal.standing(len(points))]
+    typical = points.groupby("currency")["rate"].transform("median")
+    too_high = points["currency"].isin(_LOW_RATE_CURRENCIES) & (typical > _HIGHEST_LOW_RATE)
+    doubtful = points[(typical > 1) | too_high | (not is_standard)]
+    if len(doubtful):
+        raise unit_needed(cells, int(doubtful.index[doubtful["rate"].argmax()]))
+    if (points["rate"] > 1).any():
+        journal.warnings.append(f"{cells.name} is read as fractions, and some are above 100%")
+
+
+def _check_spreads(
+    buy: Numbers, sell: Numbers, cells: Cells, lines: Positions, journal: Journal
+) -> None:
+    """A slip in one side would reach the mid halved, where screening cannot know it."""
+    if np.nanmin(buy, initial=1) < 0:
+        return
+    with np.errstate(divide="ignore", invalid="ignore"):
+        spreads = pd.Series(np.log(sell / buy))
+    usual = spreads.dropna().rolling(7, center=True, min_periods=1).median().reindex(spreads.index)
+    slipped = (((spreads - usual).abs() > np.log(3)) | np.isinf(spreads)).to_numpy()
+    journal.fault(slipped, cells, "is far out of line with the buying rate")
+    if (crossed := (buy > sell) & journal.standing(len(buy))).any():
+        journal.warnings.append(
+            f"the buying rate is above the selling rate on line {listed(lines[crossed])}; "
+            "the mid is kept"
+        )
+
+
+def _numbers(values: pa.Array) -> Numbers:
+    return values.to_numpy(zero_copy_only=False)

@@ -1,0 +1,189 @@
+"""The one reader: a file's bytes to a dataset's typed rows, and an account of every row."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from datetime import date
+
+import numpy as np
+import pyarrow as pa
+
+from ..warehouse.declarations import LINE, Column, Dataset, Kind
+from .body import check_widths, filtered_out, leave_out_repeated_headers
+from .cells.dates import looks_like_date
+from .cells.numbers import looks_like_number
+from .cells.spelling import Speller
+from .formats.container import read_grids
+from .grid import Cells, Grid, mask, pc
+from .headers import column_named, match_headers, recognised
+from .journal import Journal, Unreadable, listed, quoted
+from .layouts.curves import curve_layout
+from .layouts.fixings import FixingLayout
+from .layouts.layout import Layout, with_constants
+from .layouts.records import columns_lacking, record_layout
+from .layouts.series import PRICE_FIELDS, find_series, with_date
+from .mapping import Mapping
+from .prices import mid_rates, refuse_doubtful_unit
+from .table import SERIES, Table, find_table
+from .totals import Ledger, find_total_rows
+from .typed import as_text, translated, type_fields
+
+ROW_RATE = "exchange_rate"
+"""The field for the rate at which a row's local equivalents were made."""
+_UNREMARKABLE = ("utf-8 text, separated by commas", "Parquet")
+
+
+@dataclass(frozen=True)
+class Reading:
+    rows: pa.Table
+    """Every row, good or bad, with its `line`. The journal says which are to be stored."""
+    cells: dict[str, Cells]
+    """Where each of the dataset's columns came from."""
+    journal: Journal
+    row_rates: pa.Array | None = None
+    """Each row's exchange rate, if the mapping names a column of them."""
+
+
+def read_table(data: bytes, dataset: Dataset, mapping: Mapping, day: date | None = None) -> Reading:
+    """Read a file, or raise Unreadable. `day` dates the rows if they do not date themselves."""
+    table = _only_table(read_grids(data, mapping), dataset, mapping)
+    journal = Journal(list(table.notes))
+    if table.grid.description not in _UNREMARKABLE:
+        journal.notes.insert(0, f"Read as {table.grid.description}.")
+    leave_out_repeated_headers(table, journal)
+    leave = PRICE_FIELDS if dataset.name in SERIES else ()
+    fields, spare = match_headers(table.columns, dataset, mapping, leave)
+    totals = find_total_rows(table, dataset, fields)
+    journal.leave_out(totals, None, "is a total")
+    totals = totals[~filtered_out(table, mapping, journal)[totals]]
+    check_widths(table, journal)
+
+    layout = _layout(table, dataset, fields, spare, day, mapping, journal)
+    journal.repeat(len(table.rows), layout.copies)
+    fields, lines = _with_rate(layout.fields), np.tile(table.lines, layout.copies)
+    if mapping.local_equivalents and (header := mapping.local_equivalents.rate_column):
+        fields[ROW_RATE] = column_named(table.columns, header, "rate_column")
+    journal.notes += _origins(fields, layout)
+    speller = Speller(table.grid, lines, mapping, journal)
+    typed = type_fields(fields, _columns(dataset), speller, table.titles, mapping, journal)
+
+    values = dict(typed.values)
+    if dataset.name in SERIES:
+        values["rate"] = mid_rates(typed, fields, lines, journal)
+    else:
+        ledger = Ledger(table, dataset, fields, typed.as_written, mapping, journal)
+        ledger.tie_total_rows(totals)
+        ledger.tie_stated_totals(journal.standing(len(lines), with_faults=True))
+    if dataset.name == "curves" and "rate" not in typed.stated:
+        is_standard = layout.copies == 1 and fields["tenor_days"].from_file
+        refuse_doubtful_unit(
+            values["rate"], values["currency"], fields["rate"], is_standard, journal
+        )
+    if day and dataset.is_snapshot:
+        other = mask(pc.not_equal(values["as_of"], day))
+        journal.fault(other, fields["as_of"], f"is not {day}, the date given for the file")
+
+    columns = {name: values[name] for name in dataset.names if name in values}
+    columns |= {extra.name: as_text(extra) for extra in layout.extras} | {LINE.name: lines}
+    return Reading(pa.table(columns), fields, journal, values.get(ROW_RATE))
+
+
+def _only_table(grids: list[Grid], dataset: Dataset, mapping: Mapping) -> Table:
+    """Return the one sheet or file that holds this dataset. Covers and notes are passed over."""
+    if not grids:
+        raise Unreadable("it is empty")
+    if len(grids) == 1:
+        return find_table(grids[0], dataset, mapping)
+    tables = []
+    for grid in grids:
+        with suppress(Unreadable):
+            tables.append(find_table(grid, dataset, mapping))
+    likely = [table for table in tables if _may_hold(table, dataset, mapping)]
+    if len(likely) != 1:
+        raise Unreadable(
+            f"it holds several tables: {listed((quoted(grid.name) for grid in grids), 20)}. "
+            "Choose one with --sheet NAME"
+        )
+    unread = listed(quoted(grid.name) for grid in grids if grid is not likely[0].grid)
+    return replace(
+        likely[0], notes=[*likely[0].notes, f"Not read, as no {dataset.name}: {unread}."]
+    )
+
+
+def _may_hold(table: Table, dataset: Dataset, mapping: Mapping) -> bool:
+    """A sheet that only continues another has no header, but it has dates and figures."""
+    samples = [column.sample(20) for column in table.columns]
+    has_figures = any(looks_like_number(text) for sample in samples for text in sample)
+    has_dates = any(all(map(looks_like_date, sample)) for sample in samples if sample)
+    headers = recognised([column.name for column in table.columns], dataset, mapping)
+    required = sum(not column.optional for column in dataset.columns)
+    if dataset.name in SERIES or table.header is None:
+        return has_figures and (has_dates or headers > 1)
+    return headers > required / 2
+
+
+def _layout(
+    table: Table,
+    dataset: Dataset,
+    fields: dict[str, Cells],
+    spare: list[Cells],
+    day: date | None,
+    mapping: Mapping,
+    journal: Journal,
+) -> Layout:
+    if dataset.name in SERIES:
+        fields, spare = with_date(fields, spare, table.columns)
+    fields = {
+        name: translated(cells, mapping.values[name]) if name in mapping.values else cells
+        for name, cells in fields.items()
+    }
+    options = {"currency": mapping.currency, "compounding": mapping.compounding}
+    stated = {name: value for name, value in options.items() if value and name in dataset.names}
+    if day and dataset.date_column not in fields:
+        stated[dataset.date_column] = day.isoformat()
+    constants = {
+        name: Cells.constant(
+            str(value) if isinstance(value, bool) else value, len(table.rows), name
+        )
+        for name, value in (mapping.constants | stated).items()
+    }
+    for name, constant in constants.items():
+        where = f", where {fields[name].name} is empty" if name in fields else ""
+        journal.notes.append(f"{name} is {constant[0]}{where}.")
+    fields = with_constants(fields, constants)
+    if dataset.name not in SERIES:
+        return record_layout(dataset, fields, spare, journal)
+    if "date" not in fields:
+        raise columns_lacking(["date"], fields, spare)
+    found = find_series(fields, spare, table.columns, mapping)
+    if dataset.name == "fx":
+        return FixingLayout(fields, spare, found, mapping, journal).layout()
+    return curve_layout(fields, spare, found, table.titles, mapping, journal)
+
+
+def _with_rate(fields: dict[str, Cells]) -> dict[str, Cells]:
+    """Call a series' first price its rate, and keep a second only where it is another column."""
+    fields = dict(fields)
+    if "buy" in fields:
+        fields["rate"] = fields.pop("buy")
+        if fields["sell"].text.equals(fields["rate"].text):
+            del fields["sell"]
+    return fields
+
+
+def _columns(dataset: Dataset) -> dict[str, Column]:
+    columns = {column.name: column for column in dataset.columns}
+    if dataset.name in SERIES:
+        columns["sell"] = columns["rate"]
+    return columns | {name: Column(name, Kind.NUMBER, "") for name in ("per", ROW_RATE)}
+
+
+def _origins(fields: dict[str, Cells], layout: Layout) -> list[str]:
+    origins = {
+        name: dict.fromkeys(part.name for part in cells.stacked or [cells] if part.from_file)
+        for name, cells in fields.items()
+    }
+    renamed = [f"{n} from {listed(found, 4)}" for n, found in origins.items() if set(found) - {n}]
+    notes = [f"Columns: {'; '.join(renamed)}."] if renamed else []
+    if layout.extras:
+        notes.append(f"Kept as text: {listed(extra.name for extra in layout.extras)}.")
+    return notes

@@ -1,0 +1,190 @@
+"""Finding the table in a grid: below its titles and headers, and above its notes."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..warehouse.declarations import Dataset
+from .cells.dates import looks_like_date
+from .cells.numbers import looks_like_number
+from .grid import Cells, Grid, Positions
+from .headers import closeness, recognised
+from .journal import Unreadable, listed
+from .mapping import Mapping
+
+SERIES = ("fx", "curves")
+"""The datasets that publishers write in layouts of their own."""
+_HEAD_ROWS, _NOTE_ROWS = 150, 100
+TOTAL = re.compile(
+    r"(?i)\W*((grand?|sub)[- ]?)?(total(es|s|is)?|totais|sum(as?)?|soma)(?![^\W\d_])"
+)
+
+
+@dataclass(frozen=True)
+class Table:
+    grid: Grid
+    columns: list[Cells]
+    """Named, and holding the body's rows alone."""
+    rows: Positions
+    """The body's rows in the grid."""
+    header: int | None
+    """The header's row in the grid."""
+    titles: str
+    """All that is written above the body, outside the header."""
+    notes: list[str]
+
+    @property
+    def lines(self) -> Positions:
+        return self.grid.lines[self.rows]
+
+
+def find_table(grid: Grid, dataset: Dataset, mapping: Mapping) -> Table:
+    filled = np.flatnonzero(np.any([column.filled for column in grid.columns], axis=0))
+    if not len(filled):
+        raise Unreadable("it is empty")
+    head = [grid.row(at) for at in filled[:_HEAD_ROWS]]
+    header, start = _header_and_start(head, grid.lines[filled], dataset, mapping)
+    stop = _end_of_body(grid, filled, start)
+    if stop == start:
+        empty = " A snapshot that has none is declared with --empty." if dataset.is_snapshot else ""
+        raise Unreadable(f"it has a header and no rows.{empty}".removesuffix("."))
+    rows = filled[start:stop]
+    names = _names(head[:start], header, len(grid.columns))
+    columns = [
+        replace(
+            column.take(rows),
+            name=names[at] or f"column {at + 1}",
+            labels=tuple(row[at] for row in head[:start] if row[at]),
+        )
+        for at, column in enumerate(grid.columns)
+    ]
+    notes = [] if (header, start) == (0, 1) else [f"The rows start on line {grid.lines[rows[0]]}."]
+    if stop < len(filled):
+        notes.append(
+            f"Notes below the table are not read: line {listed(grid.lines[filled[stop:]])}."
+        )
+    around = [row for at, row in enumerate(head[:start]) if at != header]
+    around += [grid.row(at) for at in filled[stop:]]
+    titles = " | ".join(text for row in around for text in row if text)
+    header_row = None if header is None else int(filled[header])
+    return Table(grid, columns, rows, header_row, titles, notes)
+
+
+def _header_and_start(
+    head: list[list[str]], lines: Positions, dataset: Dataset, mapping: Mapping
+) -> tuple[int | None, int]:
+    """Return the places in `head` of the header, if there is one, and of the first row of data."""
+    if mapping.header_line == 0:
+        return None, 0
+    if mapping.header_line is not None or lines[0] == 0:
+        found = np.flatnonzero(lines[: len(head)] == (lines[0] and mapping.header_line))
+        if not len(found):
+            raise Unreadable(f"there is no header on line {mapping.header_line}, the header_line")
+        return int(found[0]), int(found[0]) + 1
+    if dataset.name in SERIES and (found := _above_the_dates(head)):
+        return found
+    scores = [recognised(row, dataset, mapping) if _count(row) > 1 else 0 for row in head]
+    if max(scores) < 2:
+        widest = max(map(_count, head))
+        scores = [int(_count(row) >= widest - 1 and _count(row) > widest / 2) for row in head]
+    header = scores.index(max(scores))
+    if max(scores) < 2 and any(map(looks_like_date, head[header])):
+        return None, header
+    return header, header + 1
+
+
+def _above_the_dates(head: list[list[str]]) -> tuple[int | None, int] | None:
+    """Find a series by its column of dates, since its headers may be codes, or absent."""
+    dated = [[looks_like_date(text) for text in column] for column in zip(*head, strict=True)]
+    at = max(range(len(dated)), key=lambda column: sum(dated[column]))
+    is_data = [dated[at][number] and _count(row) > 1 for number, row in enumerate(head)]
+    if not any(is_data):
+        return None
+    last = len(is_data) - is_data[::-1].index(True)
+    start = is_data.index(True)
+    headers = [
+        number
+        for number, row in enumerate(head[:last])
+        if _count(row) > 1 and not is_data[number] and closeness(row[at], "date") is not None
+    ]
+    # Titles may hold dates too, as in "Updated, 2025-12-31".
+    early = [number for number in headers if not any(map(_is_observation, head[:number]))]
+    header = max(early, default=None)
+    if header is not None:
+        start = is_data.index(True, header)
+    # A first row whose date is mistyped or empty is a bad row, not a title.
+    floor = 0 if header is None else header + 1
+    while start > floor and _is_mistyped(head[start - 1], at, under_header=header is not None):
+        start -= 1
+    if header is None and start and any(closeness(t, "rate") is not None for t in head[start - 1]):
+        header = start - 1
+    if header is None and start == 1 and _count(head[0]) >= max(2, _count(head[1]) - 1):
+        header = 0
+    return header, start
+
+
+def _is_observation(row: list[str]) -> bool:
+    return any(map(looks_like_date, row)) and any(map(looks_like_number, row))
+
+
+def _is_mistyped(row: list[str], date_at: int, under_header: bool) -> bool:
+    has_number = any(looks_like_number(text) for at, text in enumerate(row) if at != date_at)
+    return has_number and (under_header or len(re.findall(r"\d", row[date_at])) >= 4)
+
+
+def _names(above: list[list[str]], header: int | None, width: int) -> list[str]:
+    if header is None:
+        described = [row for row in above if any(row[1:])]
+        names = [max((row[at] for row in described), key=len, default="") for at in range(width)]
+        return [" ".join(name.split()) for name in names]
+    tiers = above[header:]
+    written = [text for text in tiers[0] if text]
+    if header and len(set(written)) < len(written) and any(above[header - 1][1:]):
+        tiers = [above[header - 1], *tiers]
+    tiers = [tiers[0], *(tier for tier in tiers[1:] if any(tier[1:]))]
+    names = []
+    spanning = [""] * len(tiers)
+    for at in range(width):
+        # A merged cell is written once, above the first of the columns that it spans.
+        for level, tier in enumerate(tiers):
+            spanned = level < len(tiers) - 1 and tiers[-1][at]
+            spanning[level] = tier[at] or (spanning[level] if spanned else "")
+        names.append(" ".join(" ".join(spanning).split()))
+    return names
+
+
+def _end_of_body(grid: Grid, filled: Positions, start: int) -> int:
+    """Return the place in `filled` where the notes begin."""
+    stop = len(filled)
+    while stop > max(start, len(filled) - _NOTE_ROWS):
+        row = grid.row(filled[stop - 1])
+        if not _may_be_note(row, _count(grid.row(filled[start]))):
+            break
+        stop -= 1
+    # What follows a gap is a note. What follows the rows directly must read like one.
+    while stop < len(filled):
+        after_gap = stop > 0 and filled[stop] - filled[stop - 1] > 1
+        if (after_gap and stop > start) or _reads_like_note(grid.row(filled[stop])):
+            break
+        stop += 1
+    return stop
+
+
+def _may_be_note(row: list[str], usual_count: int) -> bool:
+    written = [text for text in row if text]
+    figures = sum(looks_like_number(text) or looks_like_date(text) for text in written)
+    if figures and any(map(TOTAL.match, written)):
+        return False
+    is_prose = re.search(r"[^\W\d_]{3}|^[-=_*]{3}", written[0]) and not looks_like_date(written[0])
+    return bool(is_prose) and (not figures or len(written) <= max(2, usual_count // 3))
+
+
+def _reads_like_note(row: list[str]) -> bool:
+    first = next(text for text in row if text)
+    marked = ":" in first or re.match(r"(?i)[#*(=-]|\d/|not[ae]s?\b|source|fuente|fonte", first)
+    return bool(marked) or (_count(row) == 1 and " " in first)
+
+
+def _count(row: list[str]) -> int:
+    return sum(map(bool, row))

@@ -1,0 +1,121 @@
+"""A layout's cells as the typed columns of its dataset."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pyarrow as pa
+
+from ..warehouse.declarations import Column, Kind
+from .cells.dates import DateSpellings
+from .cells.missing import is_missing
+from .cells.numbers import NumberSpellings
+from .cells.spelling import Speller
+from .cells.units import in_standard_unit, stated_unit
+from .currencies import currency_in_cell, known_codes
+from .grid import Cells, Numbers, mask, matching, pc
+from .journal import Journal, listed
+from .mapping import Mapping
+from .vocabulary import key, meanings
+
+_EXCEL_TEXT = r'^="(.*)"$'
+"""How exports keep a spreadsheet from dropping an id's zeros."""
+_MANGLED_ID = r"^[0-9][.,][0-9]+E\+[0-9]{2}$"
+
+
+@dataclass(frozen=True)
+class Typed:
+    values: dict[str, pa.Array]
+    as_written: dict[str, Numbers]
+    """The numbers before their units were applied."""
+    stated: set[str]
+    """The numbers whose unit the user or the file gave."""
+
+
+def translated(cells: Cells, values: dict[str, str]) -> Cells:
+    """Apply a list of [values], first as it is written and then whatever the case."""
+    folded = {written.strip().casefold(): meant for written, meant in values.items()}
+    meant = cells.converted(lambda t: values.get(t, folded.get(t.casefold())), pa.string())
+    return cells.overlaid(mask(meant.is_valid()), Cells.of(meant))
+
+
+def type_fields(
+    fields: dict[str, Cells],
+    columns: dict[str, Column],
+    speller: Speller,
+    titles: str,
+    mapping: Mapping,
+    journal: Journal,
+) -> Typed:
+    def of_kind(*kinds: Kind) -> dict[str, Cells]:
+        return {name: cells for name, cells in fields.items() if columns[name].kind in kinds}
+
+    values = speller.dates(
+        {
+            name: DateSpellings.of(cells, in_future=name == "maturity_date")
+            for name, cells in of_kind(Kind.DATE).items()
+        }
+    )
+    spelled = {n: NumberSpellings.of(c) for n, c in of_kind(Kind.NUMBER, Kind.INTEGER).items()}
+    as_written = speller.numbers(spelled)
+    stated = set()
+    for name, numbers in as_written.items():
+        column, cells = columns[name], fields[name]
+        units = [stated_unit(column, part, titles, mapping) for part in cells.stacked or [cells]]
+        if all(units) or spelled[name].percent.any():
+            stated.add(name)
+        numbers = in_standard_unit(column, spelled[name], numbers, units, journal)
+        if column.kind is Kind.INTEGER:
+            broken = ~np.isnan(numbers) & ((numbers != np.trunc(numbers)) | (abs(numbers) > 1e15))
+            journal.fault(broken, cells, "is not a whole number")
+            numbers = np.where(broken, np.nan, numbers)
+        values[name] = pa.array(numbers, from_pandas=True).cast(column.arrow_type)
+    for name, cells in of_kind(Kind.CURRENCY).items():
+        values[name] = _currencies(name, cells, journal)
+    for name, cells in of_kind(Kind.BOOLEAN).items():
+        values[name] = _booleans(name, cells, journal)
+    for name, cells in of_kind(Kind.TEXT).items():
+        values[name] = _words(columns[name], cells, journal)
+    return Typed(values, as_written, stated)
+
+
+def as_text(cells: Cells) -> pa.Array:
+    return pc.if_else(cells.filled, cells.text, None)
+
+
+def _currencies(name: str, cells: Cells, journal: Journal) -> pa.Array:
+    codes = cells.converted(lambda t: None if is_missing(t) else currency_in_cell(t), pa.string())
+    unread = mask(codes.is_null()) & ~cells.where(is_missing)
+    journal.fault(unread, cells, f"is not a currency; map it under [values.{name}]")
+    used = codes.filter(journal.standing(len(cells))).drop_null().unique().to_pylist()
+    if unknown := sorted(set(used) - known_codes()):
+        journal.warnings.append(f"{cells.name} has codes that are not ISO 4217: {listed(unknown)}")
+    return codes
+
+
+def _booleans(name: str, cells: Cells, journal: Journal) -> pa.Array:
+    said = cells.converted(lambda text: meanings("booleans").get(key(text)), pa.string())
+    unread = mask(said.is_null()) & ~cells.where(is_missing)
+    journal.fault(unread, cells, f"is neither yes nor no; map it under [values.{name}]")
+    return pc.equal(said, "true")
+
+
+def _words(column: Column, cells: Cells, journal: Journal) -> pa.Array:
+    if column.choices:
+        return cells.converted(lambda text: _choice(column, text), pa.string())
+    if mask(pc.starts_with(cells.text, '="')).any():
+        cells = replace(cells, text=pc.replace_substring_regex(cells.text, _EXCEL_TEXT, r"\1"))
+    if column.name.endswith("_id"):
+        journal.fault(
+            matching(cells.text, _MANGLED_ID),
+            cells,
+            "is a long id that a spreadsheet has rounded; export the column as text",
+        )
+    return as_text(cells)
+
+
+def _choice(column: Column, text: str) -> str | None:
+    """Return the choice that a text means. Other text is left for the expectations to refuse."""
+    if is_missing(text):
+        return None
+    meant = meanings("choices").get(key(text), key(text))
+    return meant if meant in column.choices else text

@@ -1,0 +1,192 @@
+"""From a file to rows that are fit to store, or to a refusal."""
+
+import hashlib
+import logging
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from ...expectations.validation import Outcome, validate
+from ...settings.errors import DataRefused, SettingsError
+from ...settings.sections import Settings
+from ...settings.workspace import Workspace
+from ...sources import limits
+from ...sources.grid import Cells, Positions
+from ...sources.journal import Journal, Unreadable, listed, quoted
+from ...sources.mapping import Mapping
+from ...sources.reading import Reading, read_table
+from ...sources.table import SERIES
+from ...warehouse.declarations import LINE, Dataset
+from ...warehouse.loads import Accepted
+from ...warehouse.manifests import Check
+from .equivalents import in_own_currency
+from .refusal import describe_row, refusal, refusal_of_rows
+
+log = logging.getLogger("descalce")
+
+_BAD_SHARE_OF_A_SERIES = 0.05
+_REJECTED = pa.schema(
+    {"line": pa.int64(), "column_name": pa.string(), "value": pa.string(), "reason": pa.string()}
+)
+
+
+@dataclass(frozen=True)
+class Examined:
+    accepted: Accepted
+    notes: list[str]
+    """What was inferred or assumed in reading the file."""
+
+
+def accept_file(
+    path: Path,
+    dataset: Dataset,
+    mapping: Mapping,
+    settings: Settings | None = None,
+    workspace: Workspace | None = None,
+) -> Examined:
+    """Read and validate a file, or raise DataRefused.
+
+    The settings give the rating scale. The workspace gives fixings for local equivalents, and a
+    place for the full list of a refused file's faults.
+    """
+    if not path.is_file():
+        raise SettingsError(f"{path} is {'a folder, not a file' if path.is_dir() else 'not there'}")
+    name = path.name.encode(errors="replace").decode()
+    part, day = mapping.part_of(name), mapping.date_of(name)
+    try:
+        limits.refuse_above(limits.MAX_BYTES, path.stat().st_size, "bytes")
+        data = path.read_bytes()
+        reading = read_table(data, dataset, mapping, day)
+        if mapping.local_equivalents:
+            reading = in_own_currency(
+                reading, dataset, mapping.local_equivalents, settings, workspace
+            )
+    except Unreadable as cause:
+        raise refusal(name, str(cause)) from None
+    accepted = _judged(reading, dataset, name, mapping.allow_bad_rows, settings, workspace)
+    digest = hashlib.sha256(data).hexdigest()
+    accepted = replace(accepted, file_sha256=digest, part=part, declared_parts=list(mapping.parts))
+    return Examined(accepted, reading.journal.notes)
+
+
+def accept_rows(dataset: Dataset, rows: pa.Table, name: str, settings: Settings | None) -> Accepted:
+    """Validate rows that are typed already, and that have a `line`, such as a web service's."""
+    types = dataset.schema
+    rows = rows.cast(
+        pa.schema(types.field(f.name) if f.name in types.names else f for f in rows.schema)
+    )
+    cells = {
+        column: replace(Cells.of(rows[column].combine_chunks().cast(pa.string())), name=column)
+        for column in dataset.names
+        if column in rows.column_names
+    }
+    return _judged(Reading(rows, cells, Journal()), dataset, name, None, settings, None)
+
+
+def _judged(
+    reading: Reading,
+    dataset: Dataset,
+    name: str,
+    allowed_share: float | None,
+    settings: Settings | None,
+    workspace: Workspace | None,
+) -> Accepted:
+    rows, journal = reading.rows, reading.journal
+    lines = rows[LINE.name].to_numpy()
+    if dataset.name in SERIES:
+        _leave_out_repeats(reading, dataset)
+    checks = [
+        Check(name="reading", status="warning", dataset=dataset.name, message=warning)
+        for warning in journal.warnings
+    ]
+    candidates = np.flatnonzero(journal.standing(rows.num_rows))
+    if len(candidates):
+        subset = rows if len(candidates) == rows.num_rows else rows.take(candidates)
+        outcomes = validate(dataset, subset, settings)
+        checks += [_applied(outcome, candidates, reading, dataset) for outcome in outcomes]
+
+    verdicts = journal.verdicts()
+    verdicts["line"] = lines[verdicts["row"].to_numpy()]
+    verdicts = verdicts.sort_values("line", kind="stable")
+    faults, stored = verdicts[verdicts["is_fault"]], rows.num_rows - len(verdicts)
+    if allowed_share is None:
+        allowed_share = _BAD_SHARE_OF_A_SERIES if dataset.name in SERIES else 0
+    if len(faults) > allowed_share * (stored + len(faults)) or (len(faults) and not stored):
+        raise refusal_of_rows(name, faults, stored + len(faults), allowed_share, workspace)
+    if not stored:
+        raise _nothing_left(name, verdicts)
+    if len(faults):
+        message = f"invalid rows set aside: {len(faults):,}. The first is {describe_row(faults, 0)}"
+        check = Check(name="bad_rows", status="warning", dataset=dataset.name, message=message)
+        checks.append(check.model_copy(update={"failing_rows": len(faults)}))
+        journal.warnings.append(message)
+    for warning in journal.warnings:
+        log.warning("%s: %s", name, warning)
+    if len(verdicts):
+        rows = rows.filter(journal.standing(rows.num_rows))
+    rejected = {f.name: pa.array(verdicts[f.name], f.type, from_pandas=True) for f in _REJECTED}
+    return Accepted(dataset, rows, name, rejected=pa.table(rejected), checks=checks)
+
+
+def _nothing_left(name: str, verdicts: pd.DataFrame) -> DataRefused:
+    example = f"\n  {describe_row(verdicts, 0)}" if len(verdicts) else ""
+    return refusal(name, f"it has no rows to store{example}")
+
+
+def _leave_out_repeats(reading: Reading, dataset: Dataset) -> None:
+    """A publisher that prints one fixing twice has made no error."""
+    rows, journal = reading.rows, reading.journal
+    frame = rows.select([n for n in dataset.names if n in rows.column_names]).to_pandas()
+    frame = frame[journal.standing(rows.num_rows)]
+    if (repeated := frame.duplicated()).any():
+        lines = pd.Series(rows[LINE.name].to_numpy()[frame.index], frame.index)
+        first = lines.groupby([frame[name] for name in frame], dropna=False).transform("first")
+        reasons = [f"repeats line {line}" for line in first[repeated]]
+        journal.leave_out(frame.index[repeated].to_numpy(), None, reasons)
+
+
+def _applied(outcome: Outcome, candidates: Positions, reading: Reading, dataset: Dataset) -> Check:
+    """Record an expectation's failing rows in the journal, and return its result."""
+    rule, failing = outcome.rule, candidates[outcome.failing]
+    column = rule.columns[-1]
+    check = Check(
+        name=rule.expectation.expectation_type,
+        status="passed",
+        dataset=dataset.name,
+        column_name=column,
+        failing_rows=len(failing),
+    )
+    if not len(failing):
+        return check
+    reasons = [rule.reason] * len(failing)
+    if rule.names_twins:
+        reasons = [
+            f"{rule.reason} line {twins}" for twins in _twins(reading, rule.columns, failing)
+        ]
+    cells = reading.cells[column]
+    if rule.warns:
+        line = reading.rows[LINE.name][int(failing[0])]
+        message = f"line {line}, {cells.name}: {quoted(cells[failing[0]])} {reasons[0]}"
+        message += f" ({len(failing):,} such rows)" if len(failing) > 1 else ""
+        reading.journal.warnings.append(message)
+    else:
+        reading.journal.fault(failing, cells, reasons)
+        message = "the rows that failed are in meta.rejected_rows"
+    return check.model_copy(update={"status": "warning", "message": message})
+
+
+def _twins(reading: Reading, columns: tuple[str, ...], failing: Positions) -> list[str]:
+    """Return, for each of these rows, the lines of the others with its key."""
+    key = [name for name in columns if name in reading.rows.column_names]
+    frame = reading.rows.select([*key, LINE.name]).take(failing).to_pandas()
+    groups = frame.groupby(key, dropna=False).ngroup().tolist()
+    lines_of: dict[int, list[int]] = {}
+    for group, line in zip(groups, frame[LINE.name], strict=True):
+        lines_of.setdefault(group, []).append(line)
+    return [
+        listed([other for other in lines_of[group][:4] if other != line] or [line])
+        for group, line in zip(groups, frame[LINE.name], strict=True)
+    ]

@@ -1,0 +1,95 @@
+"""Turning local equivalents back into each row's own currency."""
+
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from ...settings.sections import Settings
+from ...settings.workspace import Workspace
+from ...sources.journal import Unreadable
+from ...sources.mapping import LocalEquivalents, amounts_of
+from ...sources.reading import ROW_RATE, Reading
+from ...warehouse.datasets import FX
+from ...warehouse.declarations import Dataset
+from ...warehouse.known_inputs import KnownInputs
+from .screening import screen_fixings
+
+_VEHICLES = ("USD", "EUR")
+
+
+def in_own_currency(
+    reading: Reading,
+    dataset: Dataset,
+    equivalents: LocalEquivalents,
+    settings: Settings | None,
+    workspace: Workspace | None,
+) -> Reading:
+    """Divide by the row's own rate, or else the mapping's, or else the stored fixing."""
+    local = equivalents.currency or (settings.bank.currency if settings else None)
+    if local is None:
+        raise Unreadable(
+            "it holds local equivalents, and there is no workspace to say in what currency. "
+            "Give -w DIR, or currency under [local_equivalents]"
+        )
+    rows, journal = reading.rows, reading.journal
+    keys = rows.select(["as_of", "currency"]).to_pandas()
+    rates = np.full(rows.num_rows, np.nan)
+    if reading.row_rates is not None:
+        rates = reading.row_rates.to_numpy(zero_copy_only=False).copy()
+    rates[(keys["currency"] == local).to_numpy()] = 1
+    if reading.row_rates is not None:
+        journal.fault(rates <= 0, reading.cells[ROW_RATE], "is not an exchange rate")
+    lacking = keys[np.isnan(rates) & journal.standing(rows.num_rows)].dropna()
+    for day, currency in lacking.drop_duplicates().itertuples(index=False):
+        rate = equivalents.rates.get(currency)
+        if rate is None and settings and workspace:
+            rate = _stored_rate(workspace, settings, day, currency, local)
+        if rate is None:
+            raise Unreadable(
+                f"it holds local equivalents, and there is no {currency}/{local} rate for {day}. "
+                "Load that day's fixing first, or give rates or rate_column under "
+                "[local_equivalents]"
+            )
+        rates[lacking.index[(lacking["as_of"] == day) & (lacking["currency"] == currency)]] = rate
+        journal.notes.append(f"{currency} amounts of {day} are converted from {local} at {rate:g}.")
+    for name in equivalents.columns or amounts_of(dataset):
+        if name in rows.column_names:
+            amounts = rows[name].to_numpy() / np.where(rates > 0, rates, 1)
+            converted = pa.array(amounts, from_pandas=True)
+            rows = rows.set_column(rows.column_names.index(name), name, converted)
+    return replace(reading, rows=rows)
+
+
+def _stored_rate(
+    workspace: Workspace, settings: Settings, day: date, currency: str, local: str
+) -> float | None:
+    """Return the fixing that a run on that day would use: direct, inverted, or crossed."""
+    stored = KnownInputs.stored(workspace).seen_from(day).rows(FX).to_pandas(date_as_object=False)
+    usable = screen_fixings(stored, settings.fixings).usable
+    age = pd.Timestamp(day) - usable["date"]
+    fresh = usable[age <= pd.Timedelta(days=settings.inputs.max_fixing_age_days)]
+
+    def series(base: str, quote: str) -> pd.Series:
+        pair = fresh[fresh["base"].isin([base, quote]) & fresh["quote"].isin([base, quote])]
+        sources = pair["source"].fillna("")
+        preferred = [name for name in settings.inputs.fx_sources if (sources == name).any()]
+        if sources.nunique() > 1 and not preferred:
+            raise Unreadable(
+                f"it holds local equivalents, and {base}/{quote} has several sources. "
+                "Choose one with inputs.fx_sources"
+            )
+        pair = pair.loc[sources == preferred[0]] if preferred else pair
+        rates = pair["rate"].where(pair["base"] == base, 1 / pair["rate"])
+        return rates.groupby(pair["date"]).first()
+
+    for vehicle in (None, *(code for code in _VEHICLES if code not in (currency, local))):
+        if vehicle is None:
+            rates = series(currency, local)
+        else:
+            rates = (series(currency, vehicle) * series(vehicle, local)).dropna()
+        if len(rates):
+            return float(rates.sort_index().iloc[-1])
+    return None
