@@ -15,6 +15,14 @@ WorkspaceFolder = Annotated[
         "--workspace", "-w", envvar="DESCALCE_WORKSPACE", metavar="DIR", help="The bank's folder."
     ),
 ]
+RunDate = Annotated[
+    str | None,
+    typer.Option("--as-of", metavar="DATE", help="The run to use; by default the latest."),
+]
+ModelName = Annotated[
+    str | None,
+    typer.Option("--model", help="black_scholes, merton or kou; by default the headline one."),
+]
 
 
 def parse_date(option: str, typed: str) -> date:

@@ -8,6 +8,7 @@ from ..warehouse.declarations import ResultTable
 from ..warehouse.manifests import Run
 from ..warehouse.runs import runs_folder
 from ..warehouse.storage import read_parquet
+from .text_table import whole
 
 Row = dict[str, Any]
 
@@ -34,4 +35,4 @@ class StoredRun:
         return self.manifest.settings[section][key]
 
     def money(self, amount: float, currency: str | None = None) -> str:
-        return f"{currency or self.setting('bank', 'currency')} {round(amount):,}"
+        return f"{currency or self.setting('bank', 'currency')} {whole(amount)}"

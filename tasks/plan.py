@@ -1,5 +1,6 @@
 """A run before it is computed: what it would read, and whether a stored version already has."""
 
+import json
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime
 
@@ -57,3 +58,9 @@ def plan_run(
     return Plan(
         workspace, run_id, as_of, known_at, settings, inputs, stored.last_sequence, fingerprints
     )
+
+
+def context_of(workspace: Workspace, run: Run) -> RunContext:
+    """Return what a stored run saw: its own settings, and the loads that it knew of."""
+    inputs = KnownInputs.stored(workspace).seen_from(run.as_of, run.known_at, run.last_load)
+    return RunContext(run.as_of, Settings.model_validate_json(json.dumps(run.settings)), inputs)

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from ..settings.errors import SettingsError
 from ..settings.workspace import Workspace
 from .declarations import Column, Kind, ResultTable
 from .manifests import Run, StoredFile
@@ -26,14 +27,29 @@ def runs_of(workspace: Workspace, as_of: date) -> list[Run]:
     return [Run.read(folder) for folder in published_folders(runs_folder(workspace), f"{as_of}-")]
 
 
+def latest_run(workspace: Workspace, as_of: date | None = None) -> Run:
+    """Return the current version of a date, or of the last date that has one."""
+    folders = published_folders(runs_folder(workspace))
+    dates = {date.fromisoformat(folder.name.rpartition("-")[0]) for folder in folders}
+    for day in [as_of] if as_of else sorted(dates, reverse=True):
+        if run := _latest_version(workspace, day, known_at=None):
+            return run
+    which = f"for {as_of}" if as_of else "yet"
+    raise SettingsError(f"No run is published {which}: `descalce run` makes one.")
+
+
+def _latest_version(workspace: Workspace, as_of: date, known_at: datetime | None) -> Run | None:
+    versions = [
+        run for run in runs_of(workspace, as_of) if run.known_at == known_at and run.version
+    ]
+    return max(versions, key=lambda run: run.version or 0, default=None)
+
+
 def up_to_date_run(
     workspace: Workspace, as_of: date, known_at: datetime | None, fingerprint: str
 ) -> Run | None:
     """Return the date's latest version for this knowledge time, if it has this fingerprint."""
-    versions = [
-        run for run in runs_of(workspace, as_of) if run.known_at == known_at and run.version
-    ]
-    latest = max(versions, key=lambda run: run.version or 0, default=None)
+    latest = _latest_version(workspace, as_of, known_at)
     return latest if latest and latest.fingerprints.fingerprint == fingerprint else None
 
 

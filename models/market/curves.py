@@ -51,7 +51,7 @@ def _bootstrapped(shorter: ZeroCurve, tenor_days: int, par_yield: float) -> floa
 
     Coupons step back from maturity, so the first may be for a shorter period.
     """
-    from scipy.optimize import brentq
+    from scipy.optimize import root_scalar
 
     days = floats(range(tenor_days, 0, -DAYS_PER_YEAR // 2))[::-1]
     coupons = par_yield * np.diff(days, prepend=0) / DAYS_PER_YEAR
@@ -62,7 +62,7 @@ def _bootstrapped(shorter: ZeroCurve, tenor_days: int, par_yield: float) -> floa
 
     if not premium(-1) > 0 > premium(20):
         raise ValueError(f"no zero rate gives a par yield of {par_yield:g} at {tenor_days} days")
-    return float(np.real(brentq(premium, -1, 20, xtol=1e-14)))
+    return root_scalar(premium, bracket=(-1, 20), xtol=1e-14).root
 
 
 def continuous_rate(rate: float, tenor_days: int, compounding: str) -> float:

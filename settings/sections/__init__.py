@@ -53,12 +53,6 @@ class Settings(Section):
         for scenario in self.stress:
             rows = scenario.downgrades.items()
             rated[f"{scenario.name}'s downgrades"] = [r for was, to in rows for r in (was, *to)]
-            for currency in scenario.currencies:
-                if not self.bank.is_foreign(currency):
-                    raise ValueError(
-                        f"{scenario.name} moves {currency}, which is local: name the foreign "
-                        "currencies whose price rises"
-                    )
         for setting, ratings in rated.items():
             for rating in ratings:
                 if rating not in self.credit.ratings + self.credit.withdrawn:

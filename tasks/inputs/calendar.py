@@ -1,9 +1,7 @@
 """The bank's business days."""
 
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from zoneinfo import ZoneInfo
-
-import numpy as np
 
 from ...settings.errors import SettingsError
 from ...settings.sections import Settings
@@ -28,7 +26,7 @@ def business_days(settings: Settings, first: date, last: date) -> list[date]:
         closed, weekend = closed | set(national), national.weekend
     elif calendar.country:
         raise SettingsError(f'calendar.country: no holidays are known for "{country}"')
-    days: list[date] = np.arange(first, np.datetime64(last) + 1, dtype="datetime64[D]").tolist()
+    days = (first + timedelta(offset) for offset in range((last - first).days + 1))
     return [
         day
         for day in days

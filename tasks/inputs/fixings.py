@@ -10,6 +10,7 @@ from ..context import RunContext, once_a_run
 from ..intake.screening import Screened, screen_fixings
 
 _CROSSES = ((), ("USD",), ("EUR",), ("EUR", "USD"), ("USD", "EUR"))
+_NO_FIXINGS = pd.Series([], index=pd.DatetimeIndex([]), dtype=float)
 
 
 @once_a_run
@@ -20,10 +21,17 @@ def screened_fixings(run: RunContext) -> Screened:
 @once_a_run
 def rate_history(run: RunContext, currency: str) -> pd.Series:
     """Return a currency's price in local money on each day with a fixing, oldest first."""
-    legs = [_pair_history(run, base, quote) for base, quote in route(run, currency)]
+    legs = [pair_history(run, base, quote) for base, quote in route(run, currency)]
     if not legs:
-        return pd.Series([], index=pd.DatetimeIndex([]), dtype=float, name=currency)
+        return _NO_FIXINGS.rename(currency)
     return pd.concat(legs, axis=1, join="inner").prod(axis=1).sort_index().rename(currency)
+
+
+def cross_history(run: RunContext, base: str, quote: str) -> pd.Series:
+    """Return the price of one currency in another, from the prices of both in local money."""
+    if quote == run.settings.bank.currency:
+        return rate_history(run, base)
+    return (rate_history(run, base) / rate_history(run, quote)).dropna()
 
 
 def route(run: RunContext, currency: str) -> list[tuple[str, str]]:
@@ -52,17 +60,20 @@ def _by_pair(run: RunContext) -> dict[tuple[str, str], pd.DataFrame]:
 
 
 @once_a_run
-def _pair_history(run: RunContext, base: str, quote: str) -> pd.Series:
+def pair_history(run: RunContext, base: str, quote: str) -> pd.Series:
+    """Return a pair as it was fixed, either way round, with no cross."""
     fixed = _by_pair(run)
     directions = [
         rows.assign(rate=rows["rate"] ** power)
         for pair, power in (((base, quote), 1), ((quote, base), -1))
         if (rows := fixed.get(pair)) is not None
     ]
+    if not directions:
+        return _NO_FIXINGS
     rows = pd.concat(directions)
     sources = rows["source"].fillna("")
     chosen = rows[sources == _source(run, f"{base}/{quote}", sorted(sources.unique()))]
-    return chosen.drop_duplicates("date").set_index("date")["rate"]
+    return chosen.drop_duplicates("date").set_index("date")["rate"].sort_index()
 
 
 def _source(run: RunContext, pair: str, sources: list[str]) -> str:

@@ -60,7 +60,7 @@ class Market:
         """Warn when a term lies far past the last tenor, whose rate it takes."""
         points = latest_curve_points(self.run, currency)
         if not points.empty and days > 2 * points["tenor_days"].max() + 90:
-            last = points.loc[points["tenor_days"].idxmax()]
+            last = points.sort_values("tenor_days").iloc[-1]
             self.run.warn(
                 "curve_length",
                 f"the {currency} curve ends at {last['tenor_days']} days, and its rate of "

@@ -1,6 +1,7 @@
 """What makes a run's inputs unusable, whatever the settings of `[checks]`."""
 
 from collections.abc import Iterator
+from datetime import date
 
 import pandas as pd
 
@@ -38,7 +39,9 @@ def faults(run: RunContext) -> Iterator[str]:
 
 
 def inputs_used(run: RunContext) -> list[InputUsed]:
-    dated = [(dataset, None, run.snapshot_date(dataset)) for dataset in _SNAPSHOTS]
+    dated: list[tuple[Dataset, str | None, date | None]] = [
+        (dataset, None, run.snapshot_date(dataset)) for dataset in _SNAPSHOTS
+    ]
     if run.has(RATINGS):
         dated.append((RATINGS, None, run.rows(RATINGS)["date"].max().date()))
     for currency in held_currencies(run):
@@ -90,7 +93,7 @@ def _first_use(run: RunContext, currency: str) -> str:
         if dataset is not OBLIGORS and "currency" in dataset.names:
             rows = run.rows(dataset)
             if not (users := rows[rows["currency"] == currency]).empty:
-                return f" (needed by {_place_of(run, users.loc[users['line'].idxmin()])})"
+                return f" (needed by {_place_of(run, users.sort_values('line').iloc[0])})"
     return ""
 
 

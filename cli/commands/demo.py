@@ -1,0 +1,19 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .run import run
+
+
+def demo(
+    folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path("descalce-demo"),
+    loans: Annotated[int | None, typer.Option(min=20, help="The book's size; 5,000.")] = None,
+) -> None:
+    """Make and run a made-up bank, on the ECB's real exchange rates."""
+    from ...demo.workspace import RUN_DATE, make_demo
+    from ...settings.workspace import Workspace
+
+    make_demo(Workspace.at(folder), loans)
+    run(folder, as_of=str(RUN_DATE))
+    print(f'\nNext: descalce sql -w {folder} "FROM results.capital_stress"')

@@ -1,0 +1,65 @@
+import math
+from datetime import timedelta
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+from typer import Option
+
+from ...settings.errors import SettingsError
+from ..options import ModelName, RunDate, WorkspaceFolder, parse_date
+
+
+def quote(
+    currency: Annotated[str, Option(help="The loan's currency.")] = "USD",
+    amount: Annotated[float, Option(min=0.01, help="In that currency.")] = 100_000,
+    days: Annotated[int | None, Option(min=1, max=36_000, help="The term.")] = None,
+    maturity: Annotated[str | None, Option(metavar="DATE", help="Or the last payment.")] = None,
+    amortisation: Annotated[Literal["bullet", "linear", "annuity"], Option()] = "bullet",
+    payment_months: Annotated[int | None, Option(min=1, max=1200)] = None,
+    interest_rate: Annotated[float | None, Option(min=0, max=5, help="An annuity's.")] = None,
+    obligor: Annotated[str | None, Option(help="A known borrower, who fills the rest.")] = None,
+    income_currency: Annotated[str | None, Option(help="By default the bank's.")] = None,
+    max_depreciation: Annotated[
+        float | None, Option(min=-0.99, max=10, help="What the borrower can bear, from today.")
+    ] = None,
+    breakeven_rate: Annotated[float | None, Option(min=1e-12)] = None,
+    rating: str | None = None,
+    segment: str | None = None,
+    hedged_share: Annotated[float | None, Option(min=0, max=1)] = None,
+    folder: WorkspaceFolder = Path(),
+    as_of: RunDate = None,
+    model: ModelName = None,
+) -> None:
+    """Give the spread to charge for the mismatch of a proposed loan."""
+    from ...tasks.questions.one_loan import proposed_loan
+    from ..loan_text import quotation
+    from ..questions import asking
+
+    if (days is None) == (maturity is None):
+        raise typer.BadParameter("give the term with --days or with --maturity")
+    with asking(folder, as_of, model) as (run, model):
+        due = parse_date("--maturity", maturity) if maturity else run.as_of + timedelta(days or 0)
+        if due <= run.as_of:
+            raise SettingsError(f"--maturity must come after the run's date, {run.as_of}")
+        terms = {
+            "currency": currency.upper(),
+            "balance": amount,
+            "maturity_date": due,
+            "amortisation": amortisation,
+            "payment_months": payment_months,
+            "interest_rate": interest_rate,
+            "provision": 0.0,
+            "obligor_id": obligor,
+            "income_currency": income_currency and income_currency.upper(),
+            "max_depreciation": max_depreciation,
+            "breakeven_rate": breakeven_rate,
+            "rating": rating,
+            "segment": segment,
+            "hedged_share": hedged_share,
+        }
+        given = {name: value for name, value in terms.items() if value is not None}
+        if not all(math.isfinite(value) for value in given.values() if isinstance(value, float)):
+            raise SettingsError("Every number must be finite.")
+        account = proposed_loan(run, given, model)
+        print("\n".join(quotation(account, model, run.settings.bank.currency)))

@@ -1,0 +1,72 @@
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+from ...settings.errors import SettingsError
+from ..options import ModelName, RunDate, WorkspaceFolder, parse_date
+
+
+def what_if(
+    depreciation: Annotated[
+        float | None, Option(help="The rise in foreign currencies' price: 0.35 is 35%.")
+    ] = None,
+    currency: Annotated[
+        list[str] | None, Option(metavar="USD=0.35", help="One currency's own rise.")
+    ] = None,
+    volatility_factor: Annotated[float | None, Option(help="Multiplies volatility.")] = None,
+    rate_shift: Annotated[
+        list[str] | None, Option(metavar="UYU=0.1", help="Added to one currency's interest rates.")
+    ] = None,
+    replay: Annotated[
+        tuple[str, str] | None, Option(metavar="START END", help="Repeat these dates' moves.")
+    ] = None,
+    folder: WorkspaceFolder = Path(),
+    as_of: RunDate = None,
+    model: ModelName = None,
+) -> None:
+    """Stress the latest run's inputs. Nothing is stored."""
+    from ...reports.summary.capital import ratio_table
+    from ...reports.text_table import aligned, whole
+    from ...settings.sections.stress import Scenario
+    from ...settings.toml_file import validated
+    from ...tasks.questions import what_if as question
+    from ..questions import asking
+
+    shocks: dict[str, Any] = {
+        "depreciation": depreciation,
+        "currencies": _by_currency("--currency", currency),
+        "volatility_factor": volatility_factor,
+        "rate_shifts": _by_currency("--rate-shift", rate_shift),
+    }
+    if replay:
+        start, end = (parse_date("--replay", day) for day in replay)
+        shocks["replay"] = {"start": start, "end": end}
+    given = {name: shock for name, shock in shocks.items() if shock is not None}
+    scenario = validated(Scenario, {"name": "what_if"} | given, Path("The scenario"))
+
+    with asking(folder, as_of, model) as (run, model):
+        answer, bank = question.what_if(run, scenario, model), run.settings.bank
+        rates = [
+            (f"{name}/{bank.currency}", f"{before:.6g}", "→", f"{after:.6g}")
+            for name, (before, after) in answer.rates.items()
+        ]
+        losses = [(str(name), *map(whole, row)) for name, row in answer.by_currency.iterrows()]
+        header = ("loans in", "value", "less provisions", f"loss in {bank.currency}")
+        largest = [(name, whole(loss)) for name, loss in answer.largest_losses.items()]
+        blocks = {
+            "Exchange rates": aligned(rates),
+            f"Mismatched loans ({model})": aligned([header, *losses]) if losses else ["None"],
+            "Capital ratio": ratio_table(answer.capital, bank.minimum_ratio)
+            or ["No balance sheet"],
+            "Borrowers who lose most": aligned(largest),
+        }
+        print("\n\n".join("\n  ".join([title, *lines]) for title, lines in blocks.items() if lines))
+
+
+def _by_currency(option: str, typed: list[str] | None) -> dict[str, float] | None:
+    try:
+        pairs = [each.split("=") for each in typed or []]
+        return {currency.upper(): float(number) for currency, number in pairs} or None
+    except ValueError:
+        raise SettingsError(f"{option} takes a currency and a fraction, such as USD=0.35") from None

@@ -1,0 +1,132 @@
+"""One loan's account in words and tables."""
+
+from dataclasses import asdict
+
+import pandas as pd
+
+from ..reports.text_table import aligned, percent, printable
+from ..tasks.questions.one_loan import LoanAccount, OptionAccount
+from ..warehouse.datasets import LOANS
+
+_KINDS = {
+    "local_earner": "owes {risk_currency} and earns {quote}",
+    "third_currency": "owes {risk_currency} and earns {quote}",
+    "foreign_earner": "owes {quote} and earns {risk_currency}",
+    "exporter": "owes and earns {risk_currency}, and has costs in {quote}",
+    "importer": "owes and earns {quote}, and has costs in {risk_currency}",
+}
+_NO_OPTION = {
+    "matched": "matched: the borrower earns the currency that it owes",
+    "defaulted": "in default, so it carries no option",
+    "credit_balance": "a credit balance, so it carries no option",
+}
+_REPAYMENTS_SHOWN = 12
+
+
+def explanation(account: LoanAccount, model: str, local: str) -> list[str]:
+    stated = account.row[LOANS.names].dropna().drop("name", errors="ignore")
+    lines = [
+        printable(f"Loan {account.row['loan_id']}, from {'; borrower from '.join(account.places)}"),
+        *_indented(aligned([(str(name), _plain(value)) for name, value in stated.items()], 2)),
+        "",
+        _status(account),
+    ]
+    if option := account.option:
+        lines += [*_option_lines(option, model), "", "Repayments, each an option of its own"]
+        lines += [*_indented(_repayments(option.repayments)), "", "Results"]
+        lines += [*_indented(_results(option, local)), "", "Stress, on capped terms"]
+        lines += _indented(_stress(option, local))
+    return lines
+
+
+def quotation(account: LoanAccount, model: str, local: str) -> list[str]:
+    if (option := account.option) is None:
+        return ["Spread to charge for the mismatch: 0.00% a year", _status(account)]
+    return [
+        f"Spread to charge for the mismatch: {percent(option.result['spread'])} a year",
+        "",
+        _status(account),
+        *_option_lines(option, model),
+        "",
+        *_results(option, local),
+    ]
+
+
+def _status(account: LoanAccount) -> str:
+    if account.option is None:
+        return f"The loan is {_NO_OPTION[account.row['status']]}."
+    how = _KINDS[account.row["kind"]].format_map(account.row.to_dict())
+    return f"The borrower {how}: the bank has written a {account.option.result['option']}."
+
+
+def _option_lines(option: OptionAccount, model: str) -> list[str]:
+    result, terms, chosen = option.result, option.terms, option.model
+    strike = "none" if pd.isna(result["strike"]) else f"{result['strike']:.6g}"
+    if result["tolerance_source"] == "assumed":
+        strike = "an equal mix of mismatch.assumed_tolerances"
+    parameters = ", ".join(f"{name} {value:.4g}" for name, value in asdict(chosen.model).items())
+    origins = f"volatility {chosen.volatility_origin}"
+    origins += f", jumps {chosen.jumps_origin}" if chosen.jumps_origin else ""
+    rows = [
+        ("spot", f"{result['spot']:.6g} {terms['quote']} per {terms['risk_currency']}"),
+        ("strike", f"{strike} (source: {result['tolerance_source']})"),
+        ("model", f"{model}: {parameters} ({origins})"),
+        ("assumed", result["assumed"].replace(",", ", ") or "nothing"),
+    ]
+    if pd.notna(result["anchor"]):
+        inferred = ", inferred" if terms["anchor_is_inferred"] else ""
+        rows.insert(
+            1, ("anchor", f"{terms['anchor_rate']:.6g} on {_plain(result['anchor'])}{inferred}")
+        )
+    return _indented(aligned(rows, left=2))
+
+
+def _repayments(due: pd.DataFrame) -> list[str]:
+    rows = [
+        (f"{days:.0f}", percent(share), percent(local), percent(foreign))
+        for days, share, local, foreign in due.to_numpy()
+    ]
+    if len(rows) > _REPAYMENTS_SHOWN:
+        rows[_REPAYMENTS_SHOWN - 2 : -1] = [
+            (f"… {len(rows) - _REPAYMENTS_SHOWN + 1} more", "", "", "")
+        ]
+    return aligned([("in days", "share", "borrower's rate", "risk currency's rate"), *rows], 0)
+
+
+def _results(option: OptionAccount, local: str) -> list[str]:
+    result = option.result
+    owed, risk = result["currency"], result["risk_currency"]
+    rows = [
+        ("exposure", f"{result['exposure_ccy']:,.2f}", owed),
+        ("value, risk-neutral", f"{result['value_ccy']:,.2f}", owed),
+        *((f"  {name}", f"{value:,.2f}", local) for name, value in option.value_by_model.items()),
+        ("  with equal interest rates", f"{result['value_equal_rates']:,.2f}", local),
+        ("total loss", f"{result['total_loss']:,.2f}", local),
+        ("market value", f"{result['market_value_ccy']:,.2f}", owed),
+        ("hidden position", f"{result['delta_ccy']:,.2f}", risk),
+        ("average life", f"{result['average_life']:.2f}", "years"),
+        ("fair spread", percent(None if pd.isna(result["spread"]) else result["spread"]), "a year"),
+        ("ends past its strike", percent(result["chance_past_strike"]), "risk-neutral"),
+    ]
+    return aligned(rows, right=(False, True, False))
+
+
+def _stress(option: OptionAccount, local: str) -> list[str]:
+    owed = option.result["currency"]
+    header = ("scenario", "rate", f"value {owed}", f"less provision {owed}", f"loss {local}")
+    columns = option.stress[["scenario", "rate", "value_ccy", "shortfall_ccy", "loss"]]
+    rows = [
+        (name, f"{rate:.6g}", *(f"{amount:,.2f}" for amount in amounts))
+        for name, rate, *amounts in columns.to_numpy()
+    ]
+    return aligned([header, *rows])
+
+
+def _plain(value: object) -> str:
+    if isinstance(value, pd.Timestamp):
+        return str(value.date())
+    return f"{value:,.15g}" if isinstance(value, float) else str(value)
+
+
+def _indented(lines: list[str]) -> list[str]:
+    return [f"  {line}" for line in lines]

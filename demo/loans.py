@@ -1,0 +1,76 @@
+"""The made-up bank's loans."""
+
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from .borrowers import SEGMENTS
+
+PROVISION_RATES = {
+    "AAA": 0.005, "AA": 0.005, "A": 0.01, "BBB": 0.015, "BB": 0.03, "B": 0.07, "CCC": 0.2, "D": 0.6,
+}  # fmt: skip
+_INTEREST = {"MXN": 0.125, "USD": 0.075, "EUR": 0.06}
+
+
+def make_loans(
+    random: np.random.Generator,
+    borrowers: pd.DataFrame,
+    count: int,
+    day: date,
+    spots: dict[str, float],
+) -> pd.DataFrame:
+    """Return the loans of the last snapshot. Every borrower has one, and some have several."""
+    holder = np.sort(np.resize(random.permutation(len(borrowers)), count))
+    holders = borrowers.iloc[holder].reset_index(drop=True)
+    segment = SEGMENTS.loc[holders["segment"]].reset_index(drop=True)
+    dollar_share = segment["dollar_share"].mask(holders["income_currency"] == "USD", 0.8) * 0.85
+    draw = random.random(count)
+    is_firm = holders["segment"] != "retail"
+    currency = pd.Series(
+        np.select([draw < dollar_share, is_firm & (draw > 0.98)], ["USD", "EUR"], "MXN")
+    )
+    pesos = segment["median"] * np.exp(random.normal(0, 0.9, count))
+
+    amortisation = random.choice(["bullet", "linear", "annuity"], count, p=[0.25, 0.35, 0.4])
+    is_bullet = amortisation == "bullet"
+    days = np.where(is_bullet, random.integers(30, 720, count), random.integers(180, 1800, count))
+    maturity = pd.Series(np.datetime64(day) + days).mask(is_bullet & (random.random(count) < 0.04))
+    balance = pesos / currency.map(spots)
+    balance = balance.mask(maturity.isna() & (random.random(count) < 0.2), -balance / 100)
+    return pd.DataFrame(
+        {
+            "loan_id": pd.Series(np.arange(count) + 1).map("L{:07}".format),
+            "obligor_id": holders["obligor_id"],
+            "currency": currency,
+            "balance": balance,
+            "maturity_date": maturity,
+            "amortisation": amortisation,
+            "payment_months": np.where(is_firm, 3, 1),
+            "interest_rate": (currency.map(_INTEREST) + random.uniform(-0.02, 0.03, count)).round(
+                4
+            ),
+            "cash_collateral": (balance.clip(lower=0) * 0.2 * (random.random(count) < 0.05)).round(
+                2
+            ),
+        }
+    )
+
+
+def snapshot(loans: pd.DataFrame, ratings: pd.DataFrame, day: date, last_day: date) -> pd.DataFrame:
+    """Return the book on an earlier day: less of it was repaid, and ratings were those of then."""
+    rated = ratings[ratings["date"] <= day].groupby("obligor_id")["rating"].last()
+    rating = loans["obligor_id"].map(rated)
+    left_then, left_at_last = (
+        (loans["maturity_date"] - pd.Timestamp(when)).dt.days for when in (day, last_day)
+    )
+    unpaid = (left_then / left_at_last).where(loans["amortisation"] != "bullet", 1.0)
+    balance = (loans["balance"] * unpaid).round(2)
+    book = loans.assign(
+        balance=balance,
+        rating=rating,
+        provision=(balance.clip(lower=0) * rating.map(PROVISION_RATES)).round(2),
+        days_past_due=np.where(rating == "D", 120, 0),
+    )
+    book.insert(0, "as_of", day)
+    return book

@@ -1,0 +1,78 @@
+"""The made-up bank's curves, balance sheet, capital and trades."""
+
+from datetime import date, timedelta
+
+import pandas as pd
+
+_TENOR_DAYS = [30, 90, 180, 360, 720, 1800, 3600]
+_CURVES = {
+    "MXN": [0.070, 0.071, 0.072, 0.073, 0.075, 0.079, 0.083],
+    "USD": [0.038, 0.038, 0.039, 0.039, 0.040, 0.042, 0.045],
+    "EUR": [0.020, 0.021, 0.021, 0.022, 0.023, 0.025, 0.028],
+}
+_LIQUID_ASSETS = 0.3
+"""As a share of loans."""
+_RISK_WEIGHTS = {"MXN": 0.7, "USD": 0.8, "EUR": 0.8}
+_LONG_POSITION = {"USD": 0.02, "EUR": 0.1}
+"""As a share of the currency's assets."""
+_CAPITAL_RATIO, _OTHER_RWA = 0.16, 0.1
+
+
+def curves(days: list[date]) -> pd.DataFrame:
+    return pd.DataFrame(
+        {"date": day, "currency": currency, "tenor_days": tenor, "rate": rate}
+        for day in days
+        for currency, rates in _CURVES.items()
+        for tenor, rate in zip(_TENOR_DAYS, rates, strict=True)
+    )
+
+
+def balance_and_capital(
+    book: pd.DataFrame, spots: dict[str, float]
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Return a balance sheet that holds the book, net of provisions, and is nearly matched."""
+    lent = (book["balance"].clip(lower=0) - book["provision"]).groupby(book["currency"]).sum()
+    assets = lent.reindex(list(_RISK_WEIGHTS), fill_value=0.0) * (1 + _LIQUID_ASSETS)
+    spot, weight = pd.Series(spots), pd.Series(_RISK_WEIGHTS)
+    credit_rwa = (assets * spot * weight).sum()
+    capital = _CAPITAL_RATIO * credit_rwa * (1 + _OTHER_RWA)
+    net = assets * pd.Series(_LONG_POSITION)
+    net["MXN"] = min(capital - (net * spot).sum(), assets["MXN"])
+    day = book["as_of"].iat[0]
+    balance = pd.DataFrame(
+        {"assets": assets.round(2), "liabilities": (assets - net).round(2), "risk_weight": weight}
+    )
+    balance = balance.rename_axis("currency").reset_index()
+    balance.insert(0, "as_of", day)
+    stated = {"as_of": day, "capital": round(capital), "other_rwa": round(credit_rwa * _OTHER_RWA)}
+    return balance, pd.DataFrame([stated])
+
+
+def derivatives(day: date, last_day: date, dollar_assets: float, dollar: float) -> pd.DataFrame:
+    """Return a small book of every kind of trade, struck near the `dollar` of `last_day`."""
+    trades = [
+        # id, kind, share of dollar assets bought, strike over spot, days, exercise, barrier
+        ("T01", "forward", -0.008, 1.01, 90, None, None),
+        ("T02", "ndf", 0.003, 1.02, 180, None, None),
+        ("T03", "future", -0.002, 1.00, 45, None, None),
+        ("T04", "swap", 0.010, 1.00, 40, None, None),
+        ("T04", "swap", -0.010, 1.02, 220, None, None),
+        ("T05", "call", 0.004, 1.10, 180, "european", None),
+        ("T06", "put", -0.002, 0.95, 120, "american", None),
+        ("T07", "call", -0.002, 1.03, 150, "european", 0.8),
+    ]
+    return pd.DataFrame(
+        {
+            "as_of": day,
+            "trade_id": trade,
+            "kind": kind,
+            "currency": "USD",
+            "notional": round(share * dollar_assets),
+            "strike": round(strike * dollar, 2),
+            "maturity_date": last_day + timedelta(days),
+            "volatility": 0.12 if exercise else None,
+            "exercise": exercise,
+            "barrier": barrier and round(barrier * dollar, 2),
+        }
+        for trade, kind, share, strike, days, exercise, barrier in trades
+    )

@@ -1,0 +1,94 @@
+"""When a loan's principal falls due."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arrays import Floats, Integers
+
+
+class Repayments(NamedTuple):
+    loan: Integers
+    days: Integers
+    """From today; zero for what is already due."""
+    share: Floats
+    """Of the loan's balance. A loan's shares add up to one."""
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """Payments step back from maturity, for as long as they come after the snapshot."""
+
+    maturity: NDArray[np.datetime64]
+    payment_months: Integers
+    """Zero for a bullet."""
+    period_rate: Floats
+    """An annuity's interest for one period. At zero the parts are equal: a linear loan."""
+    snapshot: date
+    today: date
+    cap_days: int | None = None
+    """Whatever falls due later is taken to fall due then."""
+
+    def __getitem__(self, loans: slice | Integers) -> Self:
+        return replace(
+            self,
+            maturity=self.maturity[loans],
+            payment_months=self.payment_months[loans],
+            period_rate=self.period_rate[loans],
+        )
+
+    def days_to_maturity(self) -> Integers:
+        return np.maximum((self.maturity - np.datetime64(self.today)).astype(np.int64), 0)
+
+    def payments(self) -> Integers:
+        """Return how many are left. A loan past maturity has one."""
+        return np.maximum(self._payments_after(np.datetime64(self.snapshot)), 1)
+
+    def distinct_payments(self) -> Integers:
+        """Return how many there are once those beyond the cap are joined in one."""
+        if self.cap_days is None:
+            return self.payments()
+        beyond = self._payments_after(np.datetime64(self.today) + self.cap_days)
+        return self.payments() - np.maximum(beyond - 1, 0)
+
+    def repayments(self) -> Repayments:
+        counts = self.distinct_payments()
+        loan = np.repeat(np.arange(counts.size), counts)
+        made = np.arange(loan.size) - (np.cumsum(counts) - counts)[loan]
+        total, rate = self.payments()[loan], self.period_rate[loan]
+
+        month, day = _month_and_day(self.maturity)
+        month = month[loan] - (total - 1 - made) * self.payment_months[loan]
+        due = month.astype("datetime64[D]") + np.minimum(day[loan], _last_day(month))
+        days = np.clip((due - np.datetime64(self.today)).astype(np.int64), 0, self.cap_days)
+
+        repaid = np.where(made == counts[loan] - 1, 1.0, _repaid(made + 1, total, rate))
+        return Repayments(loan, days, repaid - _repaid(made, total, rate))
+
+    def _payments_after(self, limit: np.datetime64) -> Integers:
+        month, day = _month_and_day(self.maturity)
+        limit_month, limit_day = _month_and_day(np.array(limit))
+        is_in_time = np.minimum(day, _last_day(limit_month)) > limit_day
+        months = (month - limit_month).astype(np.int64) - ~is_in_time
+        steps = np.where(self.payment_months > 0, months // np.maximum(self.payment_months, 1), 0)
+        return np.where(months >= 0, steps + 1, 0)
+
+
+def _repaid(made: Integers, total: Integers, rate: Floats) -> Floats:
+    """Return ((1 + i)ᵏ − 1)/((1 + i)ⁿ − 1), the share repaid by k of n equal payments."""
+    growth = np.log1p(rate)
+    annuity = np.exp((made - total) * growth) * np.expm1(-made * growth)
+    return np.divide(annuity, np.expm1(-total * growth), out=made / total, where=rate != 0)
+
+
+def _month_and_day(dates: NDArray[np.datetime64]) -> tuple[NDArray[np.datetime64], Integers]:
+    """The first of the month is day zero."""
+    month = dates.astype("datetime64[M]")
+    return month, (dates - month).astype(np.int64)
+
+
+def _last_day(month: NDArray[np.datetime64]) -> Integers:
+    return ((month + 1).astype("datetime64[D]") - month).astype(np.int64) - 1

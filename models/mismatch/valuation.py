@@ -1,0 +1,151 @@
+"""Today's value of mismatched loans: each leg of each repayment is an option of its own."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, floats
+from ..market.curves import DAYS_PER_YEAR, ZeroCurve
+from ..options.pricing import Model, greeks, value
+from .instalments import Schedule
+from .payoff import Legs, exchange_volatility
+
+_OPTIONS_PER_BLOCK = 200_000
+
+
+@dataclass(frozen=True)
+class Loans:
+    """Loans exposed to one exchange rate. Arrays have an entry a loan."""
+
+    legs: Legs
+    schedule: Schedule
+    asset_volatility: Floats
+    """Zero when the borrower's means are taken as certain."""
+    asset_correlation: Floats
+    income_growth: Floats
+    """A year. A repayment's strike is today's, grown to its date."""
+
+
+@dataclass(frozen=True)
+class Pricing:
+    model: Model
+    spot: float
+    local_curve: ZeroCurve
+    foreign_curve: ZeroCurve
+
+
+class LoanValues(NamedTuple):
+    """Per unit of exposure, in the money that the rate is quoted in."""
+
+    value: Floats
+    delta: Floats
+    gamma: Floats
+    vega: Floats
+
+
+def loan_values(loans: Loans, pricing: Pricing, with_gamma: bool = False) -> LoanValues:
+    """Return Σ legs Σ repayments of weight × share × option, with its Greeks by the rate.
+
+    Gamma and vega are zero unless asked for, since they double the work.
+    """
+    size = len(loans.asset_volatility)
+    totals = np.zeros((4, size))
+    for legs in _blocks(loans):
+        due = loans.schedule[legs.loan].repayments()
+        options = legs[due.loan]
+        price, delta, gamma, _ = _leg_values(loans, options, due.days, pricing, with_gamma)
+        years = due.days / DAYS_PER_YEAR
+        for total, each in zip(totals, (price, delta, gamma, gamma * years), strict=True):
+            total += np.bincount(options.loan, options.weight * due.share * each, size)
+    price, delta, gamma, gamma_years = totals
+    # Vega is σ·T·S²·Γ, and σ·dσ/dσS = σS − ρσA.
+    exposed = floats(pricing.model.volatility) - loans.asset_correlation * loans.asset_volatility
+    vega = exposed * pricing.spot**2 * gamma_years
+    return LoanValues(np.maximum(price, 0.0), delta, gamma, vega)
+
+
+def chance_past_strike(loans: Loans, pricing: Pricing) -> Floats:
+    """Return the risk-neutral chance that the rate is past the strike at maturity."""
+    legs = loans.legs[loans.legs.weight > 0]
+    days = loans.schedule.days_to_maturity()[legs.loan]
+    chance = _leg_values(loans, legs, days, pricing, with_gamma=False)[3]
+    size = len(loans.asset_volatility)
+    weights = np.bincount(legs.loan, legs.weight, size)
+    weighted = np.bincount(legs.loan, legs.weight * chance, size)
+    return np.divide(weighted, weights, out=np.zeros(size), where=weights > 0)
+
+
+def average_life(schedule: Schedule) -> Floats:
+    """Return Σ share × term, in years."""
+    life = []
+    for block in _spans(schedule.distinct_payments()):
+        due = schedule[block].repayments()
+        life.append(np.bincount(due.loan, due.share * due.days / DAYS_PER_YEAR))
+    return np.concatenate(life)
+
+
+def fair_spread(share: Floats, life: Floats) -> Floats:
+    """Return f over the average life: the yearly spread that pays for it. NaN once all is due."""
+    return np.divide(share, life, out=np.full_like(share, np.nan), where=life > 0)
+
+
+def total_loss(loans: Loans, values: LoanValues, move: Floats) -> Floats:
+    """Return value + Δ·dS + ½Γ·dS², for an adverse `move` dS.
+
+    Near expiry or under a peg gamma has no bound, so the rise is held to what the payoff's
+    steepest slope allows.
+    """
+    legs = loans.legs
+    steepest = np.bincount(legs.loan, np.abs(legs.weight * legs.slope), len(move))
+    rise = values.delta * move + values.gamma * move**2 / 2
+    bound = np.maximum(steepest, np.abs(values.delta)) * np.abs(move)
+    return values.value + np.clip(rise, 0.0, bound)
+
+
+def _leg_values(
+    loans: Loans, legs: Legs, days: np.ndarray, pricing: Pricing, with_gamma: bool
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """Return the price, delta, gamma and chance of paying of max(slope × S + intercept, 0)."""
+    years = days / DAYS_PER_YEAR
+    local_rate, foreign_rate = pricing.local_curve.at(days), pricing.foreign_curve.at(days)
+    slope = legs.slope
+    intercept = legs.intercept * (1 + loans.income_growth[legs.loan]) ** years
+    volatility = exchange_volatility(
+        float(floats(pricing.model.volatility)),
+        loans.asset_volatility[legs.loan],
+        loans.asset_correlation[legs.loan],
+    )
+    # With no strike to cross, a leg pays always or never.
+    has_strike = slope * intercept < 0
+    strike = np.divide(-intercept, slope, out=np.ones_like(slope), where=has_strike)
+    model = replace(pricing.model, volatility=volatility)
+    terms = (model, pricing.spot, strike, years, local_rate, foreign_rate, slope < 0)
+    if with_gamma:
+        price, delta, chance, gamma, _ = greeks(*terms)
+    else:
+        (price, delta, chance), gamma = value(*terms), 0.0
+
+    certain_delta = np.maximum(slope, 0.0) * np.exp(-foreign_rate * years)
+    certain = certain_delta * pricing.spot + np.maximum(intercept, 0) * np.exp(-local_rate * years)
+    return (
+        np.where(has_strike, np.abs(slope) * price, certain),
+        np.where(has_strike, np.abs(slope) * delta, certain_delta),
+        np.where(has_strike, np.abs(slope) * gamma, 0.0),
+        np.where(has_strike, chance, slope + intercept > 0),
+    )
+
+
+def _blocks(loans: Loans) -> Iterator[Legs]:
+    """Cut the legs into blocks that bound memory. Like terms need like numbers of jumps."""
+    legs = loans.legs[np.argsort(loans.schedule.maturity[loans.legs.loan], kind="stable")]
+    for span in _spans(loans.schedule.distinct_payments()[legs.loan]):
+        yield legs[span]
+
+
+def _spans(options: np.ndarray) -> list[slice]:
+    block = np.cumsum(options) // _OPTIONS_PER_BLOCK
+    edges = [0, *(np.flatnonzero(np.diff(block)) + 1), len(options)]
+    return [slice(start, stop) for start, stop in pairwise(edges)]

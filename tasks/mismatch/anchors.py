@@ -1,0 +1,59 @@
+"""The day, and the rate, from which a borrower's tolerance is measured."""
+
+import numpy as np
+import pandas as pd
+
+from ...warehouse.datasets import LOANS
+from ...warehouse.sql import memory_database
+from ..context import RunContext, once_a_run
+from ..inputs.book import whole_snapshots
+from ..inputs.fixings import cross_history
+
+
+def anchors(run: RunContext, loans: pd.DataFrame, base: str, quote: str) -> pd.DataFrame:
+    """Return each loan's `anchor`, its `anchor_rate`, and `anchor_is_inferred`."""
+    today = pd.Timestamp(run.as_of)
+    since = loans[["obligor_id", "currency"]].merge(_indebted_since(run), how="left")["since"]
+    wanted = loans["assessed_on"].fillna(since.set_axis(loans.index)).fillna(loans["as_of"])
+
+    history = cross_history(run, base, quote)
+    latest = history.index.searchsorted(wanted.to_numpy(), side="right") - 1
+    fixed_on = pd.Series(history.index[np.maximum(latest, 0)], index=loans.index)
+    lacks_fixing = (
+        (latest < 0)
+        | (wanted > today)
+        | ((wanted - fixed_on).dt.days > run.settings.inputs.max_fixing_age_days)
+    )
+    return pd.DataFrame(
+        {
+            "anchor": wanted.mask(lacks_fixing, fixed_on),
+            "anchor_rate": history.to_numpy()[np.maximum(latest, 0)],
+            "anchor_is_inferred": loans["assessed_on"].isna() | lacks_fixing,
+        }
+    )
+
+
+@once_a_run
+def _indebted_since(run: RunContext) -> pd.DataFrame:
+    """Return the first snapshot of each borrower's unbroken run of debt in each currency.
+
+    Going back from the latest snapshot, a run is unbroken for as long as the borrower's own
+    snapshots keep step with the bank's.
+    """
+    dates = whole_snapshots(run, LOANS)[::-1]
+    snapshots = pd.DataFrame({"as_of": pd.to_datetime(dates), "back": np.arange(len(dates)) + 1})
+    with memory_database() as database:
+        database.register("snapshots", snapshots)
+        return (
+            database.sql(
+                f"""SELECT obligor_id, currency, min(as_of) AS since FROM (
+                FROM (
+                    SELECT DISTINCT obligor_id, currency, as_of FROM ({run.inputs.query(LOANS)})
+                    WHERE balance > 0
+                ) JOIN snapshots USING (as_of)
+                QUALIFY back = row_number() OVER (PARTITION BY obligor_id, currency ORDER BY back)
+            ) GROUP BY ALL"""
+            )
+            .to_arrow_table()
+            .to_pandas(date_as_object=False)
+        )

@@ -1,0 +1,135 @@
+"""Each loan's strike, from the best source that its borrower has."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from ...models.arrays import Floats
+from ...models.market.curves import DAYS_PER_YEAR
+from ...models.mismatch.payoff import (
+    Legs,
+    breakeven_rate,
+    earner_legs,
+    exporter_legs,
+    importer_legs,
+)
+from ..context import RunContext
+from ..inputs.market import Market
+from .anchors import anchors
+from .classification import COST_KINDS, PUT_KINDS, first_that_holds
+
+_FROM_ANCHOR = ("max_depreciation", "rating", "segment", "assumed")
+
+
+def debts_by_currency(book: pd.DataFrame, borrowers: pd.Series) -> pd.DataFrame:
+    """Return what each of these borrowers owes: a row each, and a column a currency."""
+    owed = book[book["obligor_id"].isin(borrowers)]
+    owed = owed["balance"].clip(lower=0).groupby([owed["obligor_id"], owed["currency"]]).sum()
+    return owed.unstack(fill_value=0).reindex(borrowers).set_axis(borrowers.index)
+
+
+def with_strikes(
+    run: RunContext, loans: pd.DataFrame, debts: pd.DataFrame, base: str, quote: str
+) -> pd.DataFrame:
+    """Add `is_put`, `tolerance_source`, the anchor, `growth` and today's `strike`."""
+    settings = run.settings.mismatch
+    by_rating = loans["rating"].map(settings.rating_tolerances).astype(float)
+    by_segment = loans["segment"].map(settings.segment_tolerances).astype(float)
+    sources = {
+        "costs": loans["kind"].isin(COST_KINDS),
+        "breakeven_rate": loans["breakeven_rate"].notna(),
+        "max_depreciation": loans["max_depreciation"].notna(),
+        "debt_capacity": loans["debt_capacity"].notna(),
+        "rating": by_rating.notna(),
+        "segment": by_segment.notna(),
+    }
+    source = first_that_holds(sources, otherwise="assumed")
+    is_put, from_anchor = loans["kind"].isin(PUT_KINDS).to_numpy(), source.isin(_FROM_ANCHOR)
+    anchor = anchors(run, loans, base, quote)
+    tolerance = loans["max_depreciation"].fillna(by_rating).fillna(by_segment)
+    strike = np.select(
+        [source == "breakeven_rate", source == "debt_capacity", from_anchor],
+        [
+            loans["breakeven_rate"],
+            _from_capacity(Market(run), loans, debts, quote),
+            breakeven_rate(anchor["anchor_rate"].to_numpy(), tolerance, is_put),
+        ],
+        np.nan,
+    )
+
+    # A figure stated in money is as of its assessment, or else of its snapshot.
+    since = anchor["anchor"].where(from_anchor, loans["assessed_on"].fillna(loans["as_of"]))
+    years = (pd.Timestamp(run.as_of) - since).dt.days.clip(lower=0).to_numpy() / DAYS_PER_YEAR
+    growth = np.where(loans["kind"] == "local_earner", settings.income_growth, 0.0)
+    grown = (1 + growth) ** years
+    return loans.assign(
+        is_put=is_put,
+        tolerance_source=source,
+        anchor=anchor["anchor"].where(from_anchor),
+        anchor_rate=anchor["anchor_rate"].where(from_anchor),
+        anchor_is_inferred=anchor["anchor_is_inferred"] & from_anchor,
+        growth=growth,
+        grown=grown,
+        strike=strike * grown,
+    )
+
+
+def payoff_legs(
+    market: Market, loans: pd.DataFrame, debts: pd.DataFrame, assumed: Sequence[float]
+) -> Legs:
+    """Return the legs of loans from `with_strikes`, mixing the `assumed` tolerances equally."""
+    source, is_put = loans["tolerance_source"], loans["is_put"].to_numpy()
+    strike = loans["strike"].to_numpy()
+    # A borrower who owes nothing has no strike from capacity, and nothing to lose.
+    struck = np.flatnonzero(np.where(is_put, strike > 0, np.isfinite(strike)))
+    parts = [earner_legs(struck, strike[struck], is_put[struck])]
+
+    mixed = np.flatnonzero(source == "assumed")
+    anchor_rate = (loans["anchor_rate"] * loans["grown"]).to_numpy()[mixed]
+    for tolerance in assumed:
+        strikes = breakeven_rate(anchor_rate, tolerance, is_put[mixed])
+        parts.append(earner_legs(mixed, strikes, is_put[mixed]).scaled(1 / len(assumed)))
+
+    for kind, costs, legs_of in (
+        ("exporter", "local_costs", exporter_legs),
+        ("importer", "foreign_costs", importer_legs),
+    ):
+        at = np.flatnonzero(loans["kind"] == kind)
+        assets, debt = _assets_and_debt(market, loans.iloc[at], debts.iloc[at])
+        parts.append(legs_of(at, assets, debt, loans[costs].to_numpy()[at]))
+    legs = Legs.joined(parts)
+    return legs.scaled(1 - loans["hedged_share"].fillna(0).to_numpy()[legs.loan])
+
+
+def _from_capacity(market: Market, loans: pd.DataFrame, debts: pd.DataFrame, quote: str) -> Floats:
+    """K is capacity over foreign debt (eq. 2), or local debt over a foreign earner's capacity."""
+    capacity = loans["debt_capacity"].to_numpy()
+    income_unit = market.spots(loans["income_currency"].fillna(quote)).to_numpy() / market.spot(
+        quote
+    )
+    column = debts.columns.get_indexer(pd.Index(loans["currency"]))
+    foreign_debt = debts.to_numpy()[np.arange(len(loans)), column]
+    local = [name for name in debts.columns if not market.run.settings.bank.is_foreign(name)]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(
+            loans["owes_local"],
+            _in_local_money(debts[local], market) / capacity,
+            capacity * income_unit / foreign_debt,
+        )
+
+
+def _assets_and_debt(
+    market: Market, loans: pd.DataFrame, debts: pd.DataFrame
+) -> tuple[Floats, Floats]:
+    """Return both in an exporter's foreign currency, or an importer's local money."""
+    income_unit = market.spots(loans["income_currency"].fillna(market.run.settings.bank.currency))
+    income_unit = income_unit.to_numpy()
+    unit = np.where(loans["owes_local"], income_unit, 1.0)
+    lent = _in_local_money(debts, market) / income_unit
+    debt = np.where(loans["debt"] > 0, loans["debt"], lent)
+    return loans["assets"].to_numpy() * unit, np.where(debt > 0, debt, 1.0) * unit
+
+
+def _in_local_money(debts: pd.DataFrame, market: Market) -> Floats:
+    return debts.to_numpy() @ np.array([market.spot(str(currency)) for currency in debts.columns])
