@@ -219,7 +219,7 @@ class _Handler(BaseHTTPRequestHandler):
 
 
 @pytest.fixture
-def central_banks(monkeypatch):
+def central_banks(monkeypatch, tmp_path):
     """The server and valid tokens. Meanwhile this process can look up no host but loopback."""
     look_up = socket.getaddrinfo
 
@@ -233,6 +233,9 @@ def central_banks(monkeypatch):
     for name in [name for name in os.environ if name.lower().endswith("_proxy")]:
         monkeypatch.delenv(name)
     monkeypatch.setenv("NO_PROXY", "*")
+    # No certificate is trusted, which also spares each client the time to load them.
+    monkeypatch.delenv("SSL_CERT_FILE", raising=False)
+    monkeypatch.setenv("SSL_CERT_DIR", str(tmp_path))
     for name, token in TOKENS.items():
         monkeypatch.setenv(name, token)
 

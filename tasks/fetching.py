@@ -1,0 +1,215 @@
+"""Storing the fixings that the warehouse lacks, from central banks' web services.
+
+httpx is imported only when there is something to ask for; pandas and Great Expectations, to store.
+"""
+
+import logging
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date, datetime
+from typing import TYPE_CHECKING
+from zoneinfo import ZoneInfo
+
+import pyarrow as pa
+
+from ..settings.errors import DataRefused, SettingsError
+from ..settings.sections import Settings
+from ..settings.workspace import Workspace
+from ..sources.services import SERVICES, gaps
+from ..sources.services.failures import ServiceFailed, TokenMissing
+from ..sources.services.service import Series, Service, Span
+from ..warehouse.datasets import FX
+from ..warehouse.known_inputs import KnownInputs
+from ..warehouse.loads import commit_loads, stage_load
+from ..warehouse.manifests import Check, Load
+from ..warehouse.sql import literal, memory_database
+from ..warehouse.storage import staging_folder
+
+if TYPE_CHECKING:
+    from ..sources.services.download import Fixing, SetAside
+
+log = logging.getLogger("descalce")
+
+_REASONS_SHOWN = 5
+
+
+@dataclass(frozen=True)
+class Fetched:
+    summary: str
+    warnings: list[str] = field(default_factory=list)
+    failures: Sequence[ServiceFailed | DataRefused] = ()
+    """What arrived before a failure, or beside it, is stored all the same."""
+
+
+def fetch_configured(workspace: Workspace, settings: Settings, until: date) -> list[str]:
+    """Fetch from `fetch.sources` and return the warnings, a failed service's among them.
+
+    Whether the stored fixings are still fresh enough is for the run to decide.
+    """
+    warnings: list[str] = []
+    for name in settings.fetch.sources:
+        try:
+            fetched = fetch_source(workspace, settings, name, until=until)
+        except (TokenMissing, ServiceFailed, DataRefused) as failure:
+            warnings.append(str(failure))
+            continue
+        log.info(fetched.summary)
+        warnings += [*fetched.warnings, *map(str, fetched.failures)]
+    return warnings
+
+
+def fetch_source(
+    workspace: Workspace,
+    settings: Settings,
+    name: str,
+    currencies: Sequence[str] = (),
+    since: date | None = None,
+    until: date = date.max,
+    again: bool = False,
+) -> Fetched:
+    """Ask one service for the missing days, or `again` for all, and store them as one load."""
+    service = SERVICES[name]
+    publisher = service.publisher
+    chosen = service.chosen_series(
+        currencies or settings.fetch.source(name).currencies, settings.bank.currency
+    )
+    until = min(until, datetime.now(ZoneInfo(settings.bank.timezone)).date())
+    if since and since > until:
+        raise SettingsError(f"--from {since} is after the last day to fetch, {until}")
+    stored = _stored_rates(workspace, publisher, chosen)
+    wanted = {
+        series: spans
+        for series in chosen
+        if (spans := _spans_to_ask(service, settings, stored[series], since, until, again))
+    }
+    if not wanted:
+        return Fetched(f"{publisher}: no fixing is missing up to {until}.")
+
+    from ..sources.services.download import download
+
+    arrived = download(service, wanted, settings.fetch)
+    # A request may span stored days. Those are replaced only on demand: one may be a correction.
+    new = [
+        fixing
+        for fixing in arrived.fixings
+        if fixing.day not in stored[fixing.series]
+        or (again and fixing.rate != stored[fixing.series][fixing.day])
+    ]
+    warnings = _set_aside_warnings(publisher, arrived.set_aside)
+    if not arrived.failures:
+        empty = wanted.keys() - {fixing.series for fixing in arrived.fixings}
+        warnings += [
+            f"{publisher} has no {series.pair} {Span(spans[0].first, spans[-1].last)}"
+            for series, spans in wanted.items()
+            if series in empty and not stored[series]
+        ]
+    load = _store(workspace, settings, publisher, new, arrived.set_aside) if new else None
+    if load is None:
+        return Fetched(f"{publisher}: nothing new was stored.", warnings, arrived.failures)
+
+    revised = sum(fixing.day in stored[fixing.series] for fixing in new)
+    heading = f"{publisher}: stored {_fixings(len(new))} as load {load.load_id}"
+    heading += f", {revised:,} of them revised." if revised else "."
+    return Fetched("\n  ".join([heading, *_descriptions(new)]), warnings, arrived.failures)
+
+
+def _stored_rates(
+    workspace: Workspace, publisher: str, chosen: list[Series]
+) -> dict[Series, dict[date, float]]:
+    fixings = KnownInputs.stored(workspace).query(FX)
+    with memory_database() as database:
+        # Literals, because DuckDB imports pandas to bind a parameter.
+        return {
+            series: dict(
+                database.sql(
+                    f"SELECT date, rate FROM ({fixings}) WHERE source = {literal(publisher)} "
+                    f"AND base = {literal(series.base)} AND quote = {literal(series.quote)}"
+                ).fetchall()
+            )
+            for series in chosen
+        }
+
+
+def _spans_to_ask(
+    service: Service,
+    settings: Settings,
+    stored: dict[date, float],
+    since: date | None,
+    until: date,
+    again: bool,
+) -> list[Span]:
+    first = since or gaps.history(until, settings.fetch.history_years, stored).first
+    wanted = Span(max(first, service.first_day), until)
+    if again:
+        days = gaps.missing_weekdays(wanted, stored=())
+    elif since:
+        days = gaps.missing_weekdays(wanted, stored)
+    else:
+        days = gaps.overdue_weekdays(wanted, stored, settings.fetch.recheck_days)
+    return gaps.covering_spans(days, service.longest_span_days)
+
+
+def _store(
+    workspace: Workspace,
+    settings: Settings,
+    publisher: str,
+    fixings: list["Fixing"],
+    set_aside: list["SetAside"],
+) -> Load | None:
+    from ..warehouse.catalogue import refresh_catalogue
+    from .intake.acceptance import accept_rows
+
+    rows = pa.table(
+        {
+            "date": [fixing.day for fixing in fixings],
+            "base": [fixing.series.base for fixing in fixings],
+            "quote": [fixing.series.quote for fixing in fixings],
+            "rate": [fixing.rate for fixing in fixings],
+            "source": [publisher] * len(fixings),
+            "line": [fixing.line for fixing in fixings],
+        }
+    )
+    accepted = accept_rows(FX, rows, f"{publisher} web service", settings)
+    origins = [
+        Check(name="fetched_series", status="passed", dataset=FX.name, message=description)
+        for description in _descriptions(fixings)
+    ]
+    accepted = replace(
+        accepted,
+        checks=[*accepted.checks, *origins],
+        rejected=_with_set_aside(accepted.rejected, set_aside),
+    )
+    with staging_folder(workspace) as staging:
+        (load,) = commit_loads(workspace, [stage_load(accepted, staging)])
+    refresh_catalogue(workspace)
+    return load
+
+
+def _with_set_aside(rejected: pa.Table | None, set_aside: list["SetAside"]) -> pa.Table | None:
+    ours = [quote._asdict() | {"column_name": "rate"} for quote in set_aside]
+    rows = ours + (rejected.to_pylist() if rejected is not None else [])
+    return pa.Table.from_pylist(rows) if ours else rejected
+
+
+def _descriptions(fixings: list["Fixing"]) -> list[str]:
+    by_series: dict[Series, list[Fixing]] = defaultdict(list)
+    for fixing in fixings:
+        by_series[fixing.series].append(fixing)
+    return [
+        f"{series.pair} (series {series.code}): {_fixings(len(group))} "
+        f"{Span(min(f.day for f in group), max(f.day for f in group))}"
+        f"{', the mid of buy and sell' if group[0].is_mid else ''}"
+        for series, group in by_series.items()
+    ]
+
+
+def _set_aside_warnings(publisher: str, set_aside: list["SetAside"]) -> list[str]:
+    warnings = [f"{publisher}: set aside {quote.reason}" for quote in set_aside[:_REASONS_SHOWN]]
+    if (more := len(set_aside) - _REASONS_SHOWN) > 0:
+        warnings.append(f"{publisher}: set aside {more:,} more")
+    return warnings
+
+
+def _fixings(count: int) -> str:
+    return "1 fixing" if count == 1 else f"{count:,} fixings"
