@@ -7,6 +7,7 @@ import numpy as np
 from ..arrays import Floats
 
 RETURNS_PER_YEAR = 252
+_ROUNDING = 1e-12
 
 
 def log_returns(rates: Floats) -> Floats:
@@ -26,10 +27,23 @@ def ewma_covariance(returns: Floats, decay: float) -> Floats:
     return (returns.T * (weights / weights.sum())) @ returns
 
 
+def ewma_volatilities(returns: Floats, decay: float, window: int) -> Floats:
+    """Return each day's EWMA volatility as forecast the day before, and last the next day's.
+
+    Days before the first are given the mean square of the first `window` returns.
+    """
+    squares = returns**2
+    padded = np.vstack([np.tile(squares[:window].mean(axis=0), (window, 1)), squares])
+    weights = decay ** np.arange(window)
+    variances = [np.convolve(series, weights / weights.sum(), "valid") for series in padded.T]
+    return np.sqrt(np.column_stack(variances))
+
+
 def correlation(covariance: Floats) -> Floats:
     """Return the correlation matrix. A series that never moves is uncorrelated with the rest."""
     sd = np.sqrt(np.diag(covariance))
-    scale = np.outer(sd, sd)
+    moving = np.where(sd > _ROUNDING, sd, 0.0)
+    scale = np.outer(moving, moving)
     matrix = np.divide(covariance, scale, out=np.zeros_like(covariance), where=scale > 0)
     np.fill_diagonal(matrix, 1.0)
     return np.clip(matrix, -1.0, 1.0)

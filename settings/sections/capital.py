@@ -1,7 +1,46 @@
 """`[capital]`: the capital charges for FX risk."""
 
-from .section import Section
+from typing import Annotated, Literal
+
+from pydantic import Field, field_validator
+
+from .section import Confidence, Currency, Days, Section, Share
 
 
 class Capital(Section):
-    pass
+    method: Literal["standard", "usd_base", "structural", "eclectic", "ratio_neutral"] = "standard"
+    """The headline FX charge."""
+    charge_in_rwa: bool = False
+    """Whether risk-weighted assets take 12.5 times that charge. Leave it off if the `capital`
+    dataset's `other_rwa` already has it."""
+    fx_weight: Share = 0.08
+    """The charge on a unit of open position."""
+    fx_weights: dict[Currency, Share] = {}
+    """The same, for the currencies that have a weight of their own."""
+    var_confidence: Confidence = 0.99
+    """The confidence level of the VaR behind `regulatory_var` and `internal_model`."""
+    var_horizon_days: Days = 10
+    """That VaR's holding period."""
+    var_multiplier: Annotated[float, Field(gt=0)] = 3.0
+    """What that VaR is multiplied by, before the backtest's plus."""
+    var_mean_days: Days = 60
+    """The days over which `internal_model` averages VaR."""
+    backtest_plus: Annotated[list[Annotated[float, Field(ge=0)]], Field(min_length=2)] = [
+        0.0, 0.0, 0.0, 0.0, 0.0, 0.4, 0.5, 0.65, 0.75, 0.85, 1.0,
+    ]  # fmt: skip
+    """The plus for 0, 1, 2… exceptions in 250 days. Zeros are the green zone, and the last entry
+    starts the red one."""
+    volatility_rise: Annotated[float, Field(ge=0, le=10)] = 0.25
+    """The relative rise in implied volatility that `regulatory_var` charges sold options for."""
+    ratio_horizon_days: Days = 252
+    """The business days over which the capital ratio's volatility is simulated."""
+
+    @field_validator("backtest_plus")
+    @classmethod
+    def _never_falls(cls, pluses: list[float]) -> list[float]:
+        if pluses != sorted(pluses):
+            raise ValueError("more exceptions cannot carry a smaller plus")
+        return pluses
+
+    def weight(self, currency: str) -> float:
+        return self.fx_weights.get(currency, self.fx_weight)

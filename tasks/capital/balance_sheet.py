@@ -1,19 +1,27 @@
-"""The bank's capital and assets at today's rates."""
+"""The bank's capital and assets at today's rates, and after a shock."""
 
+from dataclasses import replace
+
+import numpy as np
 import pandas as pd
 
+from ...models.capital.charges import DOLLAR, OpenPositions, position_charges
 from ...models.capital.ratio import BalanceSheet, StressedCapital, stressed_capital
 from ...warehouse.datasets import BALANCE, CAPITAL
 from ..context import RunContext, once_a_run
 from ..inputs.book import held_currencies
 from ..inputs.market import Market
+from ..market.holdings import own_position, remarked_position
+from .revaluation import derivatives_gain, fx_gain_since
+
+_RWA_PER_CHARGE = 12.5
 
 
 def ratios_after(market: Market, losses: pd.Series) -> StressedCapital:
     """Return capital after a shock, and after `losses`: by currency, in local money at S′."""
     currencies = balance_by_currency(market.run).index
     return stressed_capital(
-        balance_sheet(market.run),
+        replace(balance_sheet(market.run), other_rwa=_other_rwa(market)),
         moves=currencies.map(market.move).to_numpy(float),
         fx_gain=fx_gain(market),
         losses=losses.reindex(currencies, fill_value=0.0).to_numpy(float),
@@ -22,27 +30,68 @@ def ratios_after(market: Market, losses: pd.Series) -> StressedCapital:
 
 @once_a_run
 def balance_by_currency(run: RunContext) -> pd.DataFrame:
-    """Return `assets` and `liabilities` in local money, and `risk_weight`, for all that is held."""
-    currencies = pd.Series([run.settings.bank.currency, *held_currencies(run)])
+    """Return the balance of all that is held, the bank's own currency first.
+
+    `assets`, `liabilities`, `structural` and `unbooked` are in local money, beside `risk_weight`.
+    """
+    held = sorted({*held_currencies(run), *own_position(run).currencies})
+    currencies = pd.Series([run.settings.bank.currency, *held])
     rows = run.rows(BALANCE).set_index("currency").reindex(currencies)
-    amounts = rows[["assets", "liabilities"]].fillna(0.0)
+    amounts = rows[["assets", "liabilities", "structural", "unbooked"]].fillna(0.0)
     local = amounts.mul(Market(run).spots(currencies).to_numpy(), axis=0)
     return local.assign(risk_weight=rows["risk_weight"].fillna(1.0))
 
 
 @once_a_run
 def balance_sheet(run: RunContext) -> BalanceSheet:
-    rows, stated = balance_by_currency(run), run.rows(CAPITAL)
-    net_assets = (rows["assets"] - rows["liabilities"]).sum()
+    rows = balance_by_currency(run)
     return BalanceSheet(
         assets=rows["assets"].to_numpy(),
         risk_weights=rows["risk_weight"].to_numpy(),
-        capital=float(net_assets if stated.empty else stated["capital"].sum()),
-        other_rwa=float(stated["other_rwa"].sum()),
+        capital=_capital(run),
+        other_rwa=_other_rwa(Market(run)),
     )
 
 
 def fx_gain(market: Market) -> float:
-    """Return what the bank's own position gains from a shock."""
-    rows = balance_by_currency(market.run)
-    return float((rows["assets"] - rows["liabilities"]) @ rows.index.map(market.move).to_numpy())
+    """Return what the bank's own position gains from a shock, with its derivatives repriced.
+
+    For many shocks at once, use `own_position(run).gains`.
+    """
+    remarked = remarked_position(market.run, market.shock)
+    moves = {currency: market.move(currency) for currency in remarked.currencies}
+    return remarked.value - own_position(market.run).value + float(remarked.gains(moves))
+
+
+def open_positions(market: Market) -> OpenPositions:
+    """Return what the FX charges are worked out from, as it would stand after a shock."""
+    run, held = market.run, remarked_position(market.run, market.shock)
+    portfolio = held.portfolio.after(np.array([market.move(each) for each in held.currencies]))
+    rows = balance_by_currency(run)
+    rows = rows.mul(1 + rows.index.map(market.move).to_numpy(float), axis=0)
+    return OpenPositions(
+        net=dict(zip(held.currencies, portfolio.exposures.tolist(), strict=True)),
+        structural={currency: rows["structural"][currency] for currency in held.currencies},
+        assets={currency: rows["assets"][currency] for currency in held.currencies},
+        local_net=held.local_cash + portfolio.local_option_exposure,
+        total_assets=float(rows["assets"].sum()),
+        capital=_capital(run) + fx_gain(market),
+        reports_in_dollars=run.settings.bank.currency == DOLLAR,
+    )
+
+
+@once_a_run
+def _capital(run: RunContext) -> float:
+    stated, day = run.rows(CAPITAL), run.snapshot_date(CAPITAL)
+    if day and not stated.empty:
+        return float(stated["capital"].sum()) + fx_gain_since(run, day)
+    rows = balance_by_currency(run)
+    return float((rows["assets"] - rows["liabilities"]).sum()) + derivatives_gain(run)
+
+
+def _other_rwa(market: Market) -> float:
+    rules, stated = market.run.settings.capital, float(market.run.rows(CAPITAL)["other_rwa"].sum())
+    if not rules.charge_in_rwa:
+        return stated
+    charge = position_charges(open_positions(market), rules.weight)[rules.method]
+    return stated + _RWA_PER_CHARGE * charge

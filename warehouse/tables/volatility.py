@@ -1,23 +1,52 @@
 from ..declarations import YEARLY, Column, Kind, ResultTable
 
-_METHOD = Column("method", Kind.TEXT, "The estimator", choices=("sma", "ewma"))
+_CURRENCY = Column("currency", Kind.CURRENCY, "The foreign currency")
+_OBSERVATIONS = Column("observations", Kind.INTEGER, "How many daily returns were used")
+
+
+def _statistic(name: str, meaning: str, unit: str = "") -> Column:
+    return Column(name, Kind.NUMBER, meaning, unit, nullable=True)
+
 
 VOLATILITY = ResultTable(
     "volatility",
     "Volatility of each currency's price in the bank's currency.",
     key=("currency", "method"),
     columns=(
-        Column("currency", Kind.CURRENCY, "The foreign currency"),
-        _METHOD,
-        Column("daily", Kind.NUMBER, "Deviation of log returns", "fraction a day", nullable=True),
-        Column("annual", Kind.NUMBER, "The same, times √252", YEARLY, nullable=True),
+        _CURRENCY,
+        Column("method", Kind.TEXT, "The estimator", choices=("sma", "ewma", "garch", "stressed")),
+        _statistic("daily", "Deviation of log returns", "fraction a day"),
+        _statistic("annual", "The same, times √252", YEARLY),
         Column(
             "status",
             Kind.TEXT,
             "Whether the estimate can be relied on; with a short history there is none",
-            choices=("ok", "pegged", "short_history"),
+            choices=("ok", "pegged", "ewma_fallback", "short_history"),
         ),
-        Column("observations", Kind.INTEGER, "How many daily returns were at hand"),
+        _OBSERVATIONS,
+        Column("window_start", Kind.DATE, "The stressed period's first day", nullable=True),
+        Column("window_end", Kind.DATE, "The stressed period's last day", nullable=True),
+    ),
+)
+
+GARCH = ResultTable(
+    "garch",
+    "The GARCH(1,1) fit in use. Parameters are for daily log returns, and null without a fit.",
+    key=("currency",),
+    columns=(
+        _CURRENCY,
+        Column("fitted_on", Kind.DATE, "The month end that the fit's returns run to"),
+        _OBSERVATIONS,
+        Column(
+            "status",
+            Kind.TEXT,
+            "Unless it is ok, EWMA stands in",
+            choices=("ok", "pegged", "short_history", "not_converged"),
+        ),
+        _statistic("mean", "The constant mean", "fraction a day"),
+        _statistic("omega", "The variance's constant term"),
+        _statistic("alpha", "The weight of the last squared error"),
+        _statistic("beta", "The weight of the last variance"),
     ),
 )
 
@@ -28,7 +57,24 @@ CORRELATION = ResultTable(
     columns=(
         Column("currency_a", Kind.CURRENCY, "The matrix's row"),
         Column("currency_b", Kind.CURRENCY, "The matrix's column"),
-        _METHOD,
+        Column("method", Kind.TEXT, "The estimator", choices=("sma", "ewma", "stressed")),
         Column("correlation", Kind.NUMBER, "From -1 to 1; 0 beside a rate that never moved"),
+        Column("pinned", Kind.BOOLEAN, "Whether it comes from settings, before any mending"),
+    ),
+)
+
+SERIES_DIAGNOSTICS = ResultTable(
+    "series_diagnostics",
+    "Normality and stationarity of the window's returns. Null where a rate hardly moved.",
+    key=("currency",),
+    columns=(
+        _CURRENCY,
+        _OBSERVATIONS,
+        _statistic("skewness", "The third standardised moment; above 0 when rises are sharper"),
+        _statistic("kurtosis", "The fourth; 3 for a normal distribution"),
+        _statistic("jarque_bera", "The Jarque-Bera statistic"),
+        _statistic("jarque_bera_p", "Its p-value; a small one rejects normality"),
+        _statistic("adf", "The augmented Dickey-Fuller statistic, with a constant and 4 lags"),
+        _statistic("adf_p", "Its p-value; a small one rejects a unit root"),
     ),
 )

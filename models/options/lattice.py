@@ -1,0 +1,129 @@
+"""American and knock-out options on a trinomial tree in the logarithm of the rate.
+
+The tree starts from a row of nodes rather than from one, so a single pass prices every scenario.
+A barrier lies exactly on a node: between two, it would in effect move to the outer one.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Floats, checked
+from .black_scholes import BlackScholes
+from .pricing import price
+
+STEPS = 200
+# Nodes are spaced by volatility: at zero, a row of them could not reach a shocked rate.
+LEAST_VOLATILITY = 0.001
+
+
+@dataclass(frozen=True)
+class Contract:
+    """An option on one unit of a currency, with the rates and volatility that price it."""
+
+    strike: float
+    years: float
+    local_rate: float
+    foreign_rate: float
+    volatility: float
+    put: bool = False
+    american: bool = False
+    barrier: float | None = None
+    barrier_is_above: bool = False
+
+    @property
+    def needs_tree(self) -> bool:
+        return self.american or self.barrier is not None
+
+    def payoff(self, spot: Floats) -> Floats:
+        return np.maximum(self.strike - spot if self.put else spot - self.strike, 0.0)
+
+    def survives(self, spot: Floats) -> Floats:
+        """Return 1 short of the barrier, and 0 on it and beyond."""
+        if self.barrier is None:
+            return np.ones_like(spot)
+        return 1.0 * (spot < self.barrier if self.barrier_is_above else spot > self.barrier)
+
+    def european(self, spot: Floats) -> Floats:
+        terms = (self.strike, self.years, self.local_rate, self.foreign_rate, self.put)
+        return price(BlackScholes(self.volatility), spot, *terms)
+
+
+def tree_price(contract: Contract, spot: ArrayLike) -> Floats:
+    """Return the price at each spot, in the strike's currency. The barrier is watched always."""
+    spot = checked("spot", spot, above=0)
+    alive = contract.survives(spot)
+    floor = contract.payoff(spot) * contract.american
+    return alive * np.maximum(_smooth(contract, np.where(alive, spot, _anchor(contract))), floor)
+
+
+def tree_slopes(contract: Contract, spot: float) -> tuple[float, float]:
+    """Return delta and gamma, by central differences one node wide."""
+    if not contract.survives(np.array(spot)):
+        return 0.0, 0.0
+    step = spot * _branches(contract)[0]
+    low, middle, high = _smooth(contract, spot + step * np.array([-1.0, 0.0, 1.0])).tolist()
+    return (high - low) / (2 * step), (high - 2 * middle + low) / step**2
+
+
+def tree_vega(contract: Contract, spot: float) -> float:
+    """Return the derivative by volatility, from a move of 5% of it each way."""
+    volatility = max(contract.volatility, LEAST_VOLATILITY)
+    low, high = (
+        float(tree_price(replace(contract, volatility=volatility * factor), spot))
+        for factor in (0.95, 1.05)
+    )
+    return (high - low) / (0.1 * volatility)
+
+
+def _smooth(contract: Contract, spot: Floats) -> Floats:
+    """Return the live option's price, continued smoothly just past a barrier."""
+    if contract.years == 0:
+        return contract.payoff(spot)
+    if contract.barrier is not None:
+        return _on_nodes(contract, spot)
+    # The tree gives only the worth of early exercise, so most of its error cancels.
+    premium = _on_nodes(contract, spot) - _on_nodes(replace(contract, american=False), spot)
+    return contract.european(spot) + np.maximum(premium, 0.0)
+
+
+def _on_nodes(contract: Contract, spot: Floats) -> Floats:
+    """Roll the tree back, and pass a cubic through the four live nodes around each spot."""
+    from .lattice_kernel import roll_back
+
+    spacing, weights = _branches(contract)
+    place = np.log(spot / _anchor(contract)) / spacing
+    first = np.floor(place).astype(np.int64) - 1
+    if contract.barrier is not None:
+        first = np.minimum(first, -3) if contract.barrier_is_above else np.maximum(first, 0)
+    nodes = np.arange(first.min() - STEPS, first.max() + 4 + STEPS)
+    rates = _anchor(contract) * np.exp(nodes * spacing)
+    values = roll_back(
+        contract.payoff(rates), contract.survives(rates), weights, STEPS, contract.american
+    )
+    a, b, c, d = (values[first - first.min() + offset] for offset in range(4))
+    x = place - first
+    return a + x * (b - a + (x - 1) * ((c - 2 * b + a) / 2 + (x - 2) * (d - 3 * c + 3 * b - a) / 6))
+
+
+def _anchor(contract: Contract) -> float:
+    return contract.barrier or contract.strike or 1.0
+
+
+def _branches(contract: Contract) -> tuple[float, tuple[float, float, float]]:
+    """Return the nodes' spacing Δx, and the discounted chances of down, level and up.
+
+    With a step's mean m and second moment v, the chances are (v/Δx² ∓ m/Δx)/2 and the rest.
+    Δx is √(3v), or v/|m| if that is less: under a strong drift, no chance is then negative.
+    """
+    step = max(contract.years, 1e-9) / STEPS
+    variance = max(contract.volatility, LEAST_VOLATILITY) ** 2 * step
+    mean = (contract.local_rate - contract.foreign_rate) * step - variance / 2
+    second = variance + mean**2
+    spacing = second / max(math.sqrt(second / 3), abs(mean))
+    moving, tilt = second / spacing**2, mean / spacing
+    discount = math.exp(-contract.local_rate * step)
+    down, up = (moving - tilt) / 2, (moving + tilt) / 2
+    return spacing, (discount * down, discount * (1 - moving), discount * up)

@@ -1,0 +1,129 @@
+"""The bank's derivatives, followed from one snapshot to the next."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from datetime import date
+
+from ...settings.errors import DataRefused
+from ...warehouse.datasets import DERIVATIVES
+from ...warehouse.sql import literal, memory_database
+from ..context import RunContext, once_a_run
+from ..inputs.book import whole_snapshots
+
+
+@dataclass(frozen=True)
+class Trade:
+    """A row of `derivatives`: a trade, or a leg of a swap."""
+
+    trade_id: str
+    kind: str
+    currency: str
+    counter: str
+    notional: float
+    strike: float
+    maturity: date
+    volatility: float | None
+    american: bool
+    barrier: float | None
+    first_listed: date
+    """The first snapshot that shows it. The rate then says on which side its barrier is."""
+
+    @property
+    def is_option(self) -> bool:
+        return self.kind in ("call", "put")
+
+    @property
+    def identity(self) -> Hashable:
+        """What stays the same when a trade is amended. Ids alone may be row numbers."""
+        leg = (self.maturity, self.notional) if self.kind == "swap" else None
+        return self.trade_id, self.kind, self.currency, self.counter, self.strike, leg
+
+
+@dataclass(frozen=True)
+class Dealing:
+    """Notional that was bought, or sold if negative, at what it was worth on a snapshot's date."""
+
+    trade: Trade
+    notional: float
+    day: date
+
+
+@dataclass(frozen=True)
+class Ledger:
+    """The trades that a balance sheet does not yet show as cash."""
+
+    opening: list[Trade] = field(default_factory=list)
+    dealings: list[Dealing] = field(default_factory=list)
+    closing: list[Trade] = field(default_factory=list)
+    """Those of the last snapshot, and those that left an earlier one by maturing."""
+
+
+@once_a_run
+def snapshot_dates(run: RunContext) -> list[date]:
+    return whole_snapshots(run, DERIVATIVES)
+
+
+def snapshot_on(run: RunContext, day: date) -> date | None:
+    dates = snapshot_dates(run)
+    return dates[at - 1] if (at := bisect_right(dates, day)) else None
+
+
+def listed_trades(run: RunContext, snapshot: date) -> list[Trade]:
+    return _listings(run, snapshot.year).get(snapshot, [])
+
+
+@once_a_run
+def ledger(run: RunContext, balance_date: date, snapshot: date | None) -> Ledger:
+    """Follow the trades from a balance's date to a snapshot's.
+
+    A forward costs nothing to enter. An option's premium, and the price of closing any trade
+    early, are not in the data: each is taken as the value on the snapshot that first shows it.
+    """
+    if snapshot is None:
+        return Ledger()
+    start = snapshot_on(run, balance_date) or snapshot_dates(run)[0]
+    opening = held = _unsettled(listed_trades(run, start), balance_date)
+    dealings = []
+    for day in (day for day in snapshot_dates(run) if start < day <= snapshot):
+        listed = _unsettled(listed_trades(run, day), balance_date)
+        gone = {key: trade for key, trade in held.items() if key not in listed}
+        dealings += [Dealing(t, -t.notional, day) for t in gone.values() if t.maturity > day]
+        for key, trade in listed.items():
+            bought = trade.notional - (held[key].notional if key in held else 0.0)
+            if bought and (trade.is_option or key in held):
+                dealings.append(Dealing(trade, bought, day))
+        held = {key: trade for key, trade in gone.items() if trade.maturity <= day} | listed
+    return Ledger([*opening.values()], dealings, [*held.values()])
+
+
+def _unsettled(trades: list[Trade], balance_date: date) -> dict[Hashable, Trade]:
+    return {trade.identity: trade for trade in trades if trade.maturity > balance_date}
+
+
+@once_a_run
+def _listings(run: RunContext, year: int) -> dict[date, list[Trade]]:
+    """Read a year's snapshots at once: a backtest needs hundreds, and a long history is large."""
+    with memory_database() as database:
+        rows = database.sql(
+            f"""SELECT as_of, trade_id, kind, currency,
+                coalesce(counter_currency, {literal(run.settings.bank.currency)}),
+                notional, strike, maturity_date, volatility,
+                exercise IS NOT DISTINCT FROM 'american', barrier,
+                min(as_of) OVER (PARTITION BY trade_id, kind, currency, strike, barrier)
+            FROM ({run.inputs.query(DERIVATIVES)}) QUALIFY year(as_of) = {year} ORDER BY ALL"""
+        ).fetchall()
+    listings = defaultdict(list)
+    for day, *columns in rows:
+        listings[day].append(_coherent(Trade(*columns), day))
+    return listings
+
+
+def _coherent(trade: Trade, day: date) -> Trade:
+    place = f'the trade "{trade.trade_id}" in the derivatives of {day}'
+    if trade.currency == trade.counter:
+        raise DataRefused(f"{place} exchanges {trade.currency} for itself: give counter_currency")
+    if trade.barrier is not None and not trade.is_option:
+        raise DataRefused(f"{place} is a {trade.kind} with a barrier: only options may have one")
+    return trade
