@@ -2,22 +2,32 @@
 
 from datetime import date
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
-from .errors import SettingsError
+from pydantic import Field, field_validator
+
+from .errors import SettingsError, suggestion
+from .sections import Settings
 from .sections.section import Section
 from .toml_file import read_toml, validated
 
 _BUILT_IN = Path(__file__).with_name("rules")
+REFERENCE = "reference"
+"""Stands for the section of a rule that fills no setting, and is only recorded and reported."""
 
 
 class Rule(Section):
     value: Any
-    source: str
+    source: Annotated[str, Field(min_length=1)]
     verified: bool = False
     """Whether the value was read in the regulator's own text."""
     by_rating: bool = False
     """Whether the value lists, or is keyed by, the ratings of the pack's scale."""
+
+
+class DatedRule(Rule):
+    pack: str
+    dated: date
 
 
 class RulePack(Section):
@@ -26,12 +36,27 @@ class RulePack(Section):
     rules: dict[str, Rule] = {}
     """By the setting that each fills, such as `bank.minimum_ratio`."""
 
+    @field_validator("rules")
+    @classmethod
+    def _fill_settings(cls, rules: dict[str, Rule]) -> dict[str, Rule]:
+        """Catch a misspelt name here, where the error can name the pack's own file."""
+        settings = [
+            f"{section}.{key}"
+            for section, field in Settings.model_fields.items()
+            for key in getattr(field.annotation, "model_fields", ())
+        ]
+        for name in rules:
+            section, _, key = name.partition(".")
+            if name not in settings and not (key and section in ("limits", REFERENCE)):
+                raise ValueError(f'"{name}" is not a setting: {suggestion(name, settings)}')
+        return rules
+
 
 def built_in_packs() -> list[str]:
     return sorted(path.stem for path in _BUILT_IN.glob("*.toml"))
 
 
-def load_rules(name: str, folder: Path, _seen: tuple[Path, ...] = ()) -> dict[str, Rule]:
+def load_rules(name: str, folder: Path, _seen: tuple[Path, ...] = ()) -> dict[str, DatedRule]:
     """Return the rules of a built-in pack, or of a file named relative to `folder`."""
     path = (_BUILT_IN / f"{name}.toml" if name in built_in_packs() else folder / name).resolve()
     if not path.is_file():
@@ -43,10 +68,13 @@ def load_rules(name: str, folder: Path, _seen: tuple[Path, ...] = ()) -> dict[st
     inherited = load_rules(pack.extends, path.parent, (*_seen, path)) if pack.extends else {}
     if "credit.ratings" in pack.rules:
         inherited = on_scale(inherited, pack.rules["credit.ratings"].value)
-    return inherited | pack.rules
+    return inherited | {
+        setting: DatedRule(**dict(rule), pack=name, dated=pack.dated)
+        for setting, rule in pack.rules.items()
+    }
 
 
-def on_scale(rules: dict[str, Rule], ratings: Any) -> dict[str, Rule]:
+def on_scale(rules: dict[str, DatedRule], ratings: Any) -> dict[str, DatedRule]:
     """Keep what a pack says of its ratings only for a scale that is made of them.
 
     Another scale may use the same letters for quite different borrowers.

@@ -10,11 +10,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats, checked
+from ..arrays import Floats, checked, floats
 from .black_scholes import BlackScholes
 from .pricing import price
 
-STEPS = 200
+AMERICAN_STEPS, BARRIER_STEPS = 150, 400
 # Nodes are spaced by volatility: at zero, a row of them could not reach a shocked rate.
 LEAST_VOLATILITY = 0.001
 
@@ -44,7 +44,7 @@ class Contract:
         """Return 1 short of the barrier, and 0 on it and beyond."""
         if self.barrier is None:
             return np.ones_like(spot)
-        return 1.0 * (spot < self.barrier if self.barrier_is_above else spot > self.barrier)
+        return floats(spot < self.barrier if self.barrier_is_above else spot > self.barrier)
 
     def european(self, spot: Floats) -> Floats:
         terms = (self.strike, self.years, self.local_rate, self.foreign_rate, self.put)
@@ -60,10 +60,10 @@ def tree_price(contract: Contract, spot: ArrayLike) -> Floats:
 
 
 def tree_slopes(contract: Contract, spot: float) -> tuple[float, float]:
-    """Return delta and gamma, by central differences one node wide."""
+    """Return delta and gamma, by central differences one node wide, or 5% if that is less."""
     if not contract.survives(np.array(spot)):
         return 0.0, 0.0
-    step = spot * _branches(contract)[0]
+    step = spot * min(_branches(contract)[0], 0.05)
     low, middle, high = _smooth(contract, spot + step * np.array([-1.0, 0.0, 1.0])).tolist()
     return (high - low) / (2 * step), (high - 2 * middle + low) / step**2
 
@@ -93,19 +93,23 @@ def _on_nodes(contract: Contract, spot: Floats) -> Floats:
     """Roll the tree back, and pass a cubic through the four live nodes around each spot."""
     from .lattice_kernel import roll_back
 
-    spacing, weights = _branches(contract)
+    steps, (spacing, weights) = _steps(contract), _branches(contract)
     place = np.log(spot / _anchor(contract)) / spacing
     first = np.floor(place).astype(np.int64) - 1
     if contract.barrier is not None:
         first = np.minimum(first, -3) if contract.barrier_is_above else np.maximum(first, 0)
-    nodes = np.arange(first.min() - STEPS, first.max() + 4 + STEPS)
+    nodes = np.arange(first.min() - steps, first.max() + 4 + steps)
     rates = _anchor(contract) * np.exp(nodes * spacing)
     values = roll_back(
-        contract.payoff(rates), contract.survives(rates), weights, STEPS, contract.american
+        contract.payoff(rates), contract.survives(rates), weights, steps, contract.american
     )
     a, b, c, d = (values[first - first.min() + offset] for offset in range(4))
     x = place - first
     return a + x * (b - a + (x - 1) * ((c - 2 * b + a) / 2 + (x - 2) * (d - 3 * c + 3 * b - a) / 6))
+
+
+def _steps(contract: Contract) -> int:
+    return AMERICAN_STEPS if contract.barrier is None else BARRIER_STEPS
 
 
 def _anchor(contract: Contract) -> float:
@@ -118,7 +122,7 @@ def _branches(contract: Contract) -> tuple[float, tuple[float, float, float]]:
     With a step's mean m and second moment v, the chances are (v/Δx² ∓ m/Δx)/2 and the rest.
     Δx is √(3v), or v/|m| if that is less: under a strong drift, no chance is then negative.
     """
-    step = max(contract.years, 1e-9) / STEPS
+    step = max(contract.years, 1e-9) / _steps(contract)
     variance = max(contract.volatility, LEAST_VOLATILITY) ** 2 * step
     mean = (contract.local_rate - contract.foreign_rate) * step - variance / 2
     second = variance + mean**2

@@ -6,7 +6,8 @@ import numpy as np
 from ..arrays import Floats
 
 
-@numba.njit(nogil=True, cache=True)
+# Ruling out NaN and signed zeros lets `max` be vectorised, and changes no result.
+@numba.njit(nogil=True, cache=True, fastmath={"nnan", "nsz"})
 def roll_back(
     payoff: Floats, alive: Floats, weights: tuple[float, float, float], steps: int, american: bool
 ) -> Floats:

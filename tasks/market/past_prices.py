@@ -3,8 +3,9 @@
 A day before a series begins takes its first value, and the run warns of it.
 """
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from datetime import date
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -46,7 +47,7 @@ def cross_rates(run: RunContext, currency: str, counter: str, after: date, day: 
 @once_a_run
 def curve_on(run: RunContext, currency: str, day: date) -> ZeroCurve:
     """Return the curve that trades are valued on, or refuse the run."""
-    if day == run.as_of or not (dates := _curve_dates(run, currency)):
+    if day == run.as_of or not (dates := _curve_history(run, currency)[0]):
         return Market(run).required_curve(currency, "derivatives")
     if day < dates[0]:
         run.warn(
@@ -86,25 +87,19 @@ def _dated(rates: pd.Series) -> tuple[list[date], Floats]:
 
 
 @once_a_run
-def _curve_points(run: RunContext, currency: str) -> pd.DataFrame:
-    rows = run.rows(CURVES)
+def _curve_history(run: RunContext, currency: str) -> tuple[list[date], list[list[Any]]]:
+    """Return every point's date, in order, and the columns that `zero_curve` takes."""
+    rows = run.rows(CURVES).fillna({"compounding": "continuous"})
     rows = rows[(rows["currency"] == currency) & (currency not in run.settings.inputs.pinned_rates)]
-    return rows.fillna({"compounding": "continuous"})
-
-
-@once_a_run
-def _curve_dates(run: RunContext, currency: str) -> list[date]:
-    dates = _curve_points(run, currency)["date"].to_numpy().astype("datetime64[D]")
-    return np.unique(dates).tolist()
+    dates = rows["date"].to_numpy().astype("datetime64[D]").tolist()
+    return dates, [rows[name].tolist() for name in ("tenor_days", "rate", "compounding")]
 
 
 @once_a_run
 def _dated_curve(run: RunContext, currency: str, day: date) -> ZeroCurve:
-    rows = _curve_points(run, currency)
-    points = rows[rows["date"] == pd.Timestamp(day)]
+    dates, columns = _curve_history(run, currency)
+    points = slice(bisect_left(dates, day), bisect_right(dates, day))
     try:
-        return zero_curve(
-            *(points[name].tolist() for name in ("tenor_days", "rate", "compounding"))
-        )
+        return zero_curve(*(column[points] for column in columns))
     except ValueError as error:
         raise DataRefused(f"the {currency} curve of {day} is impossible: {error}") from None
