@@ -65,13 +65,17 @@ def _failing_rows(
     )
     context = gx.get_context(project_config=config, mode="ephemeral")
     asset = context.data_sources.add_pandas(name).add_dataframe_asset(name)
-    batch = asset.add_batch_definition_whole_dataframe(name).get_batch({"dataframe": frame})
     numbered = [
         rule.expectation.copy(update={"meta": {"rule": number}})
         for number, rule in enumerate(rules)
     ]
-    report = batch.validate(
-        gx.ExpectationSuite(name, numbered),
+    validation = gx.ValidationDefinition(
+        name=name,
+        data=asset.add_batch_definition_whole_dataframe(name),
+        suite=context.suites.add(gx.ExpectationSuite(name, numbered)),
+    )
+    report = context.validation_definitions.add(validation).run(
+        batch_parameters={"dataframe": frame},
         result_format={
             "result_format": "COMPLETE",
             "partial_unexpected_count": 0,

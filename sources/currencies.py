@@ -33,7 +33,7 @@ def currencies_in(text: str) -> list[str]:
     """Return the currencies that a header mentions."""
     if whole := known_currency(text):
         return [whole]
-    codes = [code for code in re.findall(r"(?<![A-Za-z])[A-Z]{3}(?![A-Za-z])", text)]
+    codes = re.findall(r"(?<![A-Za-z])[A-Z]{3}(?![A-Za-z])", text)
     named = [code for code in codes if code in known_codes()] + mentioned("currencies", text)
     return list(dict.fromkeys(named))
 

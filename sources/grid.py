@@ -35,9 +35,9 @@ class Cells:
     from_file: bool = True
 
     @classmethod
-    def of(cls, text: Sequence[str] | pa.Array, numbers: Numbers | None = None) -> "Cells":
-        array = text if isinstance(text, pa.Array) else pa.array(text, pa.string())
-        return cls(pc.utf8_trim(array.fill_null(""), _PADDING), numbers)
+    def of(cls, text: list[str] | pa.Array, numbers: Numbers | None = None) -> "Cells":
+        array = pa.array(text, pa.string()) if isinstance(text, list) else text
+        return cls(pc.utf8_trim(pc.fill_null(array, ""), _PADDING), numbers)
 
     @classmethod
     def constant(cls, value: str | float, rows: int, name: str) -> "Cells":

@@ -4,11 +4,12 @@ import re
 from dataclasses import replace
 from difflib import get_close_matches
 
-from ..warehouse.declarations import LINE, LOAD_ID, Dataset
+from ..warehouse.declarations import FRACTION, LINE, LOAD_ID, YEARLY, Column, Dataset, Kind
+from .cells.dates import looks_like_date
 from .grid import Cells
 from .journal import Unreadable, listed, quoted
 from .mapping import AUXILIARY_COLUMNS, Header, Mapping
-from .vocabulary import key, meanings, spellings, without
+from .vocabulary import key, meanings, mentioned, spellings, without
 
 _FORMAT_HINT = re.compile(r"(?i)[(\[]?\b(dd|mm|yyyy|aaaa)[-/.]?(dd|mm)[-/.]?(dd|y+|a+)\b[)\]]?")
 _SURE, _USUAL, _VAGUE = range(3)
@@ -64,18 +65,20 @@ def column_named(columns: list[Cells], header: Header, asker: str) -> Cells:
 def match_headers(
     columns: list[Cells], dataset: Dataset, mapping: Mapping, leave: tuple[str, ...] = ()
 ) -> tuple[dict[str, Cells], list[Cells]]:
-    """Return each field's column, and the columns that are left. Fields in `leave` are not sought."""
+    """Return each field's column, and the columns left over. Fields in `leave` are not sought."""
     fields = {
         field: column_named(columns, header, f"[columns] {field}")
         for field, header in mapping.columns.items()
     }
     taken = [*fields.values(), *(column_named(columns, name, "ignore") for name in mapping.ignore)]
     spare = others(columns, taken)
+    declared = {column.name: column for column in dataset.columns}
     for level in (_SURE, _USUAL, _VAGUE):
         for field in field_names(dataset):
             if field in fields or field in leave or (level > _SURE and field in mapping.constants):
                 continue
             found = [column for column in spare if closeness(column.name, field) == level]
+            found = _plausible(found, declared.get(field), level)
             if len(found) > 1 and not all(column.text == found[0].text for column in found):
                 raise Unreadable(
                     f"{listed(quoted(column.name) for column in found)} could each be the {field}. "
@@ -85,6 +88,25 @@ def match_headers(
                 fields[field] = found[0]
                 spare = others(spare, found[:1])
     return fields, spare
+
+
+def _plausible(found: list[Cells], column: Column | None, level: int) -> list[Cells]:
+    """Narrow down the columns whose headers fit a field."""
+    if column is None:
+        return found
+    if column.optional and level == _VAGUE:
+        return []
+    if column.unit not in (FRACTION, YEARLY):
+        # "Provision %" is not the provision.
+        return _dated([c for c in found if "percent" not in mentioned("units", c.name)], column)
+    return found
+
+
+def _dated(found: list[Cells], column: Column) -> list[Cells]:
+    """Of "Día" and "Fecha", keep the one with dates in it."""
+    if column.kind is not Kind.DATE or len(found) < 2:
+        return found
+    return [cells for cells in found if any(map(looks_like_date, cells.sample(20)))] or found
 
 
 def others(columns: list[Cells], taken: list[Cells]) -> list[Cells]:

@@ -64,7 +64,7 @@ class LocalEquivalents(Section):
     """The currency that they are in; by default, the bank's."""
     rate_column: Header | None = None
     """The file's column with each row's exchange rate."""
-    rates: dict[Currency, Annotated[float, Field(gt=0)]] = {}
+    rates: dict[Currency, Annotated[float, Field(gt=0)]] = Field(default_factory=dict)
     """Exchange rates by currency. Without either, the stored fixing is used."""
 
 
@@ -87,16 +87,16 @@ class Mapping(Section):
     header_line: Annotated[int, Field(ge=0)] | None = None
     """0 for a file with no header."""
     allow_bad_rows: Share | None = None
-    ignore: list[Header] = []
-    columns: dict[str, Header] = {}
-    values: dict[str, dict[str, Text]] = {}
-    constants: dict[str, bool | int | float | Text] = {}
-    units: dict[str, Unit] = {}
-    keep: dict[str, Texts] = {}
-    exclude: dict[str, Texts] = {}
-    totals: dict[str, float] = {}
+    ignore: list[Header] = Field(default_factory=list)
+    columns: dict[str, Header] = Field(default_factory=dict)
+    values: dict[str, dict[str, Text]] = Field(default_factory=dict)
+    constants: dict[str, bool | int | float | Text] = Field(default_factory=dict)
+    units: dict[str, Unit] = Field(default_factory=dict)
+    keep: dict[str, Texts] = Field(default_factory=dict)
+    exclude: dict[str, Texts] = Field(default_factory=dict)
+    totals: dict[str, float] = Field(default_factory=dict)
     total_tolerance: Annotated[float, Field(ge=0)] | None = None
-    parts: dict[str, str] = {}
+    parts: dict[str, str] = Field(default_factory=dict)
     local_equivalents: LocalEquivalents | None = None
 
     def with_options(self, **options: Any) -> "Mapping":

@@ -5,12 +5,14 @@ import pandas as pd
 import pyarrow as pa
 
 from .cells.units import unit_needed
+from .currencies import looks_upside_down
 from .grid import Cells, Numbers, Positions
 from .journal import Journal, listed
 from .typed import Typed
 
 _LOW_RATE_CURRENCIES = ["USD", "EUR", "GBP", "CHF", "JPY"]
 _HIGHEST_LOW_RATE = 0.3
+_LOTS = 10 ** np.arange(7)
 
 
 def mid_rates(
@@ -26,9 +28,22 @@ def mid_rates(
     rates = np.where(buy == sell, buy, np.round((buy + sell) / 2, 12))
     if "per" in typed.values:
         per = _numbers(typed.values["per"])
-        journal.fault(~(per > 0), fields["per"], "is not the number of units that are priced")
+        journal.fault(~np.isin(per, _LOTS), fields["per"], "is not a lot of 1, 10, 100 or so on")
         rates = rates / np.where(per > 0, per, np.nan)
     return pa.array(rates, from_pandas=True)
+
+
+def warn_if_upside_down(values: dict[str, pa.Array], journal: Journal) -> None:
+    fixings = pa.table({name: values[name] for name in ("base", "quote", "rate")})
+    fixings = fixings.filter(journal.standing(fixings.num_rows)).drop_null()
+    for pair in (
+        fixings.group_by(["base", "quote"]).aggregate([("rate", "approximate_median")]).to_pylist()
+    ):
+        base, quote, rate = pair["base"], pair["quote"], pair["rate_approximate_median"]
+        if looks_upside_down(base, quote, rate):
+            journal.warnings.append(
+                f"{base}/{quote} looks upside down: it says that one {base} costs {rate:g} {quote}"
+            )
 
 
 def refuse_doubtful_unit(
@@ -44,7 +59,7 @@ def refuse_doubtful_unit(
     too_high = points["currency"].isin(_LOW_RATE_CURRENCIES) & (typical > _HIGHEST_LOW_RATE)
     doubtful = points[(typical > 1) | too_high | (not is_standard)]
     if len(doubtful):
-        raise unit_needed(cells, int(doubtful.index[doubtful["rate"].argmax()]))
+        raise unit_needed(cells, int(doubtful["rate"].idxmax()))
     if (points["rate"] > 1).any():
         journal.warnings.append(f"{cells.name} is read as fractions, and some are above 100%")
 

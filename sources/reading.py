@@ -22,7 +22,7 @@ from .layouts.layout import Layout, with_constants
 from .layouts.records import columns_lacking, record_layout
 from .layouts.series import PRICE_FIELDS, find_series, with_date
 from .mapping import Mapping
-from .prices import mid_rates, refuse_doubtful_unit
+from .prices import mid_rates, refuse_doubtful_unit, warn_if_upside_down
 from .table import SERIES, Table, find_table
 from .totals import Ledger, find_total_rows
 from .typed import as_text, translated, type_fields
@@ -73,6 +73,8 @@ def read_table(data: bytes, dataset: Dataset, mapping: Mapping, day: date | None
         ledger = Ledger(table, dataset, fields, typed.as_written, mapping, journal)
         ledger.tie_total_rows(totals)
         ledger.tie_stated_totals(journal.standing(len(lines), with_faults=True))
+    if dataset.name == "fx":
+        warn_if_upside_down(values, journal)
     if dataset.name == "curves" and "rate" not in typed.stated:
         is_standard = layout.copies == 1 and fields["tenor_days"].from_file
         refuse_doubtful_unit(

@@ -12,6 +12,7 @@ from .grid import Cells, Grid, Positions
 from .headers import closeness, recognised
 from .journal import Unreadable, listed
 from .mapping import Mapping
+from .vocabulary import without
 
 SERIES = ("fx", "curves")
 """The datasets that publishers write in layouts of their own."""
@@ -45,7 +46,7 @@ def find_table(grid: Grid, dataset: Dataset, mapping: Mapping) -> Table:
         raise Unreadable("it is empty")
     head = [grid.row(at) for at in filled[:_HEAD_ROWS]]
     header, start = _header_and_start(head, grid.lines[filled], dataset, mapping)
-    stop = _end_of_body(grid, filled, start)
+    stop = _end_of_body(grid, filled, start, dataset)
     if stop == start:
         empty = " A snapshot that has none is declared with --empty." if dataset.is_snapshot else ""
         raise Unreadable(f"it has a header and no rows.{empty}".removesuffix("."))
@@ -91,7 +92,14 @@ def _header_and_start(
     header = scores.index(max(scores))
     if max(scores) < 2 and any(map(looks_like_date, head[header])):
         return None, header
-    return header, header + 1
+    return header, header + 1 + any(map(_gives_units, head[header + 1 : header + 2]))
+
+
+def _gives_units(row: list[str]) -> bool:
+    """Say whether a row goes on with the header, as "(miles)" and "%" do."""
+    return all(
+        re.fullmatch(r"[(\[]\D*[)\]]", text) or not without("units", text) for text in row if text
+    )
 
 
 def _above_the_dates(head: list[list[str]]) -> tuple[int | None, int] | None:
@@ -154,12 +162,15 @@ def _names(above: list[list[str]], header: int | None, width: int) -> list[str]:
     return names
 
 
-def _end_of_body(grid: Grid, filled: Positions, start: int) -> int:
+def _end_of_body(grid: Grid, filled: Positions, start: int, dataset: Dataset) -> int:
     """Return the place in `filled` where the notes begin."""
     stop = len(filled)
     while stop > max(start, len(filled) - _NOTE_ROWS):
         row = grid.row(filled[stop - 1])
-        if not _may_be_note(row, _count(grid.row(filled[start]))):
+        usual_count = _count(grid.row(filled[start]))
+        # Where a record needs no figure, a full row is one unless it is marked as a note.
+        is_record = dataset.name not in SERIES and _count(row) >= usual_count
+        if not _may_be_note(row, usual_count) or (is_record and not _reads_like_note(row)):
             break
         stop -= 1
     # What follows a gap is a note. What follows the rows directly must read like one.
@@ -176,13 +187,13 @@ def _may_be_note(row: list[str], usual_count: int) -> bool:
     figures = sum(looks_like_number(text) or looks_like_date(text) for text in written)
     if figures and any(map(TOTAL.match, written)):
         return False
-    is_prose = re.search(r"[^\W\d_]{3}|^[-=_*]{3}", written[0]) and not looks_like_date(written[0])
+    is_prose = re.search(r"[^\W\d_]{3}|^[-=_*`]{3}", written[0]) and not looks_like_date(written[0])
     return bool(is_prose) and (not figures or len(written) <= max(2, usual_count // 3))
 
 
 def _reads_like_note(row: list[str]) -> bool:
     first = next(text for text in row if text)
-    marked = ":" in first or re.match(r"(?i)[#*(=-]|\d/|not[ae]s?\b|source|fuente|fonte", first)
+    marked = ":" in first or re.match(r"(?i)[#*(=`-]|\d/|not[ae]s?\b|source|fuente|fonte", first)
     return bool(marked) or (_count(row) == 1 and " " in first)
 
 

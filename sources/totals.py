@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -9,10 +10,12 @@ from ..warehouse.declarations import Dataset, Kind
 from .cells.numbers import NumberSpellings
 from .cells.units import is_money
 from .currencies import currencies_in, currency_in_cell
-from .grid import Cells, Mask, Numbers, Positions
+from .grid import Cells, Mask, Numbers, Positions, matching
 from .journal import Journal, Unreadable
 from .mapping import Mapping
 from .table import TOTAL, Table
+
+_NOTHING_BUT_TOTAL = r"(?i)^(grand? |sub-?)?(total(es|s)?|totais)( general| geral)?:?$"
 
 
 def find_total_rows(table: Table, dataset: Dataset, fields: dict[str, Cells]) -> Positions:
@@ -38,7 +41,9 @@ def find_total_rows(table: Table, dataset: Dataset, fields: dict[str, Cells]) ->
     kept = np.sum([cells.filled & ~cells.where(TOTAL.match) for cells in ids], axis=0)
     labelled &= kept <= 2
     labelled |= (suspects == len(table.rows) - 1) & (suspects > 0) & (kept == 0) & (len(ids) > 1)
-    return suspects[labelled]
+    trade = fields.get("loan_id", fields.get("trade_id"))
+    named = [] if trade is None else np.flatnonzero(matching(trade.text, _NOTHING_BUT_TOTAL))
+    return np.union1d(suspects[labelled], named).astype(np.int64)
 
 
 @dataclass(frozen=True)
@@ -55,7 +60,7 @@ class Ledger:
     def tie_total_rows(self, totals: Positions) -> None:
         """Refuse unless each total is the sum of its section, its currency, or all the rows."""
         money = [c.name for c in self.dataset.columns if c.name in self.amounts and is_money(c)]
-        for at in totals if money else ():
+        for at in totals.tolist() if money else ():
             scopes = self._scopes(at, totals)
             under = [name for name in money if not np.isnan(self.amounts[name][at])]
             widths = self.table.grid.widths
@@ -116,7 +121,8 @@ class Ledger:
         # A cell that is no number is the likelier cause, and its own message is of more use.
         if self.journal.has_faults(len(self.table.rows)) and not self.mapping.allow_bad_rows:
             return
-        found, stated = math.fsum(np.nan_to_num(self.amounts[names[0]][scopes[0]])), max(figures)
+        sums = [math.fsum(np.nan_to_num(self.amounts[names[0]][scope])) for scope in scopes]
+        found, stated = min(product(sums, figures), key=lambda pair: abs(pair[0] - pair[1]))
         raise Unreadable(
             f"the total on line {line} is {stated:,.2f}, and the rows' "
             f"{self.fields[names[0]].name} adds up to {found:,.2f}: a difference of "

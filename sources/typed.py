@@ -51,7 +51,9 @@ def type_fields(
 
     values = speller.dates(
         {
-            name: DateSpellings.of(cells, in_future=name == "maturity_date")
+            name: DateSpellings.of(
+                cells, in_future=name == "maturity_date", year_first=mapping.date_order == "ymd"
+            )
             for name, cells in of_kind(Kind.DATE).items()
         }
     )

@@ -1,3 +1,4 @@
+import io
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -42,6 +43,8 @@ def check(
     from ...tasks.intake.preview import preview
 
     seen = preview(accept_file(file, declared, mapping, settings, workspace), settings, workspace)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")  # whatever the locale, as names have accents
     print(seen.account, file=sys.stderr if csv else sys.stdout)
     if csv:
         seen.write_rows(sys.stdout)

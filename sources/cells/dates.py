@@ -21,7 +21,9 @@ _TIME = (
 )
 _NUMERIC = re.compile(r"(\d{1,4}) ?([-/. ]) ?(\d{1,2}) ?\2 ?(\d{1,4})\.?", re.ASCII)
 _MONTH = re.compile(r"(?:(\d{4})[-/Mm](\d\d?)|(\d\d?)[-/](\d{4}))", re.ASCII)
-_SERIAL = re.compile(r"([1-7]\d{4}|2958465)(?:[.,]\d+)?", re.ASCII)
+_SERIAL = re.compile(r"([2-7]\d{4}|2958465)(?:[.,]\d+)?", re.ASCII)
+_EARLIEST_SHORT_YEAR = 1960
+"""25/12/31 is likelier to be in another order than in 1931."""
 _EXCEL_EPOCH = date(1899, 12, 30)
 _IGNORED = re.compile(
     "de|del|of|st|nd|rd|th|o|feira|(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?"
@@ -44,12 +46,12 @@ class DateSpellings:
     """For each of the cells' distinct texts."""
 
     @classmethod
-    def of(cls, cells: Cells, *, in_future: bool = False) -> "DateSpellings":
+    def of(cls, cells: Cells, *, in_future: bool, year_first: bool) -> "DateSpellings":
         texts, indices = cells.distinct
         days = pc.replace_substring_regex(pa.array(texts, pa.string()), _TIME, "")
         bare = Cells(days.take(indices), name=cells.name)
-        latest = datetime.now(UTC).year + (60 if in_future else 1)
-        return cls(bare, [_readings(text, latest) for text in bare.distinct[0]])
+        latest = 2099 if in_future else datetime.now(UTC).year + 1
+        return cls(bare, [_readings(text, latest, year_first) for text in bare.distinct[0]])
 
     def possible_orders(self) -> list[str]:
         """Return the orders that explain the most cells."""
@@ -72,8 +74,11 @@ class DateSpellings:
     def has_months_alone(self) -> bool:
         return any(_month(text, 2100) for text in self.cells.distinct[0][:50])
 
+    def has_serials(self) -> bool:
+        return any(map(_SERIAL.fullmatch, self.cells.distinct[0][:50]))
+
     def half_converted(self) -> bool:
-        """Spot Excel's habit of swapping day and month where it can, and leaving the rest as text."""
+        """Spot Excel's habit of swapping day and month where it can, leaving the rest as text."""
         texts = self.cells.distinct[0]
         converted = [text for text in texts if re.fullmatch(r"\d{4}-\d\d-\d\d", text)]
         left = [found for found in self.readings if 0 < len(found) < len(ORDERS)]
@@ -102,14 +107,14 @@ def looks_like_date(text: str, *, serials: bool = False) -> bool:
     return bool(_readings(bare, 2100))
 
 
-def _readings(text: str, latest_year: int) -> Readings:
+def _readings(text: str, latest_year: int, year_first: bool = False) -> Readings:
     text = text.removeprefix("'").removeprefix('="').removesuffix('"')
     if match := _NUMERIC.fullmatch(text):
         first, mark, second, third = match.groups()
         if len(first) == 4:
             return _certain(_date(first, second, third, latest_year))
         # Only systems that write dashes put a short year first.
-        return _by_order(first, second, third, latest_year, year_first=mark == "-")
+        return _by_order(first, second, third, latest_year, year_first or mark == "-")
     if month := _month(text, latest_year):
         return _certain(month)
     if match := _SERIAL.fullmatch(text):
@@ -177,6 +182,8 @@ def _date(year: str, month: str, day: str, latest_year: int) -> date | None:
     number = int(year)
     if len(year) == 2:
         number += 2000 if 2000 + number <= latest_year else 1900
+        if number < _EARLIEST_SHORT_YEAR:
+            return None
     if not (1900 <= number <= 2999 or number == 9999):
         return None
     try:

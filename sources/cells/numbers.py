@@ -14,11 +14,14 @@ from .missing import is_missing
 _OTHER_MARK = {".": ",", ",": "."}
 _PLAIN = r"^-?[0-9][0-9.,]*$"
 _DECORATED = re.compile(
-    r"(?P<before>[^\d]*?)(?P<digits>[.,]?\d(?:[\d.,' ]*\d)?(?:[eE][-+]?\d+)?[.,]?)(?P<after>[^\d]*)",
+    r"(?P<before>\D*?)"
+    r"(?P<digits>[.,]?\d(?:[\d.,' ]*\d)?(?:[eE][-+]?\d+)?[.,]?)"
+    r"(?P<after>\D*)",
     re.ASCII,
 )
 _SPACED = re.compile(r"\d{1,3}(?:[' ]\d{3})+(?:[.,]\d*)?")
 _LOOKALIKES = str.maketrans("\u00a0\u202f\u2009\u2019\u2212\u2013", "   '--")
+_LOOKALIKES |= {wide: wide - 0xFEE0 for wide in range(ord("％"), ord("９") + 1)}
 _SYMBOL = re.compile(r"[A-Z]{0,3}\$[A-Z]?|[€£¥₡₲]|S/\.?|Bs\.?|Gs\.?|Q|L", re.IGNORECASE)
 _SIGNS = {"": "", "+": "", "-": "-", "()": "-"}
 

@@ -85,6 +85,8 @@ class Speller:
             )
         if column.ambiguous(list(_ORDER_NAMES)).any():
             self._note(f"Dates in {cells.name} are {_ORDER_NAMES[order]}.")
+        if column.has_serials():
+            self._note(f"Numbers in {cells.name} are read as Excel's dates.")
         if column.has_months_alone():
             self._note(f"A month in {cells.name} stands for its last day.")
         return values

@@ -11,10 +11,8 @@ _DAYS = {
     30: "m|mos?|mths?|months?|mes|meses",
     360: "y|yrs?|years?|anos?|a(?![ ]+[a-z0-9])",
 }
-_TERM = re.compile(
-    rf"(?<![\d.,])(\d{{1,5}}(?:[.,]\d+)?)[ _-]?(?:{'|'.join(f'({unit})' for unit in _DAYS.values())})"
-    r"(?![a-z])"
-)
+_UNITS = "|".join(f"({unit})" for unit in _DAYS.values())
+_TERM = re.compile(rf"(?<![\d.,])(\d{{1,5}}(?:[.,]\d+)?)[ _-]?(?:{_UNITS})(?![a-z])")
 
 
 def tenor_in(text: str) -> int | None:

@@ -23,7 +23,7 @@ _OTHER_KINDS = (
     (rb'\s*(\[\s*)?\{\s*"', "JSON"),
     (rb"%PDF", "a PDF"),
     (rb"version https://git-lfs", "a Git LFS pointer"),
-    (rb"(?s).*?[\x00-\x08]", "binary data"),
+    (rb"(?s)(?:[^\x00-\x08]*+[\x00-\x08]){8}", "binary data"),
 )
 
 
@@ -64,6 +64,9 @@ def _refuse_other_kinds(data: bytes) -> None:
                 f"it is {kind}, not a table. If a download failed, repeat it; "
                 "otherwise save the table as CSV, xlsx or Parquet"
             )
+    if (at := data.find(b"\x00")) >= 0:
+        line = data.count(b"\n", 0, at) + 1
+        raise Unreadable(f"line {line} has a NUL byte, as a damaged file does")
 
 
 def _sample(data: bytes) -> str:

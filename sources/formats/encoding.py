@@ -14,7 +14,7 @@ _MARKS = (
 _LEGACY = ("cp1252", "cp850", "mac-roman")
 _USUAL_LETTERS = set("áéíóúñüçãõâêôàÁÉÍÓÚÑÇÃÕºª°€£\u00a0")
 _UTF8_LETTER = re.compile(rb"\xc3[\xa0-\xba]")
-_SAMPLE = 1 << 20
+_SAMPLE = 1 << 16
 
 
 def as_utf8(data: bytes, stated: str | None) -> tuple[bytes, str]:

@@ -2,12 +2,12 @@
 
 import re
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
 
 from ...warehouse.datasets import FX
-from ..cells.numbers import NumberSpellings
 from ..currencies import (
     currencies_in,
     currency_in_cell,
@@ -21,6 +21,7 @@ from ..grid import Cells, Mask
 from ..headers import as_extras, others
 from ..journal import Journal, Unreadable, listed, quoted
 from ..mapping import Mapping
+from .anchor import refuse_if_per_euro, shared_side, typical_rate
 from .layout import Layout, stacked
 from .series import Series, report_choice, the_one, unused
 
@@ -28,10 +29,7 @@ _PAIR_NEEDED = (
     "it does not say which pair its rates are. Give it as --pair USD/UYU, for the price of one "
     "USD in UYU"
 )
-_SIDE_NEEDED = (
-    "it names {} but not the other side of the pair. Read one pair with --pair BASE/QUOTE, or all "
-    "of them with --quote UYU (each currency's price in UYU) or --base EUR (units of each per EUR)"
-)
+_SIDES = ("base", "quote")
 
 
 @dataclass(frozen=True)
@@ -43,13 +41,16 @@ class FixingLayout:
     journal: Journal
 
     def layout(self) -> Layout:
-        fields = self.fields
-        if "pair" in fields or {"base", "quote"} <= fields.keys():
-            return self._pair_in_each_row()
-        named = fields["currency"] if "currency" in fields else self._column_of_currencies()
-        if named is not None:
-            return self._currency_in_each_row(named)
-        return self._pair_in_each_column()
+        sides = {side: self.fields[side] for side in _SIDES if side in self.fields}
+        if len(sides) < 2 and "pair" in self.fields:
+            return self._pair_in_each_row(*_split(self.fields["pair"]))
+        if len(sides) == 2:
+            return self._pair_in_each_row(sides["base"], sides["quote"])
+        named = self.fields.get("currency") if sides else self._column_of_currencies()
+        if sides:
+            base, quote = (sides.get(side, named) or self._stated(side) for side in _SIDES)
+            return self._pair_in_each_row(base, quote)
+        return self._pair_in_each_column() if named is None else self._currency_in_each_row(named)
 
     @property
     def _pair(self) -> tuple[str, str] | None:
@@ -58,52 +59,48 @@ class FixingLayout:
         base, quote = base or mapping.base, quote or mapping.quote
         return (base, quote) if base and quote else None
 
-    def _pair_in_each_row(self) -> Layout:
-        sides = {side: self.fields.get(side) for side in ("base", "quote")}
-        if sides["base"] is None or sides["quote"] is None:
-            pairs = self.fields["pair"]
-            base, quote = (
-                replace(pairs, text=pairs.converted(lambda t, at=at: _side(t, at), pa.string()))
-                for at in (0, 1)
-            )
-        else:
-            base, quote = sides["base"], sides["quote"]
+    def _stated(self, side: str) -> Cells:
+        """Return one side of the pair as the options give it."""
+        code = self._pair[_SIDES.index(side)] if self._pair else getattr(self.mapping, side)
+        if code is None:
+            raise Unreadable(f"it has no column for the {side} currency. Give --{side} or --pair")
+        return Cells.constant(code, len(self.fields["date"]), "the pair")
+
+    def _pair_in_each_row(self, base: Cells, quote: Cells) -> Layout:
         if pair := self._pair:
             self._keep(_holds(base, pair[0]) & _holds(quote, pair[1]), base, "/".join(pair))
         return self._long({"base": base, "quote": quote})
 
     def _currency_in_each_row(self, named: Cells) -> Layout:
-        if pair := self._pair:
-            code = pair[0] if _holds(named, pair[0]).any() else pair[1]
-            self._keep(_holds(named, code), named, "/".join(pair))
-            return self._long(self._constants(*pair))
-        for side, other in (("base", "quote"), ("quote", "base")):
-            if side in self.fields:
-                return self._long({other: named})
         rates = the_one(self.found).columns[0]
         typical = {
-            code: _typical(rates.take(np.flatnonzero(_holds(named, code))))
+            code: typical_rate(rates.take(np.flatnonzero(_holds(named, code))))
             for code in set(map(known_currency, named.distinct[0][:500]))
             if code
         }
-        base, quote = self._anchor(typical)
+        if pair := self._pair:
+            refuse_if_per_euro(typical, pair)
+            code = pair[0] if _holds(named, pair[0]).any() else pair[1]
+            self._keep(_holds(named, code), named, "/".join(pair))
+            self.journal.notes.append(f"The rates are the price of one {pair[0]} in {pair[1]}.")
+            return self._long(self._constants(*pair), named)
+        base, quote = shared_side(typical, self.mapping, self.journal)
         anchor = Cells.constant(base or quote or "", len(named), "the pair")
-        return self._long(
-            {"base": anchor, "quote": named} if base else {"base": named, "quote": anchor}
-        )
+        sides = (anchor, named) if base else (named, anchor)
+        return self._long(dict(zip(_SIDES, sides, strict=True)))
 
     def _pair_in_each_column(self) -> Layout:
-        if pair := self._pair:
-            chosen = [(self._series_of(pair), pair)]
-        else:
-            chosen = self._every_pair()
+        pair = self._pair
+        chosen = [(self._series_of(pair), pair)] if pair else self._every_pair()
         report_choice([series for series, _ in chosen], self.found, self.journal)
         own = [
             series.prices | self._constants(*pair) | self._per(series, pair[0])
             for series, pair in chosen
         ]
-        pairs = ["/".join(pair) for _, pair in chosen]
-        self.journal.notes.append(f"The rates are {listed(pairs)}: the price of one of the first.")
+        pairs = listed("/".join(pair) for _, pair in chosen)
+        self.journal.notes.append(
+            f"The rates are {pairs}: the first currency, priced in the second."
+        )
         return stacked(self._shared(), own, [])
 
     def _series_of(self, pair: tuple[str, str]) -> Series:
@@ -126,11 +123,8 @@ class FixingLayout:
             if (per := re.search(r"(?i)(?<![a-z])(?:per|por)[ _](.+)", text))
             and currencies_in(per[1]) == [pair[1]]
         ]
-        if _is_per_euro(self._typical_by_currency()) and pair[0] != "EUR":
-            raise Unreadable(
-                f"its rates are units of each currency per EUR, so none is {'/'.join(pair)}. "
-                "Leave --pair out: a run crosses the rates that it needs"
-            )
+        by_code = {code: cells for cells in self.spare if (code := known_currency(cells.name))}
+        refuse_if_per_euro({code: typical_rate(cells) for code, cells in by_code.items()}, pair)
         if reversed_by:
             raise Unreadable(
                 f"its header {quoted(reversed_by[0])} says that it is the price of one {pair[1]}. "
@@ -144,7 +138,7 @@ class FixingLayout:
             worded = re.search(r"(?i)(?<![a-z])p[eo]r(?![a-z])", series.title)
             usual = is_market_order(base, quote) or usual_side(base, quote)
             if not worded and (
-                not usual or looks_upside_down(base, quote, _typical(series.columns[0]))
+                not usual or looks_upside_down(base, quote, typical_rate(series.columns[0]))
             ):
                 raise Unreadable(
                     f"{quoted(series.title)} may be the price of one {base} or of one {quote}. "
@@ -155,7 +149,7 @@ class FixingLayout:
         typical = self._typical_by_currency()
         if not typical:
             raise Unreadable(_PAIR_NEEDED)
-        base, quote = self._anchor(typical)
+        base, quote = shared_side(typical, self.mapping, self.journal)
         return _one_each(
             [
                 (series, (base or codes[0], quote or codes[0]))
@@ -164,30 +158,16 @@ class FixingLayout:
             ]
         )
 
-    def _anchor(self, typical: dict[str, float]) -> tuple[str | None, str | None]:
-        """Return the base or the quote that all the file's currencies share."""
-        base, quote = self.mapping.base, self.mapping.quote
-        for side in ("base", "quote"):
-            if side in self.fields:
-                raise Unreadable(f"it has a {side} in each row, but not the other side of the pair")
-        if base or quote:
-            return base, quote
-        if not _is_per_euro(typical):
-            raise Unreadable(_SIDE_NEEDED.format(listed(sorted(typical)) or "currencies"))
-        self.journal.notes.append(
-            "The base is taken as EUR: it is the one major currency missing, and the others are "
-            "at their levels per euro. --base or --quote overrules this."
-        )
-        return "EUR", None
-
     def _typical_by_currency(self) -> dict[str, float]:
         return {
-            codes[0]: _typical(series.columns[0])
+            codes[0]: typical_rate(series.columns[0])
             for series in self.found
             if len(codes := _currencies(series)) == 1
         }
 
     def _column_of_currencies(self) -> Cells | None:
+        if "currency" in self.fields:
+            return self.fields["currency"]
         coded = [
             column
             for column in self.spare
@@ -206,12 +186,12 @@ class FixingLayout:
             raise Unreadable(f"no row is {pair}: {cells.name} has {listed(cells.distinct[0])}")
         self.journal.leave_out(~rows & cells.filled, cells, f"is not of the pair {pair}")
 
-    def _long(self, sides: dict[str, Cells]) -> Layout:
+    def _long(self, sides: dict[str, Cells], *used: Cells) -> Layout:
         series = the_one(self.found)
         report_choice([series], [series], self.journal)
         if len(self.found) > 1:
             self.journal.notes.append(f"{series.title} is the rate. --column chooses another.")
-        extras = others(unused(self.spare, [series]), list(sides.values()))
+        extras = others(unused(self.spare, [series]), [*sides.values(), *used])
         return stacked(self._shared(), [series.prices | sides], as_extras(extras, FX))
 
     def _shared(self) -> dict[str, Cells]:
@@ -235,6 +215,11 @@ class FixingLayout:
         if lot:
             self.journal.notes.append(f"{series.title} is the price of {lot[1]} {base}.")
         return {"per": Cells.constant(int(lot[1]) if lot else 1, len(self.fields["date"]), "")}
+
+
+def _split(pairs: Cells) -> tuple[Cells, Cells]:
+    base, quote = (pairs.converted(partial(_side, at=at), pa.string()) for at in (0, 1))
+    return replace(pairs, text=base), replace(pairs, text=quote)
 
 
 def _side(pair: str, at: int) -> str:
@@ -266,16 +251,3 @@ def _one_each(
     if not chosen:
         raise Unreadable(_PAIR_NEEDED)
     return chosen
-
-
-def _typical(cells: Cells) -> float:
-    spelled = NumberSpellings.of(cells)
-    values = spelled.values(spelled.evident_mark() or ".")
-    return float(np.median(values[~np.isnan(values)])) if (~np.isnan(values)).any() else np.nan
-
-
-def _is_per_euro(typical: dict[str, float]) -> bool:
-    levels = {"USD": (0.8, 1.65), "GBP": (0.55, 1.0), "JPY": (85, 250), "CHF": (0.7, 1.75)}
-    return "EUR" not in typical and all(
-        low < typical.get(code, 0) < high for code, (low, high) in levels.items()
-    )

@@ -24,7 +24,7 @@ def stacked(
 
 
 def with_constants(fields: dict[str, Cells], constants: dict[str, Cells]) -> dict[str, Cells]:
-    """Add each constant as a column, or fill with it the empty cells of the column that is there."""
+    """Add each constant as a column, or fill with it the gaps in the column that is there."""
     merged = dict(fields)
     for name, constant in constants.items():
         cells = fields.get(name)

@@ -11,7 +11,7 @@ from ..cells.dates import looks_like_date
 from ..cells.missing import is_missing
 from ..cells.numbers import NumberSpellings, looks_like_number
 from ..currencies import known_currency
-from ..grid import Cells
+from ..grid import Cells, matching
 from ..headers import closeness, column_named, date_part, others
 from ..journal import Journal, Unreadable, listed, quoted
 from ..mapping import Header, Mapping
@@ -151,16 +151,14 @@ def _mid(name: str, buy: Cells, sell: Cells) -> Series:
 
 
 def _share(column: Cells, test: Callable[[str], bool]) -> float:
-    sample = [text for text in column.sample() if not is_missing(text)]
+    sample = [text for text in column.sample(50) if not is_missing(text)]
     return sum(map(test, sample)) / max(len(sample), 1)
 
 
 def _holds_numbers(column: Cells) -> bool:
     """A series may be all gaps but for a few days, so the gaps are passed over."""
-    written = Cells(column.text.filter(~column.where(is_missing)))
-    return _share(written, looks_like_number) >= 0.5 or (
-        bool(column.labels) and closeness(column.name, "rate") == 0
-    )
+    written = Cells(column.text.filter(matching(column.text, r"[0-9]|\pL{5}")))
+    return _share(written, looks_like_number) >= 0.5 or key(column.name) == "rate"
 
 
 def _is_code(column: Cells) -> bool:

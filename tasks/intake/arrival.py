@@ -21,7 +21,7 @@ def wait_until_complete(path: Path) -> bool:
     """Wait until nothing is writing a file. Return False if something still is after a minute."""
     start = changed = time.monotonic()
     seen = signature(path)
-    # A file that has lain there needs no wait. Its own clock counts only this once, as it may be off.
+    # An old file needs no wait. Its clock may be off, so that counts only this once.
     changed -= max(0.0, time.time() - path.stat().st_mtime)
     while time.monotonic() - changed < QUIET_SECONDS or _is_open_for_writing(path):
         if time.monotonic() - start > PATIENCE_SECONDS:

@@ -72,6 +72,7 @@ def _refuse_inverting_history(workspace: Workspace, accepted: Accepted) -> None:
             raise refusal(
                 accepted.file or "",
                 f"its {base}/{quote} is upside down against the stored series, which it would "
-                f"replace\n  On {day} it has {rates[0]:g}, where {stored[0]:g} is stored. Load it as "
-                f"{quote}/{base}; or, if the stored one is wrong, with `descalce ingest --replace`.",
+                f"replace\n  On {day} it has {rates[0]:g}, where {stored[0]:g} is stored. "
+                f"Load it as {quote}/{base}; or, if the stored one is wrong, with "
+                "`descalce ingest --replace`.",
             )

@@ -64,8 +64,8 @@ def _reasons(rejected: pd.DataFrame) -> list[str]:
         return []
     kinds = rejected.groupby(rejected["reason"].str.replace(r" line \d.*", " another", regex=True))
     return [
-        f"  {len(rows):,} where a {'row' if rows['column_name'].isna().all() else 'cell'} {reason}: "
-        f"line {listed(rows['line'].unique(), _SHOWN)}"
+        f"  {len(rows):,} where the {'row' if rows['column_name'].isna().all() else 'cell'} "
+        f"{reason}: line {listed(rows['line'].unique(), _SHOWN)}"
         for reason, rows in kinds
     ]
 

@@ -1,0 +1,38 @@
+from dataclasses import dataclass
+
+import pytest
+
+from descalce.sources.mapping import Mapping
+from descalce.sources.reading import read_table
+from descalce.warehouse.datasets import DATASETS
+
+
+@dataclass
+class Read:
+    rows: list[dict]
+    faults: list[tuple]
+    """Line, column and reason."""
+    left_out: list[tuple]
+    said: str
+
+    def __getitem__(self, column):
+        return [row[column] for row in self.rows]
+
+
+@pytest.fixture(scope="session")
+def read():
+    """Read a file's text or bytes, with a mapping's keys, and validate nothing."""
+
+    def call(content, dataset="loans", **keys):
+        data = content.encode() if isinstance(content, str) else content
+        mapping = Mapping.model_validate(keys)
+        reading = read_table(data, DATASETS[dataset], mapping, mapping.as_of)
+        journal, lines = reading.journal, reading.rows["line"].to_pylist()
+        faults, left_out = [], []
+        for row, column, _, reason, is_fault in journal.verdicts().itertuples(index=False):
+            column = column if isinstance(column, str) else None
+            (faults if is_fault else left_out).append((lines[row], column, reason))
+        rows = reading.rows.filter(journal.standing(len(lines))).to_pylist()
+        return Read(rows, faults, left_out, " ".join(journal.notes + journal.warnings))
+
+    return call

@@ -1,0 +1,75 @@
+from datetime import UTC, date, datetime
+
+import pyarrow as pa
+import pytest
+
+from descalce.settings.errors import DataRefused
+from descalce.settings.workspace import Workspace
+from descalce.warehouse.datasets import FX, OBLIGORS
+from descalce.warehouse.known_inputs import KnownInputs
+from descalce.warehouse.loads import Accepted, commit_loads, stage_load
+from descalce.warehouse.storage import staging_folder
+
+DAY = date(2025, 12, 31)
+
+
+@pytest.fixture
+def workspace(tmp_path):
+    return Workspace.at(tmp_path)
+
+
+def commit(workspace, *files, **options):
+    with staging_folder(workspace) as staging:
+        return commit_loads(workspace, [stage_load(file, staging) for file in files], **options)
+
+
+def borrowers(ids, **parts):
+    rows = [{"as_of": DAY, "obligor_id": id_, "line": line} for line, id_ in enumerate(ids, 2)]
+    return Accepted(OBLIGORS, pa.Table.from_pylist(rows), "book.csv", **parts)
+
+
+def fixings(by_day):
+    pair = {"base": "USD", "quote": "UYU", "line": 2}
+    rows = [pair | {"date": DAY.replace(day=day), "rate": rate} for day, rate in by_day.items()]
+    return Accepted(FX, pa.Table.from_pylist(rows), "fx.csv")
+
+
+def in_force(workspace, dataset=OBLIGORS, column="obligor_id"):
+    return KnownInputs.stored(workspace).rows(dataset)[column].to_pylist()
+
+
+def test_a_snapshot_is_replaced_whole_and_may_come_back(workspace):
+    loads = commit(workspace, borrowers("ab"), borrowers("ba"), borrowers("bc"), borrowers("ab"))
+    assert [load and load.sequence for load in loads] == [1, None, 2, 3]
+    assert in_force(workspace) == ["a", "b"]
+
+
+def test_a_series_is_replaced_fixing_by_fixing(workspace):
+    loads = commit(workspace, fixings({1: 40.0, 2: 41.0}), fixings({2: 42.0}), fixings({1: 40.0}))
+    assert loads[2] is None
+    assert in_force(workspace, FX, "rate") == [40, 42]
+
+
+def test_a_backdated_load_does_not_undo_a_later_one(workspace):
+    commit(workspace, fixings({1: 40.0}))
+    commit(workspace, fixings({1: 39.0, 2: 41.0}), known_at=datetime(2026, 1, 1, tzinfo=UTC))
+    assert in_force(workspace, FX, "rate") == [40, 41]
+
+
+def test_books_that_share_nothing_refuse_the_whole_batch_unless_one_replaces(workspace):
+    with pytest.raises(DataRefused, match="shares no obligor_id"):
+        commit(workspace, borrowers("ab"), borrowers("cd"))
+    assert in_force(workspace) == []
+    commit(workspace, borrowers("ab"), borrowers("cd"), replace=True)
+    assert in_force(workspace) == ["c", "d"]
+
+
+def test_parts_are_replaced_one_by_one(workspace):
+    north, south = ({"part": part, "declared_parts": ["n", "s"]} for part in "ns")
+    commit(workspace, borrowers("ab", **north), borrowers("x", **south), borrowers("a", **north))
+    assert in_force(workspace) == ["a", "x"]
+
+
+def test_an_empty_snapshot_replaces_a_full_one(workspace):
+    assert all(commit(workspace, borrowers("ab"), Accepted.empty(OBLIGORS, DAY)))
+    assert in_force(workspace) == []
