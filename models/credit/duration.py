@@ -1,5 +1,6 @@
 """Duration estimates of rating migration: a Markov chain in continuous time."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,7 @@ from .migration import INTERVAL_TAIL, UNRATED, RatingHistory
 
 _DAYS_PER_YEAR = 365.25
 _RESAMPLES = 1000
+_TERMS = 18  # 1/19! is below a float's last digit
 
 
 @dataclass(frozen=True)
@@ -75,7 +77,15 @@ def duration_interval(
 
 
 def _exponential(moves: Integers, spent: Floats, absorbing: Booleans, years: float) -> Floats:
-    from scipy.linalg import expm
+    """Return exp(t·G) as (e⁻¹·Σ (I + t·G/n)ᵏ/k!)ⁿ, with n so large that no term is negative.
 
-    matrix = np.clip(expm(years * generator(moves, spent, absorbing)), 0, 1)
+    SciPy's `expm` takes a stack one matrix at a time through threaded LAPACK: seconds on a busy
+    machine.
+    """
+    rates, identity = years * generator(moves, spent, absorbing), np.eye(len(spent))
+    steps = math.ceil(max(-rates.min(), 1))
+    step, series = identity + rates / steps, identity
+    for term in range(_TERMS, 0, -1):
+        series = identity + step @ series / term
+    matrix = np.linalg.matrix_power(series / series.sum(axis=-1, keepdims=True), steps).clip(max=1)
     return np.where(((spent > 0) | absorbing)[:, None], matrix, np.nan)

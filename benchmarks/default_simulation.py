@@ -1,0 +1,65 @@
+"""The default simulation beside plain NumPy: 100,000 borrowers by 100,000 scenarios.
+
+Run it as `python benchmarks/default_simulation.py`. The plain twin draws a number for every
+borrower, so it is timed on the first scenarios only, and both are given per borrower-scenario.
+"""
+
+import argparse
+import os
+import resource
+import sys
+import time
+
+import numpy as np
+
+from descalce.models.credit import simulate_defaults
+from descalce.models.credit.portfolio import one_factor
+from descalce.models.credit.scenarios import draw_scenarios
+from descalce.models.credit.simulation import plain_default_losses
+
+CORRELATION = 0.2
+PLAIN_SCENARIOS = 500
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--borrowers", type=int, default=100_000)
+    parser.add_argument("--scenarios", type=int, default=100_000)
+    parser.add_argument("--threads", type=int, default=os.cpu_count())
+    size = parser.parse_args()
+
+    started = time.perf_counter()
+    simulate_defaults(1, 0.01, CORRELATION, scenarios=10)
+    print(f"Loading or compiling the kernel: {time.perf_counter() - started:.1f} s")
+
+    random = np.random.default_rng(0)
+    exposure = random.lognormal(0, 1.5, size.borrowers)
+    books = {
+        "Six ratings": random.choice([0.0005, 0.001, 0.002, 0.01, 0.02, 0.05], size.borrowers),
+        "Every PD different": 0.0005 * 100 ** random.random(size.borrowers),
+    }
+    for name, pd in books.items():
+        print(f"{name}, mean PD {pd.mean():.2%}, on {size.threads} threads:")
+        compare(exposure, pd, size.scenarios, size.threads)
+
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    print(f"Peak memory: {peak / (1e6 if sys.platform == 'darwin' else 1e3):.0f} MB")
+
+
+def compare(exposure: np.ndarray, pd: np.ndarray, scenarios: int, threads: int) -> None:
+    few = draw_scenarios(PLAIN_SCENARIOS, np.ones(1), seed=0)
+    started = time.perf_counter()
+    plain_default_losses(one_factor(exposure, pd, CORRELATION), few)
+    plain = (time.perf_counter() - started) / (len(pd) * PLAIN_SCENARIOS)
+
+    started = time.perf_counter()
+    loss = simulate_defaults(exposure, pd, CORRELATION, scenarios, threads=threads)
+    seconds = time.perf_counter() - started
+    fast = seconds / (len(pd) * scenarios)
+    print(f"  {seconds:.1f} s: {1e9 * fast:.2f} ns a borrower-scenario")
+    print(f"  {plain / fast:.0f} times faster than NumPy, at {1e9 * plain:.1f} ns")
+    print(f"  standard error of 99.9% VaR: {loss.standard_error(0.999) / loss.var(0.999):.2%}")
+
+
+if __name__ == "__main__":
+    main()
