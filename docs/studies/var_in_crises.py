@@ -56,7 +56,7 @@ CRISES = (
     ),
     Crisis(
         "Uruguay", "UYU", "econuy_usduyu_cable_2000-2021.csv", 9,
-        date(2002, 1, 2), date(2002, 6, 20), date(2002, 12, 30),
+        date(2001, 12, 3), date(2002, 6, 20), date(2002, 12, 30),
     ),
 )  # fmt: skip
 

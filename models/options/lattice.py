@@ -17,6 +17,7 @@ from .pricing import price
 AMERICAN_STEPS, BARRIER_STEPS = 150, 400
 # Nodes are spaced by volatility: at zero, a row of them could not reach a shocked rate.
 LEAST_VOLATILITY = 0.001
+_FARTHEST = 300  # in logarithms: a wild volatility would overflow the outermost nodes
 
 
 @dataclass(frozen=True)
@@ -99,7 +100,7 @@ def _on_nodes(contract: Contract, spot: Floats) -> Floats:
     if contract.barrier is not None:
         first = np.minimum(first, -3) if contract.barrier_is_above else np.maximum(first, 0)
     nodes = np.arange(first.min() - steps, first.max() + 4 + steps)
-    rates = _anchor(contract) * np.exp(nodes * spacing)
+    rates = _anchor(contract) * np.exp(np.clip(nodes * spacing, -_FARTHEST, _FARTHEST))
     values = roll_back(
         contract.payoff(rates), contract.survives(rates), weights, steps, contract.american
     )

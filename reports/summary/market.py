@@ -1,9 +1,10 @@
+from ...warehouse.tables.capital import FX_CAPITAL
 from ...warehouse.tables.market import BACKTEST_SUMMARY, FX_VAR, POSITIONS
 from ..stored_run import StoredRun
 
 
 def lines(run: StoredRun) -> list[str]:
-    return [*_var(run), *_positions(run), *_backtest(run)]
+    return [*_var(run), *_positions(run), *_backtest(run), *_charges(run)]
 
 
 def _var(run: StoredRun) -> list[str]:
@@ -29,3 +30,13 @@ def _backtest(run: StoredRun) -> list[str]:
         + (", provisional" if row["zone"] and row["provisional"] else "")
         for row in run.rows(BACKTEST_SUMMARY, method=run.setting("market", "method"))
     ]
+
+
+def _charges(run: StoredRun) -> list[str]:
+    shown = (run.setting("capital", "method"), "regulatory_var", "internal_model")
+    amounts = [
+        f"{method} {run.money(row['charge'])}{' (provisional)' if row['assumed'] else ''}"
+        for method in shown
+        for row in run.rows(FX_CAPITAL, method=method)
+    ]
+    return [f"Capital charge: {'; '.join(amounts)}"] if amounts else []

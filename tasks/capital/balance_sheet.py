@@ -34,7 +34,8 @@ def balance_by_currency(run: RunContext) -> pd.DataFrame:
 
     `assets`, `liabilities`, `structural` and `unbooked` are in local money, beside `risk_weight`.
     """
-    held = sorted({*held_currencies(run), *own_position(run).currencies})
+    settled_in = own_position(run).currencies if run.has(BALANCE) else ()
+    held = sorted({*held_currencies(run), *settled_in})
     currencies = pd.Series([run.settings.bank.currency, *held])
     rows = run.rows(BALANCE).set_index("currency").reindex(currencies)
     amounts = rows[["assets", "liabilities", "structural", "unbooked"]].fillna(0.0)
@@ -84,14 +85,15 @@ def open_positions(market: Market) -> OpenPositions:
 def _capital(run: RunContext) -> float:
     stated, day = run.rows(CAPITAL), run.snapshot_date(CAPITAL)
     if day and not stated.empty:
-        return float(stated["capital"].sum()) + fx_gain_since(run, day)
+        gain = fx_gain_since(run, day) if run.has(BALANCE) else 0.0
+        return float(stated["capital"].sum()) + gain
     rows = balance_by_currency(run)
     return float((rows["assets"] - rows["liabilities"]).sum()) + derivatives_gain(run)
 
 
 def _other_rwa(market: Market) -> float:
     rules, stated = market.run.settings.capital, float(market.run.rows(CAPITAL)["other_rwa"].sum())
-    if not rules.charge_in_rwa:
+    if not (rules.charge_in_rwa and market.run.has(BALANCE)):
         return stated
     charge = position_charges(open_positions(market), rules.weight)[rules.method]
     return stated + _RWA_PER_CHARGE * charge

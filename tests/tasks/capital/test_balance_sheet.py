@@ -91,6 +91,11 @@ def test_stated_capital_takes_the_gain_on_each_days_position(bank):
     assert capital(bank) == pytest.approx(3000 + 100 * 1 - 20 * 3)
 
 
+def test_stated_capital_needs_no_balance(bank):
+    bank.load("capital", [{"as_of": MONDAY, "capital": 3000.0}])
+    assert capital(bank) == 3000
+
+
 def test_a_hedge_keeps_capital_still_before_at_and_after_its_maturity(bank):
     bank.configure(NO_RATES)
     bank.load("fx", fixings([40.0, 42.0, 46.0]))
