@@ -1,17 +1,13 @@
 """Expectations, each with the words that tell a user what broke it."""
 
+# Great Expectations documents these names as public, but lists them in no `__all__`.
+# pyright: reportPrivateImportUsage=false
+
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
+import great_expectations.expectations as gxe
 import pandas as pd
-from great_expectations.expectations.core import (
-    ExpectColumnPairValuesAToBeGreaterThanB,
-    ExpectColumnValuesToBeBetween,
-    ExpectColumnValuesToBeInSet,
-    ExpectColumnValuesToBeUnique,
-    ExpectColumnValuesToNotBeNull,
-    ExpectCompoundColumnsToBeUnique,
-)
 from great_expectations.expectations.expectation import Expectation
 
 from ..settings.sections import Settings
@@ -45,7 +41,7 @@ def declared(dataset: Dataset) -> list[Rule]:
     for column in dataset.columns:
         name = column.name
         if not column.nullable:
-            filled = ExpectColumnValuesToNotBeNull(column=name)
+            filled = gxe.ExpectColumnValuesToNotBeNull(column=name)
             rules.append(Rule(filled, (name,), f"has no value, and every row needs its {name}"))
         if column.choices:
             reason = f"is not one of {', '.join(column.choices)}; map it under [values.{name}]"
@@ -58,27 +54,27 @@ def declared(dataset: Dataset) -> list[Rule]:
 def _plausible_date(column: str) -> Rule:
     """Systems write 1900-01-01 for "unknown". The year is checked, as dates would go one by one."""
     name = f"year of {column}"
-    within = ExpectColumnValuesToBeBetween(column=name, min_value=1901, max_value=2199)
+    within = gxe.ExpectColumnValuesToBeBetween(column=name, min_value=1901, max_value=2199)
     derived = {name: lambda frame: frame[column].dt.year}
     return Rule(within, (column,), "is not a plausible date", derived=derived)
 
 
 def one_of(column: str, values: list[str], reason: str) -> Rule:
-    return Rule(ExpectColumnValuesToBeInSet(column=column, value_set=values), (column,), reason)
+    return Rule(gxe.ExpectColumnValuesToBeInSet(column=column, value_set=values), (column,), reason)
 
 
 def positive(column: str) -> Rule:
-    above_zero = ExpectColumnValuesToBeBetween(column=column, min_value=0, strict_min=True)
+    above_zero = gxe.ExpectColumnValuesToBeBetween(column=column, min_value=0, strict_min=True)
     return Rule(above_zero, (column,), "is not above zero")
 
 
 def not_negative(column: str) -> Rule:
-    from_zero = ExpectColumnValuesToBeBetween(column=column, min_value=0)
+    from_zero = gxe.ExpectColumnValuesToBeBetween(column=column, min_value=0)
     return Rule(from_zero, (column,), "is negative")
 
 
 def between(column: str, low: float, high: float, *, open_below: bool = False) -> Rule:
-    within = ExpectColumnValuesToBeBetween(
+    within = gxe.ExpectColumnValuesToBeBetween(
         column=column, min_value=low, max_value=high, strict_min=open_below
     )
     span = f"above {low:g} and at most {high:g}" if open_below else f"from {low:g} to {high:g}"
@@ -92,15 +88,15 @@ def fraction(column: str, low: float, high: float, *, open_below: bool = False) 
 
 def unique(*columns: str, reason: str = "is also on") -> Rule:
     expectation = (
-        ExpectCompoundColumnsToBeUnique(column_list=list(columns), ignore_row_if="never")
+        gxe.ExpectCompoundColumnsToBeUnique(column_list=list(columns), ignore_row_if="never")
         if len(columns) > 1
-        else ExpectColumnValuesToBeUnique(column="".join(columns))
+        else gxe.ExpectColumnValuesToBeUnique(column="".join(columns))
     )
     return Rule(expectation, columns, reason, names_twins=True)
 
 
 def not_after(column: str, limit: str, reason: str) -> Rule:
-    ordered = ExpectColumnPairValuesAToBeGreaterThanB(
+    ordered = gxe.ExpectColumnPairValuesAToBeGreaterThanB(
         column_A=limit, column_B=column, or_equal=True, ignore_row_if="either_value_is_missing"
     )
     return Rule(ordered, (limit, column), reason)
@@ -109,7 +105,7 @@ def not_after(column: str, limit: str, reason: str) -> Rule:
 def differs(column: str, other: str) -> Rule:
     """Expect a derived column to be false: the built-in check goes row by row, far slower."""
     name = f"{column} is {other}"
-    distinct = ExpectColumnValuesToBeInSet(column=name, value_set=[False])
+    distinct = gxe.ExpectColumnValuesToBeInSet(column=name, value_set=[False])
     derived = {name: lambda frame: frame[column] == frame[other]}
     return Rule(distinct, (other, column), f"is the same as the {other}", derived=derived)
 

@@ -17,7 +17,9 @@ def leave_out_repeated_headers(table: Table, journal: Journal) -> None:
     header = table.grid.row(table.header)
     first = next(at for at, text in enumerate(header) if text)
     alike = np.flatnonzero(table.columns[first].equal_to(header[first]))
-    repeats = [at for at in alike[:10_000].tolist() if table.grid.row(table.rows[at]) == header]
+    repeats = [
+        at for at in alike[:10_000].tolist() if table.grid.row(int(table.rows[at])) == header
+    ]
     journal.leave_out(np.array(repeats, dtype=np.int64), None, "repeats the header")
 
 

@@ -45,7 +45,7 @@ def pair_in(text: str) -> tuple[str, str] | None:
         if len(quotes) == len(bases) == 1 and quotes != bases:
             return bases[0], quotes[0]
     for base, quote in re.findall(
-        r"(?<![A-Z])(?=([A-Z]{3}) ?[-/_. ]? ?([A-Z]{3})\b)", text.upper()
+        r"(?<![A-Z])(?=([A-Z]{3}) ?[-/_. ]? ?([A-Z]{3})\b)", text.upper().removeprefix("FX")
     ):
         if base != quote and {base, quote} <= known_codes():
             return base, quote

@@ -17,6 +17,12 @@ from .cells.dates import month_end
 
 AUXILIARY_COLUMNS = {"fx": ("pair", "currency", "buy", "sell", "per"), "curves": ("tenor",)}
 """Columns that a file may have in place of the dataset's own."""
+_ONLY_FOR = {
+    **dict.fromkeys(("pair", "base", "quote"), ("fx",)),
+    **dict.fromkeys(("tenor_days", "compounding"), ("curves",)),
+    "column": ("fx", "curves"),
+    "currency": ("curves", "loans", "balance", "derivatives"),
+}
 _DIRECTIVES = {"%Y": r"\d{4}", "%y": r"\d\d", "%m": r"\d\d", "%d": r"\d\d"}
 
 
@@ -114,6 +120,13 @@ class Mapping(Section):
                 f'--{name.replace("_", "-")} "{given[name]}" is wrong: {cause}'
             ) from None
         return self.model_copy(update={name: getattr(checked, name) for name in given})
+
+    def of_no_use_to(self, dataset: Dataset) -> list[str]:
+        return [
+            option
+            for option, datasets in _ONLY_FOR.items()
+            if getattr(self, option) is not None and dataset.name not in datasets
+        ]
 
     def date_of(self, file_name: str) -> date | None:
         """Return the date that is stated for a file. A month stands for its last day."""

@@ -59,7 +59,7 @@ def refuse_doubtful_unit(
     too_high = points["currency"].isin(_LOW_RATE_CURRENCIES) & (typical > _HIGHEST_LOW_RATE)
     doubtful = points[(typical > 1) | too_high | (not is_standard)]
     if len(doubtful):
-        raise unit_needed(cells, int(doubtful["rate"].idxmax()))
+        raise unit_needed(cells, doubtful.sort_values("rate").index[-1])
     if (points["rate"] > 1).any():
         journal.warnings.append(f"{cells.name} is read as fractions, and some are above 100%")
 

@@ -21,6 +21,7 @@ from .layouts.fixings import FixingLayout
 from .layouts.layout import Layout, with_constants
 from .layouts.records import columns_lacking, record_layout
 from .layouts.series import PRICE_FIELDS, find_series, with_date
+from .layouts.transposed import upright
 from .mapping import Mapping
 from .prices import mid_rates, refuse_doubtful_unit, warn_if_upside_down
 from .table import SERIES, Table, find_table
@@ -45,10 +46,15 @@ class Reading:
 
 def read_table(data: bytes, dataset: Dataset, mapping: Mapping, day: date | None = None) -> Reading:
     """Read a file, or raise Unreadable. `day` dates the rows if they do not date themselves."""
-    table = _only_table(read_grids(data, mapping), dataset, mapping)
+    grids = read_grids(data, mapping)
+    if dataset.name in SERIES:
+        grids = [upright(grid) for grid in grids]
+    table = _only_table(grids, dataset, mapping)
     journal = Journal(list(table.notes))
     if table.grid.description not in _UNREMARKABLE:
         journal.notes.insert(0, f"Read as {table.grid.description}.")
+    for option in mapping.of_no_use_to(dataset):
+        journal.warnings.append(f"{option} does not apply to {dataset.name}, and is ignored")
     leave_out_repeated_headers(table, journal)
     leave = PRICE_FIELDS if dataset.name in SERIES else ()
     fields, spare = match_headers(table.columns, dataset, mapping, leave)
@@ -142,6 +148,8 @@ def _layout(
     stated = {name: value for name, value in options.items() if value and name in dataset.names}
     if day and dataset.date_column not in fields:
         stated[dataset.date_column] = day.isoformat()
+    elif day and not dataset.is_snapshot:
+        journal.warnings.append(f"{day} is ignored, as the rows have dates of their own")
     constants = {
         name: Cells.constant(
             str(value) if isinstance(value, bool) else value, len(table.rows), name

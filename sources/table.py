@@ -170,13 +170,17 @@ def _end_of_body(grid: Grid, filled: Positions, start: int, dataset: Dataset) ->
         usual_count = _count(grid.row(filled[start]))
         # Where a record needs no figure, a full row is one unless it is marked as a note.
         is_record = dataset.name not in SERIES and _count(row) >= usual_count
-        if not _may_be_note(row, usual_count) or (is_record and not _reads_like_note(row)):
+        if not _may_be_note(row, usual_count) or (is_record and not _is_marked(row)):
             break
         stop -= 1
     # What follows a gap is a note. What follows the rows directly must read like one.
     while stop < len(filled):
         after_gap = stop > 0 and filled[stop] - filled[stop - 1] > 1
-        if (after_gap and stop > start) or _reads_like_note(grid.row(filled[stop])):
+        row = grid.row(filled[stop])
+        # A last line with no line break may be what is left of a row that starts with a name.
+        may_be_cut = grid.ends_mid_line and " " in grid.columns[0][filled[stop - 1]]
+        is_note = _is_marked(row) or (_count(row) == 1 and " " in "".join(row) and not may_be_cut)
+        if (after_gap and stop > start) or is_note:
             break
         stop += 1
     return stop
@@ -191,10 +195,10 @@ def _may_be_note(row: list[str], usual_count: int) -> bool:
     return bool(is_prose) and (not figures or len(written) <= max(2, usual_count // 3))
 
 
-def _reads_like_note(row: list[str]) -> bool:
+def _is_marked(row: list[str]) -> bool:
     first = next(text for text in row if text)
     marked = ":" in first or re.match(r"(?i)[#*(=`-]|\d/|not[ae]s?\b|source|fuente|fonte", first)
-    return bool(marked) or (_count(row) == 1 and " " in first)
+    return bool(marked)
 
 
 def _count(row: list[str]) -> int:

@@ -67,7 +67,7 @@ class Ledger:
             aligned = widths is None or widths[self.table.rows[at]] >= np.median(widths[-1000:])
             if under and aligned:
                 for name in under:
-                    self._tie(at, [self.amounts[name][at]], [name], scopes)
+                    self._tie(at, [float(self.amounts[name][at])], [name], scopes)
             elif figures := self._figures(at):
                 self._tie(at, figures, money, scopes)
 

@@ -1,19 +1,20 @@
 """A layout's cells as the typed columns of its dataset."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
 
-from ..warehouse.declarations import Column, Kind
+from ..warehouse.declarations import ROW_MONEY, Column, Kind
 from .cells.dates import DateSpellings
 from .cells.missing import is_missing
 from .cells.numbers import NumberSpellings
 from .cells.spelling import Speller
 from .cells.units import in_standard_unit, stated_unit
-from .currencies import currency_in_cell, known_codes
+from .currencies import currency_in_cell, known_codes, known_currency
 from .grid import Cells, Numbers, mask, matching, pc
-from .journal import Journal, listed
+from .journal import Journal, listed, quoted
 from .mapping import Mapping
 from .vocabulary import key, meanings
 
@@ -73,6 +74,9 @@ def type_fields(
         values[name] = pa.array(numbers, from_pandas=True).cast(column.arrow_type)
     for name, cells in of_kind(Kind.CURRENCY).items():
         values[name] = _currencies(name, cells, journal)
+    for name, cells in of_kind(Kind.NUMBER).items():
+        if columns[name].unit == ROW_MONEY and not mapping.local_equivalents:
+            _warn_of_other_symbols(cells, values["currency"], journal)
     for name, cells in of_kind(Kind.BOOLEAN).items():
         values[name] = _booleans(name, cells, journal)
     for name, cells in of_kind(Kind.TEXT).items():
@@ -92,6 +96,19 @@ def _currencies(name: str, cells: Cells, journal: Journal) -> pa.Array:
     if unknown := sorted(set(used) - known_codes()):
         journal.warnings.append(f"{cells.name} has codes that are not ISO 4217: {listed(unknown)}")
     return codes
+
+
+def _warn_of_other_symbols(amounts: Cells, currencies: pa.Array, journal: Journal) -> None:
+    if not any(re.search("[A-Za-z€£]", text) for text in amounts.sample()):
+        return
+    symbols = Cells(pc.replace_substring_regex(amounts.text, r"[-+0-9.,() ]", ""))
+    other = mask(pc.not_equal(symbols.converted(known_currency, pa.string()), currencies))
+    if len(rows := np.flatnonzero(other & journal.standing(len(amounts)))):
+        journal.warnings.append(
+            f"{amounts.name} has {quoted(amounts[rows[0]])} in a row whose currency is "
+            f"{currencies[int(rows[0])]}. Amounts are taken in their rows' currency; if they are "
+            "not, say so under [local_equivalents]"
+        )
 
 
 def _booleans(name: str, cells: Cells, journal: Journal) -> pa.Array:

@@ -11,8 +11,9 @@ from .numbers import NumberSpellings
 
 _DIVISORS = {"fraction": 1, "percent": 100, "basis_points": 10_000}
 _MULTIPLES = {"ones": 1, "thousands": 1_000, "millions": 1_000_000}
-_TYPICAL_AT_MOST = {"max_depreciation": 3, "risk_weight": 5}
-"""A column whose median is above this (1 for the others) reads like percent."""
+_GREATEST_MEDIAN = {"max_depreciation": 10, "risk_weight": 12.5}
+"""A column whose median is above this (2 for a volatility, and else 1) must be in percent."""
+_DOUBTFUL_MEDIAN = 3
 
 
 def is_rate(column: Column) -> bool:
@@ -63,10 +64,16 @@ def in_standard_unit(
         return values * np.repeat([_MULTIPLES[unit or "ones"] for unit in units], each)
     unstated = np.repeat([unit is None for unit in units], each) & ~percent
     unstated &= journal.standing(len(values)) & (np.nan_to_num(values) != 0)
-    most = _TYPICAL_AT_MOST.get(column.name, 2 if "volatility" in column.name else 1)
-    if unstated.any() and (percent.any() or np.median(np.abs(values[unstated])) > most):
-        largest = int(np.argmax(np.where(unstated, np.abs(values), 0)))
-        raise unit_needed(cells, largest)
+    if unstated.any():
+        most = _GREATEST_MEDIAN.get(column.name, 2 if "volatility" in column.name else 1)
+        median = np.median(np.abs(values[unstated]))
+        if percent.any() or median > most:
+            raise unit_needed(cells, int(np.argmax(np.where(unstated, np.abs(values), 0))))
+        if median > _DOUBTFUL_MEDIAN:
+            journal.warnings.append(
+                f"{cells.name} is read as fractions, so its usual {median:g} means {median:.0%}. "
+                "If it is in percent, give --unit percent"
+            )
     divisors = np.repeat([_DIVISORS[unit or "fraction"] for unit in units], each)
     divisors = np.where(percent, 100, divisors)
     # Rounded, so that 4.31% is the same number as 0.0431.

@@ -13,7 +13,7 @@ from ..journal import Unreadable, listed
 from ..mapping import Mapping
 from .delimited import read_delimited
 from .parquet import read_parquet
-from .workbook import chosen, read_workbook
+from .workbook import check_sheet_sizes, chosen, read_workbook
 
 _ZIP, _GZIP, _XLS, _PARQUET = b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0", b"PAR1"
 _EMPTY_ZIP = b"PK\x05\x06"
@@ -52,6 +52,7 @@ def _read(data: bytes, mapping: Mapping, unpacked: bool) -> list[Grid]:
     if archive:
         limits.check_expansion(len(data), sum(member.file_size for member in archive.infolist()))
         if _WORKBOOK_PARTS & set(archive.namelist()):
+            check_sheet_sizes(archive)
             return read_workbook(data, mapping.sheet)
     if unpacked:
         raise Unreadable("it is an archive inside an archive: unpack it first")

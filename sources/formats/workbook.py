@@ -1,6 +1,8 @@
 """Excel and OpenDocument workbooks."""
 
 import io
+import re
+import zipfile
 from datetime import date, datetime
 
 import numpy as np
@@ -26,6 +28,18 @@ def read_workbook(data: bytes, sheet: str | None) -> list[Grid]:
         return [_grid(found) for found in sheets if found.height and found.width]
     except CalamineError as error:
         raise Unreadable(f"the workbook is damaged, cut short or locked ({error})") from None
+
+
+def check_sheet_sizes(workbook: zipfile.ZipFile) -> None:
+    """Refuse a vast sheet before it is read: one stray cell far away would fill the memory."""
+    for name in workbook.namelist():
+        if name.startswith("xl/worksheets/"):
+            with workbook.open(name) as sheet:
+                corner = re.search(rb'<dimension ref="\w+:([A-Z]+)(\d+)"', sheet.read(4096))
+            if corner:
+                width = sum((letter - 64) * 26**at for at, letter in enumerate(corner[1][::-1]))
+                cells = width * int(corner[2])
+                limits.refuse_above(limits.MAX_SHEET_CELLS, cells, "cells in a sheet")
 
 
 def chosen(wanted: str, names: list[str], what: str) -> str:

@@ -109,7 +109,10 @@ class FixingLayout:
         fitting = [series for series, codes in said if codes and set(codes) <= set(pair)]
         plain = [series for series in fitting if known_currency(series.name)]
         silent = [series for series, codes in said if not codes]
-        candidates = plain or fitting or silent or (self.found if self.mapping.column else [])
+        described = [s for s in silent if set(currencies_in(" | ".join(s.labels))) >= set(pair)]
+        candidates = (
+            plain or fitting or described or silent or (self.found if self.mapping.column else [])
+        )
         if not candidates:
             titles = listed(series.title for series in self.found)
             raise Unreadable(

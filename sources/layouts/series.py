@@ -32,7 +32,7 @@ class Series:
 
     @property
     def title(self) -> str:
-        return self.columns[0].name if len(self.columns) == 1 else self.name or "buy and sell"
+        return self.columns[0].name if len(self.columns) == 1 else self.name
 
     @property
     def labels(self) -> tuple[str, ...]:
@@ -147,7 +147,9 @@ def _reduced(name: str, group: list[Cells]) -> list[Series]:
 
 
 def _mid(name: str, buy: Cells, sell: Cells) -> Series:
-    return Series(name, [buy, sell], f"The rate is the mid of {buy.name} and {sell.name}.")
+    return Series(
+        name or "price", [buy, sell], f"The rate is the mid of {buy.name} and {sell.name}."
+    )
 
 
 def _share(column: Cells, test: Callable[[str], bool]) -> float:

@@ -12,7 +12,6 @@ from pathlib import Path
 from ...settings.errors import DataRefused
 from ...settings.sections import Settings
 from ...settings.workspace import Workspace
-from ...warehouse.catalogue import refresh_catalogue
 from ...warehouse.datasets import DATASETS
 from ...warehouse.manifests import Load
 from ...warehouse.storage import locked
@@ -36,6 +35,9 @@ def waiting_files(workspace: Workspace) -> list[Path]:
 
 def ingest_inbox(workspace: Workspace, settings: Settings) -> list[Load]:
     """Store and archive each waiting file. One that is refused stays, and raises DataRefused."""
+    # Here, so that looking at the inbox does not import pandas.
+    from ...warehouse.catalogue import refresh_catalogue
+
     loads = []
     with locked(workspace, "inbox"):
         warn_of_strays(workspace)

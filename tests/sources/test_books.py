@@ -89,6 +89,11 @@ def test_a_percentage_is_not_taken_for_the_amount(read):
     assert "provision" not in read(BOOK.replace("Nombre", "Previsión %")).rows[0]
 
 
+def test_a_symbol_that_contradicts_its_row_is_pointed_out(read):
+    assert "whose currency is UYU" in read(BOOK.replace("234.667", "US$ 234.667")).said
+    assert "whose currency" not in read(BOOK.replace("1.000.000", "US$ 1.000.000")).said
+
+
 def test_two_columns_for_one_field_need_a_choice(read):
     with pytest.raises(Unreadable, match='"SALDO", "Saldo actual" could each be the balance'):
         read(BOOK.replace("Nombre", "Saldo actual"))

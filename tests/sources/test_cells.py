@@ -82,6 +82,12 @@ def test_a_rate_with_no_unit_is_refused(read, rates):
         read(curve(*rates), "curves")
 
 
+def test_a_large_fraction_that_is_in_range_is_kept_with_a_warning(read):
+    found = read("as_of,obligor_id,max_depreciation\n2025-12-31,1,10\n", "obligors")
+    assert found["max_depreciation"] == [10]
+    assert "means 1000%" in found.said
+
+
 def test_thousands_in_a_header_are_applied_and_in_a_title_are_asked_about(read):
     assert read("as_of;Capital (miles)\n2025-12-31;12\n", "capital")["capital"] == [12_000]
     titled = "Cifras en miles de pesos\n" + capital("12")

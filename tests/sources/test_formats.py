@@ -118,6 +118,7 @@ REFUSED = {
     "header and no rows": "as_of,obligor_id\n",
     "middle of line 3": CLEAN[:-8],
     "middle of line 22": CUT_IN_A_NUMBER,
+    "middle of line 4": "name,as_of,obligor_id\nA Ltd,2025-12-31,1\nB Ltd,2025-12-31,2\nC L",
     "web page": "<!DOCTYPE html>\n<html><body>503, try later</body></html>",
     "JSON": '{"error": "no, sorry"}',
     "binary": bytes(range(256)) * 4,
@@ -136,6 +137,16 @@ REFUSED = {
 def test_a_broken_file_is_refused_with_its_cause(read, cause):
     with pytest.raises(Unreadable, match=cause):
         read(REFUSED[cause], "obligors")
+
+
+def test_a_stray_cell_in_a_sheets_far_corner_is_refused_before_it_fills_the_memory(read):
+    buffer = io.BytesIO()
+    with xlsxwriter.Workbook(buffer) as book:
+        sheet = book.add_worksheet()
+        sheet.write("A1", "as_of")
+        sheet.write("XFD1048576", "x")
+    with pytest.raises(Unreadable, match="17,179,869,184 cells in a sheet"):
+        read(buffer.getvalue(), "obligors")
 
 
 @pytest.mark.parametrize("how", ["tabs", "xlsx", "parquet"])

@@ -24,6 +24,10 @@ LAYOUTS = [
     "date,base,rate\n2025-12-31,USD,40\n2025-12-31,EUR,46\n",
     "Fecha,100 USD\n2025-12-31,4000\n",
     "Fecha,Valor\n46022,40\n",
+    "date,FXEURUYU,FXUSDUYU\n2025-12-31,46,40\n",
+    "Unit:,Per_EUR,Per_USD\nCurrency:,USD,UYU\nTime Period,X1,X2\n2025-12-31,1.17,40\n",
+    "Fecha;Venta;Compra;Arbitraje\n31/12/2025;41;39;1,0\n",
+    "Moneda,2025-12-29,2025-12-30,2025-12-31\nEUR,44,45,46\nUSD,,..,40\n",
 ]
 
 
