@@ -24,11 +24,16 @@ def make_loans(
     holder = np.sort(np.resize(random.permutation(len(borrowers)), count))
     holders = borrowers.iloc[holder].reset_index(drop=True)
     segment = SEGMENTS.loc[holders["segment"]].reset_index(drop=True)
-    dollar_share = segment["dollar_share"].mask(holders["income_currency"] == "USD", 0.8) * 0.85
+    earns_dollars = holders["income_currency"] == "USD"
+    dollar_share = segment["dollar_share"].mask(earns_dollars, 0.8) * 0.85
     draw = random.random(count)
     is_firm = holders["segment"] != "retail"
     currency = pd.Series(
-        np.select([draw < dollar_share, is_firm & (draw > 0.98)], ["USD", "EUR"], "MXN")
+        np.select(
+            [draw < dollar_share, is_firm & (draw > np.where(earns_dollars, 0.9, 0.985))],
+            ["USD", "EUR"],
+            "MXN",
+        )
     )
     pesos = segment["median"] * np.exp(random.normal(0, 0.9, count))
 

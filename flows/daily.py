@@ -35,10 +35,14 @@ def daily_run(
     settings = workspace.settings()
     as_of = as_of or today(settings)
     _step("ingest", ingest_inbox)(quote(workspace), quote(settings))
-    warnings = _step("fetch", fetch_configured)(quote(workspace), quote(settings), as_of)
+    warnings = []
+    if settings.fetch.sources and known_at is None:
+        warnings = _step("fetch", fetch_configured)(quote(workspace), quote(settings), as_of)
 
     plan = plan_run(workspace, settings, as_of, known_at)
     if not force and (twin := plan.stored_twin()):
+        for warning in warnings:
+            log.warning(warning)
         refresh_catalogue(workspace)
         return RunResult(twin, was_up_to_date=True)
     run = plan.context()

@@ -3,6 +3,7 @@
 from datetime import date, datetime
 
 from ..settings.workspace import Workspace
+from ..tasks.fetching import has_missing_days
 from ..tasks.intake.inbox import waiting_files
 from ..tasks.plan import plan_run
 from ..warehouse.catalogue import refresh_catalogue
@@ -15,7 +16,9 @@ def run_date(
 ) -> RunResult:
     settings = workspace.settings()
     plan = plan_run(workspace, settings, as_of, known_at)
-    may_change = waiting_files(workspace)
+    may_change = waiting_files(workspace) or (
+        known_at is None and has_missing_days(workspace, settings, as_of)
+    )
     if not force and not may_change and (twin := plan.stored_twin()):
         # A process may have died between storing a run and listing it.
         refresh_catalogue(workspace)

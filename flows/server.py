@@ -63,7 +63,17 @@ def temporary_server() -> Iterator[str]:
         except httpx.HTTPError as error:
             said = (home / "server.log").read_text(errors="replace")[-2000:]
             raise OSError(f"The temporary Prefect server did not start: {error}\n{said}") from None
+        stack.callback(_flush_to_server)
         yield url
+
+
+def _flush_to_server() -> None:
+    """Left to the process's exit, Prefect's queues would retry a server that has gone."""
+    from prefect.events.worker import EventsWorker
+    from prefect.logging.handlers import APILogWorker
+
+    for worker in (APILogWorker, EventsWorker):
+        worker.drain_all(timeout=10)
 
 
 def _server_environment(home: Path, url: str) -> dict[str, str]:

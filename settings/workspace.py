@@ -23,7 +23,10 @@ class Workspace:
 
     @classmethod
     def at(cls, folder: str | Path) -> "Workspace":
-        return cls(Path(folder).expanduser().resolve())
+        root = Path(folder).expanduser().resolve()
+        if "?" in str(root):
+            raise SettingsError(f'DuckDB cannot write under {root}: leave "?" out of the path.')
+        return cls(root)
 
     @classmethod
     def open(cls, folder: str | Path) -> "Workspace":

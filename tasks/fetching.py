@@ -7,9 +7,8 @@ import logging
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from datetime import date, datetime
+from datetime import date
 from typing import TYPE_CHECKING
-from zoneinfo import ZoneInfo
 
 import pyarrow as pa
 
@@ -25,6 +24,7 @@ from ..warehouse.loads import commit_loads, stage_load
 from ..warehouse.manifests import Check, Load
 from ..warehouse.sql import literal, memory_database
 from ..warehouse.storage import staging_folder
+from .inputs.calendar import today
 
 if TYPE_CHECKING:
     from ..sources.services.download import Fixing, SetAside
@@ -59,6 +59,16 @@ def fetch_configured(workspace: Workspace, settings: Settings, until: date) -> l
     return warnings
 
 
+def has_missing_days(workspace: Workspace, settings: Settings, until: date) -> bool:
+    """Say whether `fetch_configured` would ask any service for anything."""
+    last = min(until, today(settings))
+    return any(
+        _spans_to_ask(SERVICES[name], settings, rates, None, last, again=False)
+        for name in settings.fetch.sources
+        for rates in _stored_rates(workspace, settings, name).values()
+    )
+
+
 def fetch_source(
     workspace: Workspace,
     settings: Settings,
@@ -71,17 +81,14 @@ def fetch_source(
     """Ask one service for the missing days, or `again` for all, and store them as one load."""
     service = SERVICES[name]
     publisher = service.publisher
-    chosen = service.chosen_series(
-        currencies or settings.fetch.source(name).currencies, settings.bank.currency
-    )
-    until = min(until, datetime.now(ZoneInfo(settings.bank.timezone)).date())
+    until = min(until, today(settings))
     if since and since > until:
         raise SettingsError(f"--from {since} is after the last day to fetch, {until}")
-    stored = _stored_rates(workspace, publisher, chosen)
+    stored = _stored_rates(workspace, settings, name, currencies)
     wanted = {
         series: spans
-        for series in chosen
-        if (spans := _spans_to_ask(service, settings, stored[series], since, until, again))
+        for series, rates in stored.items()
+        if (spans := _spans_to_ask(service, settings, rates, since, until, again))
     }
     if not wanted:
         return Fetched(f"{publisher}: no fixing is missing up to {until}.")
@@ -115,8 +122,12 @@ def fetch_source(
 
 
 def _stored_rates(
-    workspace: Workspace, publisher: str, chosen: list[Series]
+    workspace: Workspace, settings: Settings, name: str, currencies: Sequence[str] = ()
 ) -> dict[Series, dict[date, float]]:
+    publisher = SERVICES[name].publisher
+    chosen = SERVICES[name].chosen_series(
+        currencies or settings.fetch.source(name).currencies, settings.bank.currency
+    )
     fixings = KnownInputs.stored(workspace).query(FX)
     with memory_database() as database:
         # Literals, because DuckDB imports pandas to bind a parameter.

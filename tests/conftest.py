@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 from bank import Bank
+from central_banks import central_banks as central_banks
 
 from descalce.cli.main import main
 from descalce.flows.server import temporary_server

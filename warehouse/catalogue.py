@@ -15,7 +15,7 @@ from .connection import attach
 from .known_inputs import KnownInputs, loads_folder
 from .manifests import Run
 from .runs import runs_folder
-from .sql import literal, memory_database
+from .sql import literal, private_database
 from .storage import locked, publish, published_folders, staging_folder
 
 
@@ -37,7 +37,7 @@ def refresh_catalogue(workspace: Workspace, rebuild: bool = False) -> None:
             draft = staging / workspace.catalogue.name
             if not from_scratch:
                 shutil.copyfile(workspace.catalogue, draft)
-            with memory_database() as database:
+            with private_database() as database:
                 _open_for_writing(database, draft)
                 writer = CatalogueWriter(database, workspace)
                 database.begin()
@@ -54,14 +54,16 @@ def refresh_catalogue(workspace: Workspace, rebuild: bool = False) -> None:
 
 
 def _open_for_writing(database: duckdb.DuckDBPyConnection, path: Path) -> None:
-    # The oldest format, so that BI tools with older drivers can open it.
-    database.execute(f"ATTACH {literal(path)} AS descalce (STORAGE_VERSION 'v1.0.0'); USE descalce")
+    # The oldest format, so that BI tools with older drivers can open it. A draft needs no log.
+    database.execute(
+        f"ATTACH {literal(path)} AS descalce (STORAGE_VERSION 'v1.0.0', RECOVERY_MODE no_wal_writes); USE descalce"
+    )
 
 
 def _listed(workspace: Workspace) -> set[str] | None:
     """Return the ids in the catalogue, or None if it must be made again."""
     try:
-        with memory_database() as database:
+        with private_database() as database:
             attach(database, workspace.catalogue)
             if database.sql("FROM meta.catalogue").fetchall() != [build_stamp(workspace)]:
                 return None

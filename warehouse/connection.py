@@ -9,7 +9,7 @@ import duckdb
 
 from ..settings.errors import WarehouseError
 from ..settings.workspace import Workspace
-from .sql import literal, memory_database
+from .sql import literal, private_database
 
 
 def connect(workspace: str | os.PathLike[str]) -> duckdb.DuckDBPyConnection:
@@ -20,7 +20,7 @@ def connect(workspace: str | os.PathLike[str]) -> duckdb.DuckDBPyConnection:
     catalogue = Workspace.open(Path(workspace)).catalogue
     # DuckDB shares one instance among a process's connections to a path, and so would go on
     # serving a replaced file. A fresh in-memory database shares nothing.
-    database = memory_database()
+    database = private_database()
     try:
         attach(database, catalogue)
         # A cursor starts in the default database, which must be ours for pandas.read_sql.

@@ -1,20 +1,41 @@
 """Writing SQL in which users' text stays text, and opening DuckDB so that it stays offline."""
 
 import re
+import threading
 from collections.abc import Iterable
+from functools import cache
 from pathlib import Path
 
 import duckdb
 
 from .declarations import Column
 
+_ENGINE_LOCK = threading.Lock()
+
 
 def memory_database() -> duckdb.DuckDBPyConnection:
+    """Return a connection for queries of files and frames. Starting an engine takes 30 ms."""
+    with _ENGINE_LOCK:
+        connection = _shared_engine().cursor()
+    connection.execute("SET enable_progress_bar = false")
+    return connection
+
+
+def private_database() -> duckdb.DuckDBPyConnection:
+    """Return an engine of one's own, to attach a catalogue to."""
     database = duckdb.connect(":memory:", config={"autoinstall_known_extensions": False})
-    database.execute("SET TimeZone = 'UTC'; SET enable_progress_bar = false")
+    database.execute("SET GLOBAL TimeZone = 'UTC'; SET enable_progress_bar = false")
     # Otherwise it spills a bank's rows into whatever the current folder is.
     database.execute("SET temp_directory = ''")
     return database
+
+
+@cache
+def _shared_engine() -> duckdb.DuckDBPyConnection:
+    engine = private_database()
+    # Each file is read once or twice, and a process may live for years.
+    engine.execute("SET enable_external_file_cache = false")
+    return engine
 
 
 def identifier(name: str) -> str:

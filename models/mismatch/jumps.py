@@ -2,7 +2,7 @@
 
 import math
 
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtri
 
 from ..options import Kou, Merton
 from ..options.kou import kou_with_moments
@@ -15,10 +15,6 @@ KOU_UP_PROBABILITY = 0.7
 def jump_sd_for(doubling_chance: float) -> float:
     """Return the δ for which P(Y > ln 2) is this chance: δ = (ln 2 − μ)/Φ⁻¹(1 − chance)."""
     return (math.log(2) - JUMP_MEAN) / float(-ndtri(doubling_chance))
-
-
-def doubling_chance(jump_mean: float, jump_sd: float) -> float:
-    return float(ndtr((jump_mean - math.log(2)) / jump_sd))
 
 
 def scenario_jumps(volatility: float, jump_sd: float) -> tuple[Merton, Kou]:

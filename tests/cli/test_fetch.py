@@ -4,7 +4,7 @@ from datetime import UTC, date, datetime, timedelta
 
 import pyarrow as pa
 import pytest
-from central_banks import ROBOT_CHECK, TOKENS, Answer, central_banks, weekdays  # noqa: F401
+from central_banks import ROBOT_CHECK, TOKENS, Answer, weekdays
 
 from descalce.settings.errors import SettingsError
 from descalce.settings.workspace import Workspace
@@ -22,7 +22,7 @@ SOLES = "PD04639PD-PD04640PD"
 
 
 @pytest.fixture
-def server(central_banks):  # noqa: F811
+def server(central_banks):
     return central_banks
 
 

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -8,7 +9,7 @@ from scipy.stats import gamma, poisson
 
 from descalce.models.options import BlackScholes, Kou, Merton, price
 from descalce.models.options.kou import kou_with_moments
-from descalce.models.options.pricing import value
+from descalce.models.options.pricing import greeks, value
 
 MODELS = [
     BlackScholes(pena.VOLATILITY),
@@ -178,3 +179,32 @@ def test_kou_from_moments_recovers_penas_matched_parameters():
 def test_impossible_arguments_are_refused(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_zambranos_gamma_and_vega():
+    call = greeks(BlackScholes(0.01), 3.46, 3.60, 1, 0.04, 0)
+    assert call.gamma == pytest.approx(11.52, abs=0.005)
+    assert call.vega == pytest.approx(1.379, abs=0.0005)
+
+
+@each_model
+@pytest.mark.parametrize("put", [False, True])
+def test_gamma_vega_and_the_chance_of_exercise_are_slopes_of_the_price(model, put):
+    strike, rest = np.array([15, 24, 40]), (0.75, 0.15, 0.01, put)
+    found = greeks(model, 24, strike, *rest)
+    low, mid, high = (price(model, spot, strike, *rest) for spot in (23.99, 24, 24.01))
+    assert found.gamma == pytest.approx((high - 2 * mid + low) / 0.01**2, abs=1e-6)
+    calm, wild = (
+        price(replace(model, volatility=model.volatility + step), 24, strike, *rest)
+        for step in (-1e-5, 1e-5)
+    )
+    assert found.vega == pytest.approx((wild - calm) / 2e-5, abs=1e-6)
+    lower, higher = (price(model, 24, strike + step, *rest) for step in (-1e-4, 1e-4))
+    by_strike = abs(higher - lower) / 2e-4 * np.exp(0.15 * 0.75)
+    assert found.exercise_probability == pytest.approx(by_strike, abs=1e-7)
+
+
+@each_model
+def test_greeks_are_finite_on_the_day_of_expiry(model):
+    found = greeks(model, [110, 100], 100, 0, 0.05, 0.02)
+    assert (found.gamma.tolist(), found.vega.tolist()) == ([0, 0], [0, 0])

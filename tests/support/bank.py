@@ -7,7 +7,9 @@ import pandas as pd
 import pyarrow as pa
 
 from descalce.settings.workspace import Workspace
+from descalce.tasks.analysis import analyses
 from descalce.tasks.plan import plan_run
+from descalce.tasks.publication import publish_run, stage_analysis
 from descalce.tasks.validation import validate_inputs
 from descalce.warehouse import connect
 from descalce.warehouse.datasets import DATASETS
@@ -78,6 +80,15 @@ class Bank:
     def analyse(self, as_of=TODAY):
         """Return a date's results, computed on demand by the flow's own functions."""
         return Results(self.plan(as_of).context())
+
+    def publish(self, as_of=TODAY, known_at=None):
+        """Store a run as the flow would, without Prefect."""
+        plan = self.plan(as_of, known_at)
+        run = plan.context()
+        inputs = validate_inputs(run)
+        with staging_folder(self.workspace) as staging:
+            steps = [stage_analysis(plan, run, analysis, staging) for analysis in analyses()]
+            return publish_run(plan, run, inputs, steps, staging)
 
     def sql(self, query):
         with connect(self.folder) as database:

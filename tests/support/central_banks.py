@@ -1,7 +1,5 @@
 """One server on loopback that answers as the six services do, with made-up rates.
 
-from central_banks import central_banks  # the fixture
-
 central_banks.publish("bcu", "2225", {date(2025, 3, 3): 42.5})
 settings_text += central_banks.settings('sources = ["bcu"]')
 """

@@ -2,7 +2,6 @@ import tomllib
 from datetime import date
 
 import pytest
-from central_banks import central_banks  # noqa: F401
 
 from descalce.settings.sections.fetch import Fetch
 from descalce.sources.services import SERVICES, client
@@ -21,7 +20,7 @@ def waits(monkeypatch):
 
 
 @pytest.fixture
-def ask(central_banks, waits):  # noqa: F811
+def ask(central_banks, waits):
     """Download from the local server: by default the first week of September 2025."""
 
     def call(source, *currencies, spans=(WEEK,), fetch=""):

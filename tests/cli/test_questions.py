@@ -1,0 +1,79 @@
+import re
+
+import pytest
+from bank import TODAY, fixings, in_days, loan
+from mismatched import balance, garman_kohlhagen, with_loans
+
+
+@pytest.fixture
+def ask(bank, cli):
+    loans = [loan("a", provision=10.0), loan("b", currency="UYU"), loan("c", rating="D")]
+    borrower = {"obligor_id": "a", "max_depreciation": 0.6, "assessed_on": in_days(-1), "name": "N"}
+    with_loans(bank, loans, rates=[30.0, 40.0], borrowers=[borrower])
+    bank.load("balance", balance(("USD", 2000, 1900, 1), ("UYU", 20_000, 9000, 1)))
+    bank.publish()
+    return lambda *arguments, **how: cli(*arguments, "-w", bank.folder, **how)
+
+
+def test_what_if_carries_a_shock_to_the_ratio_on_the_runs_own_inputs(bank, ask):
+    bank.load("fx", fixings([44.0]))
+    stored = sorted(bank.workspace.warehouse.rglob("*"))
+    loss = 1000 * garman_kohlhagen(58, 48, 360) - 10 * 58
+    ratio = (15_000 + 1800 - loss) / (136_000 - loss)
+    for shock in (["--depreciation", "0.45"], ["--currency", "usd=0.45"]):
+        assert re.search(rf"what_if .* {loss:,.0f} .* {ratio:.2%}", ask("what-if", *shock).out)
+    assert sorted(bank.workspace.warehouse.rglob("*")) == stored
+
+
+def test_what_if_moves_volatility_and_rates_and_replays(ask):
+    shocks = ["--replay", in_days(-1), TODAY, "--volatility-factor", 2, "--rate-shift", "UYU=0.1"]
+    spot = 40 * 40 / 30
+    loss = 1000 * garman_kohlhagen(spot, 48, 360, sd=0.2, r=0.19) - 10 * spot
+    assert f"{loss:,.0f}" in ask("what-if", *shocks).out
+
+
+@pytest.mark.parametrize(
+    ("terms", "strike"),
+    [
+        (["--max-depreciation", 0.1], 44),
+        (["--breakeven-rate", 45], 45),
+        (["--obligor", "a"], 48),
+        (["--obligor", "a", "--max-depreciation", 0.1], 44),
+    ],
+)
+def test_a_quote_is_the_options_share_over_the_loans_life(ask, terms, strike):
+    spread = garman_kohlhagen(40, strike, 720) / 40 / 2
+    assert f"mismatch: {spread:.2%} a year" in ask("quote", "--days", 720, *terms).out
+
+
+def test_a_matched_loan_needs_no_spread(ask):
+    assert "0.00% a year" in ask("quote", "--days", 90, "--income-currency", "USD").out
+
+
+def test_explain_goes_from_the_line_to_the_result(ask):
+    said = ask("explain", "a").out
+    assert "from loans.csv, line 2; borrower from obligors.csv, line 2" in said
+    assert "30 on 2025-12-30" in said
+    assert "48 (source: max_depreciation)" in said
+    assert f"{1000 * garman_kohlhagen(40, 48, 360):,.2f}" in said
+    assert f"{1000 * garman_kohlhagen(54, 48, 360) - 540:,.2f}" in said
+    assert "matched" in ask("explain", "b").out
+    assert "in default" in ask("explain", "c").out
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["what-if"], "shocks nothing"),
+        (["what-if", "--depreciation", 35], "less than or equal to 10"),
+        (["what-if", "--currency", "USD"], "such as USD=0.35"),
+        (["what-if", "--depreciation", 0.1, "--as-of", "2020-01-01"], "No run is published"),
+        (["quote"], "--days"),
+        (["quote", "--days", 9, "--obligor", "z"], 'no borrower "z"'),
+        (["quote", "--days", 9, "--rating", "Z"], '"Z" is not one of'),
+        (["explain", "z"], 'no loan "z" in the book of 2025-12-31'),
+        (["explain", "a", "--model", "mertn"], 'did you mean "merton"'),
+    ],
+)
+def test_a_wrong_question_says_why(ask, arguments, message):
+    assert message in ask(*arguments, status=2).err
