@@ -48,11 +48,12 @@ _RATED_EVENTS = f"""
     JOIN (SELECT obligor_id, max(day) AS last_rated FROM rated GROUP BY ALL) USING (obligor_id)
     WHERE gone > last_rated"""
 
+# One who is missing from the next snapshot could have shown no move since the last.
 _SNAPSHOT_EVENTS = f"""
     WITH own AS MATERIALIZED (FROM held ANTI JOIN rated USING (obligor_id))
     SELECT obligor_id, day, state FROM own
     UNION ALL
-    SELECT obligor_id, next_day, {UNRATED} FROM own
+    SELECT obligor_id, day + 1, {UNRATED} FROM own
     ANTI JOIN own AS later ON later.obligor_id = own.obligor_id AND later.day = own.next_day
     WHERE next_day IS NOT NULL"""
 
@@ -65,12 +66,12 @@ def _gather_events(
     scale = ", ".join(map(literal, credit.ratings))
     state = f"coalesce(list_position([{scale}], rating) - 1, {UNRATED})"
     database.execute(
-        f"""CREATE TABLE rated AS
+        f"""CREATE TEMP TABLE rated AS
         SELECT obligor_id, date AS day, max({state}) AS state, min(rating) <> max(rating) AS clash
         FROM ({run.inputs.query(RATINGS)}) GROUP BY ALL"""
     )
     database.execute(
-        f"""CREATE TABLE held AS
+        f"""CREATE TEMP TABLE held AS
         WITH days AS (
             SELECT day, lead(day) OVER (ORDER BY day) AS next_day
             FROM unnest([{", ".join(map(literal, snapshots))}]::DATE[]) AS snapshots(day)
