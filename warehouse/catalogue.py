@@ -55,9 +55,8 @@ def refresh_catalogue(workspace: Workspace, rebuild: bool = False) -> None:
 
 def _open_for_writing(database: duckdb.DuckDBPyConnection, path: Path) -> None:
     # The oldest format, so that BI tools with older drivers can open it. A draft needs no log.
-    database.execute(
-        f"ATTACH {literal(path)} AS descalce (STORAGE_VERSION 'v1.0.0', RECOVERY_MODE no_wal_writes); USE descalce"
-    )
+    options = "STORAGE_VERSION 'v1.0.0', RECOVERY_MODE no_wal_writes"
+    database.execute(f"ATTACH {literal(path)} AS descalce ({options}); USE descalce")
 
 
 def _listed(workspace: Workspace) -> set[str] | None:

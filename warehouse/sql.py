@@ -14,7 +14,10 @@ _ENGINE_LOCK = threading.Lock()
 
 
 def memory_database() -> duckdb.DuckDBPyConnection:
-    """Return a connection for queries of files and frames. Starting an engine takes 30 ms."""
+    """Return a connection for queries of files and frames. Any table in it must be TEMP.
+
+    Connections share one engine, since starting one takes longer than most queries.
+    """
     with _ENGINE_LOCK:
         connection = _shared_engine().cursor()
     connection.execute("SET enable_progress_bar = false")

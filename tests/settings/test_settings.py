@@ -8,7 +8,7 @@ from descalce.settings.errors import SettingsError
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("[market]\nconfidense = 0.9", 'line 4, market: unknown key "confidense": did you mean "confidence"?'),
+        ("[market]\nwindw = 9", 'line 4, market: unknown key "windw": did you mean "window"?'),
         ("[markt]", 'did you mean "market"?'),
         ("[market]\nconfidence = 99", "line 4, market.confidence: input should be less than 1"),
         ('[market]\nwindow = "252"', "line 4, market.window"),
