@@ -76,6 +76,7 @@ def _tested(run: RunContext, eve: date, day: date) -> Iterator[dict[str, Any]]:
             "loss": loss,
             "exception": bool(loss > var + noise),
             "position_assumed": held.is_assumed,
+            "prices_assumed": held.prices_assumed,
         }
 
 

@@ -17,7 +17,7 @@ from ..context import RunContext, once_a_run
 from ..inputs.book import held_currencies, whole_snapshots
 from ..inputs.market import Shock
 from ..volatility.returns import Currencies
-from .past_prices import spot_on
+from .past_prices import precedes_curves, spot_on
 from .trades import Trade, ledger, snapshot_dates, snapshot_on
 from .valuation import Valuer
 
@@ -33,6 +33,8 @@ class Holdings:
     """The linear position in local money and indexed units."""
     is_assumed: bool
     """Whether a later snapshot stands in for this day's."""
+    prices_assumed: bool
+    """Whether a later curve, or a historical volatility, values any live trade."""
 
     @property
     def value(self) -> float:
@@ -103,12 +105,15 @@ def _holdings(valuer: Valuer) -> Holdings:
     currencies = tuple(sorted(filter(run.settings.bank.is_foreign, named)))
     column = defaultdict(lambda: LOCAL, {currency: at for at, currency in enumerate(currencies)})
 
-    options = []
+    options, discounted, lacks_volatility = [], set(), False
     for trade in trades:
         claim = valuer.claim(trade)
         cash[trade.currency] += trade.notional * claim.in_currency
         cash[trade.counter] += trade.notional * claim.in_counter
+        if claim.status == "live":
+            discounted |= {trade.currency, trade.counter}
         if claim.option:
+            lacks_volatility |= trade.volatility is None
             size = trade.notional * valuer.spot(trade.counter)
             sides = column[trade.currency], column[trade.counter]
             options.append(Option(claim.option, valuer.cross(trade), size, *sides))
@@ -122,6 +127,7 @@ def _holdings(valuer: Valuer) -> Holdings:
         Portfolio(linear[:LOCAL], tuple(options)),
         local_cash=float(linear[LOCAL]),
         is_assumed=max(balance_date, _trades_date(run, day) or day) > day,
+        prices_assumed=lacks_volatility or any(precedes_curves(run, c, day) for c in discounted),
     )
 
 

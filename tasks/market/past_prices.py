@@ -57,6 +57,12 @@ def curve_on(run: RunContext, currency: str, day: date) -> ZeroCurve:
     return _dated_curve(run, currency, dates[max(bisect_right(dates, day) - 1, 0)])
 
 
+def precedes_curves(run: RunContext, currency: str, day: date) -> bool:
+    """Say whether `curve_on` gives a later curve for this day."""
+    dates = _curve_history(run, currency)[0]
+    return bool(dates) and day < dates[0]
+
+
 @once_a_run
 def pair_volatility(run: RunContext, currency: str, counter: str, day: date) -> float:
     """Return a pair's yearly `sma` volatility; before the first full window, that window's."""

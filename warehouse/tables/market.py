@@ -136,6 +136,11 @@ BACKTEST = ResultTable(
         _money("loss", "What that position lost from the day's move in exchange rates"),
         Column("exception", Kind.BOOLEAN, "Whether the loss was larger than VaR"),
         Column("position_assumed", Kind.BOOLEAN, "Whether a later snapshot stands for the day's"),
+        Column(
+            "prices_assumed",
+            Kind.BOOLEAN,
+            "Whether a later curve, or a historical volatility, values a trade",
+        ),
     ),
 )
 

@@ -126,3 +126,15 @@ def test_a_currency_that_was_sold_off_still_counts_on_the_days_it_was_held(bank,
     loss = bank.analyse()["backtest"].loc["historical", "loss"]
     assert loss[DATES[-15]] == pytest.approx(100 * (RATES[264] - RATES[265]))
     assert loss[DATES[-14]] == pytest.approx(10 * (RATES[-15] - RATES[-14]))
+
+
+def test_days_before_the_first_curve_and_snapshots_are_marked(bank, balance, trade):
+    bank.configure("[inputs]\npinned_rates = { USD = 0.0 }")
+    bank.load("fx", fixings(RATES[-257:]))
+    bank.load("curves", [{"date": DATES[-2], "currency": "UYU", "tenor_days": 360, "rate": 0.1}])
+    bank.load("balance", balance(DATES[-4], USD=-100))
+    bank.load("derivatives", [trade("F", as_of=DATES[-3])])
+    days = bank.analyse()["backtest"].loc["historical"]
+    assert days["position_assumed"].tolist() == [True, True, False, False]
+    assert days["prices_assumed"].tolist() == [True, True, True, False]
+    assert days["loss"].tolist() == [0, 0, 0, 0]
