@@ -82,7 +82,7 @@ class Ledger:
                     f"[totals] gives {stated:,.2f} for {name}, and the file has {found:,.2f}: "
                     f"a difference of {found - stated:,.2f}"
                 )
-            self.journal.notes.append(f"The control total of {name} ties: {stated:,.2f}.")
+            self.journal.notes.append(f"The control total of {name} ties.")
 
     def _scopes(self, at: int, totals: Positions) -> list[Mask]:
         rows = np.arange(len(self.table.rows))
