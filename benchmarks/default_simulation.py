@@ -1,7 +1,8 @@
 """The default simulation beside plain NumPy: 100,000 borrowers by 100,000 scenarios.
 
 Run it as `python benchmarks/default_simulation.py`. The plain twin draws a number for every
-borrower, so it is timed on the first scenarios only, and both are given per borrower-scenario.
+borrower, so it is timed on the first scenarios only, and both are given in processor time for
+one borrower and scenario.
 """
 
 import argparse
@@ -48,16 +49,18 @@ def main() -> None:
 
 def compare(exposure: np.ndarray, pd: np.ndarray, scenarios: int, threads: int) -> None:
     few = draw_scenarios(PLAIN_SCENARIOS, np.ones(1), seed=0)
-    started = time.perf_counter()
+    started = time.process_time()
     plain_default_losses(one_factor(exposure, pd, CORRELATION), few)
-    plain = (time.perf_counter() - started) / (len(pd) * PLAIN_SCENARIOS)
+    plain = (time.process_time() - started) / (len(pd) * PLAIN_SCENARIOS)
 
-    started = time.perf_counter()
+    started, clock = time.process_time(), time.perf_counter()
     loss = simulate_defaults(exposure, pd, CORRELATION, scenarios, threads=threads)
-    seconds = time.perf_counter() - started
+    seconds, elapsed = time.process_time() - started, time.perf_counter() - clock
     fast = seconds / (len(pd) * scenarios)
-    print(f"  {seconds:.1f} s: {1e9 * fast:.2f} ns a borrower-scenario")
-    print(f"  {plain / fast:.0f} times faster than NumPy, at {1e9 * plain:.1f} ns")
+    print(f"  {elapsed:.1f} s elapsed, {seconds:.1f} s of processor time")
+    print(
+        f"  {1e9 * fast:.2f} ns a borrower-scenario; NumPy {1e9 * plain:.1f}: {plain / fast:.0f}×"
+    )
     print(f"  standard error of 99.9% VaR: {loss.standard_error(0.999) / loss.var(0.999):.2%}")
 
 

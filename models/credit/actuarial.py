@@ -13,7 +13,7 @@ from .distribution import LossDistribution
 from .normal import loss_variance
 from .portfolio import Portfolio
 
-_POINTS = 2**19
+_POINTS = 2**18
 _NEGLECTED_TAIL = 1e-12
 
 

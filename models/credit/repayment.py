@@ -40,7 +40,9 @@ class Repayment:
         remaining = np.maximum(self.years - years, 0)
         left = np.minimum(self.payments, payments_within(remaining, self.period))
         growth, n = self._growth, self.payments
-        share = left * exprel(-growth * left) / (n * exprel(-growth * n))
+        # (1 − e^(−g·left))/(1 − e^(−g·n)), in a form that no sign or size of g overflows.
+        share = left * exprel(-abs(growth) * left) / (n * exprel(-abs(growth) * n))
+        share *= np.exp(np.minimum(growth, 0) * (n - left))
         return share, Repayment(remaining, np.maximum(left, 1), self.period, self.rate)
 
     @property

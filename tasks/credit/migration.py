@@ -80,4 +80,4 @@ def _cells(run: RunContext, **matrices: Floats | Integers) -> pd.DataFrame:
     return pd.DataFrame(columns, index).reset_index()
 
 
-ANALYSIS = Analysis("migration", version=1, compute=compute, writes=(MIGRATION, MARKOV_TEST))
+ANALYSIS = Analysis("migration", version=2, compute=compute, writes=(MIGRATION, MARKOV_TEST))

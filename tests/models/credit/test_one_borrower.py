@@ -119,3 +119,9 @@ def test_a_bullet_is_owed_whole_until_it_matures():
     loans = Repayment(np.array([0, 1, 3.0]), np.ones(3), np.full(3, 1 / 12), np.zeros(3))
     assert loans.average_life().tolist() == [0, 1, 3]
     assert loans.after(1)[0].tolist() == [0, 0, 1]
+
+
+def test_an_annuity_of_centuries_does_not_overflow():
+    loans = Repayment(*np.array([[1000] * 2, [12_000] * 2, [1 / 12] * 2, [-0.9, 10]]))
+    assert loans.after(1)[0] == pytest.approx([(1 - 0.9 / 12) ** 12, 1])
+    assert loans.average_life() == pytest.approx([1 / 0.9, 1000 - 1 / 10])

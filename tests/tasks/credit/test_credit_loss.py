@@ -27,7 +27,7 @@ def skewed_book(count=400):
 
 
 def test_five_models_of_one_uniform_book(analyse):
-    losses = analyse(*[{"rating": "B", "lgd": 0.5}] * 300)["credit_loss"]
+    losses = analyse(*[{"rating": "B", "lgd": 0.5}] * 300, scenarios=20_000)["credit_loss"]
     assert losses.index.tolist() == [(model, c) for model in MODELS for c in (0.99, 0.999)]
     np.testing.assert_allclose(losses["expected_loss"], 300 * 500 * 0.05)
     np.testing.assert_allclose(losses["capital"], losses["var"] - 7500)
@@ -97,7 +97,11 @@ def test_contributions_add_up_and_pooling_keeps_the_tail(analyse):
     sectors = "sector = { farms = { asset_correlation = 0.3, factor_correlation = 0.6 } }\n"
     tails = []
     for individual in (10_000, 60):
-        results = analyse(*skewed_book(), settings=f"{sectors}individual_borrowers = {individual}")
+        results = analyse(
+            *skewed_book(),
+            settings=f"{sectors}individual_borrowers = {individual}",
+            scenarios=20_000,
+        )
         losses, risk = results["credit_loss"], results["obligor_risk"]
         total = losses.loc["default_mode", 0.999]
         assert risk["es_contribution"].sum() == pytest.approx(total["es"], rel=1e-9)
@@ -117,8 +121,8 @@ def test_a_run_repeats_itself_until_the_seed_changes(analyse):
 
 def test_scenarios_double_until_var_is_precise_enough_or_say_so(analyse):
     met, unmet = (analyse(*skewed_book(60), settings=f"target_error = {e}") for e in (0.5, 1e-6))
-    assert set(met["credit_loss"]["scenarios"].dropna()) == {20_000}
-    assert set(unmet["credit_loss"]["scenarios"].dropna()) == {160_000}
+    assert set(met["credit_loss"]["scenarios"].dropna()) == {4000}
+    assert set(unmet["credit_loss"]["scenarios"].dropna()) == {32_000}
     assert "target_error" in unmet.warnings
     assert "target_error" not in met.warnings
 
@@ -128,6 +132,7 @@ def test_sectors_from_settings(analyse):
     results = analyse(
         *book,
         settings="sector = { farms = { asset_correlation = 0.0, variance = 0.5 }, frams = {} }",
+        scenarios=20_000,
     )
     var = results["credit_loss"].xs(0.99, level="confidence")["var"] / 1000
     assert var["normal"] == pytest.approx(stats.norm.ppf(0.99, 5, math.sqrt(4.75)))

@@ -176,6 +176,14 @@ def test_wrong_settings_are_refused(bank, settings, message):
         bank.workspace.settings()
 
 
+def test_a_book_with_no_loans_has_no_credit_risk(bank, cli):
+    cli("ingest", "--dataset", "loans", "--empty", "--as-of", TODAY, "-w", bank.folder)
+    results = bank.analyse()
+    assert results["credit_book"].empty
+    with pytest.raises(Skipped, match="no performing loan"):
+        results["credit_loss"]
+
+
 def test_one_borrower_models_stand_beside_the_rating(bank, analyse):
     bank.load("curves", [{"date": TODAY, "currency": "UYU", "tenor_days": 360, "rate": 0.05}])
     listed = {"equity": 3.0, "equity_volatility": 0.8, "debt": 10.0}

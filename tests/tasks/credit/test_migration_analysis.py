@@ -80,6 +80,16 @@ def test_snapshots_give_the_history_of_borrowers_without_ratings(bank):
     assert counts.to_numpy().tolist() == [[1, 1, 1], [1, 0, 0], [0, 0, 0]]
 
 
+def test_the_clock_of_a_borrower_who_leaves_stops_when_it_was_last_seen(bank):
+    bank.load("loans", snapshot(YEAR_AGO, stays="A", leaves="A", returns="A"))
+    bank.load("loans", snapshot(MIDYEAR, stays="A", leaves="A"))
+    bank.load("loans", snapshot(TODAY, stays="A", returns="B"))
+    results = bank.analyse()
+    days = 365 + (181 + 1) + 1
+    assert results["rating_pd"].loc["A", "borrower_years"] == pytest.approx(days / 365.25)
+    assert not matrix(results, "observations", "duration").to_numpy().any()
+
+
 def test_a_rated_borrower_who_leaves_the_book_leaves_the_count(bank):
     bank.load("loans", snapshot(YEAR_AGO, stays="A", leaves="A"))
     bank.load("loans", snapshot(TODAY, stays="B"))
