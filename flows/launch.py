@@ -4,7 +4,7 @@ from datetime import date, datetime
 
 from ..settings.workspace import Workspace
 from ..tasks.fetching import has_missing_days
-from ..tasks.intake.inbox import waiting_files
+from ..tasks.intake.inbox import waiting_files, warn_of_strays
 from ..tasks.plan import plan_run
 from ..warehouse.catalogue import refresh_catalogue
 from .result import RunResult
@@ -20,6 +20,7 @@ def run_date(
         known_at is None and has_missing_days(workspace, settings, as_of)
     )
     if not force and not may_change and (twin := plan.stored_twin()):
+        warn_of_strays(workspace)
         # A process may have died between storing a run and listing it.
         refresh_catalogue(workspace)
         return RunResult(twin, was_up_to_date=True)

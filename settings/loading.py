@@ -3,8 +3,6 @@
 from pathlib import Path
 from typing import Any
 
-from pydantic import Field
-
 from .errors import SettingsError
 from .rule_packs import REFERENCE, DatedRule, load_rules, on_scale
 from .sections import Settings
@@ -23,7 +21,7 @@ class RuleInForce(DatedRule):
 class ResolvedSettings(Settings):
     """Settings that remember what their rule pack said."""
 
-    rules_in_force: dict[str, RuleInForce] = Field(default={}, exclude=True)
+    rules_in_force: dict[str, RuleInForce] = {}
 
     def affecting_results(self) -> dict[str, Any]:
         """Rewording a source, or dating a pack anew, makes no run stale. Verifying a rule does."""

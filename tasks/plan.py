@@ -1,10 +1,10 @@
 """A run before it is computed: what it would read, and whether a stored version already has."""
 
-import json
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime
 
 from ..settings.errors import SettingsError, suggestion
+from ..settings.loading import ResolvedSettings
 from ..settings.sections import Settings
 from ..settings.workspace import Workspace
 from ..warehouse.hashing import value_hash
@@ -12,6 +12,7 @@ from ..warehouse.known_inputs import KnownInputs
 from ..warehouse.manifests import Fingerprints, Run
 from ..warehouse.runs import new_run_id, up_to_date_run
 from .analysis import analyses
+from .capital.limits import limits_in_force
 from .context import RunContext
 
 
@@ -46,6 +47,7 @@ def plan_run(
                 f'{workspace.settings_file} is wrong: run.required: "{name}" is not an analysis: '
                 + suggestion(name, versions)
             )
+    limits_in_force(settings)
     stored = KnownInputs.stored(workspace)
     inputs = stored.seen_from(until=as_of, known_at=known_at)
     parts = {
@@ -63,4 +65,6 @@ def plan_run(
 def context_of(workspace: Workspace, run: Run) -> RunContext:
     """Return what a stored run saw: its own settings, and the loads that it knew of."""
     inputs = KnownInputs.stored(workspace).seen_from(run.as_of, run.known_at, run.last_load)
-    return RunContext(run.as_of, Settings.model_validate_json(json.dumps(run.settings)), inputs)
+    return RunContext(
+        run.as_of, ResolvedSettings.model_validate(run.settings, strict=False), inputs
+    )

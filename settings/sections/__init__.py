@@ -9,8 +9,10 @@ from .calendar import Calendar
 from .capital import Capital
 from .checks import Checks
 from .credit import Credit
+from .crisis import Crisis
 from .fetch import Fetch
 from .fixings import Fixings
+from .hedging import Hedging
 from .inputs import Inputs
 from .limits import Limit
 from .market import Market
@@ -40,6 +42,8 @@ class Settings(Section):
     mismatch: Mismatch = Mismatch()
     stress: list[Scenario] = DEFAULT_SCENARIOS
     credit: Credit
+    crisis: Crisis = Crisis()
+    hedging: Hedging = Hedging()
 
     @field_validator("stress")
     @classmethod
