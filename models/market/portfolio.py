@@ -13,7 +13,7 @@ import numpy as np
 from ..arrays import Floats, Integers
 from ..options.black_scholes import BlackScholes
 from ..options.lattice import Contract, tree_price, tree_slopes
-from ..options.pricing import Valuation, value
+from ..options.formula import Valuation, value
 
 LOCAL = -1
 """The column of local money, which does not move."""

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -43,24 +44,35 @@ class Schedule:
     def days_to_maturity(self) -> Integers:
         return np.maximum((self.maturity - np.datetime64(self.today)).astype(np.int64), 0)
 
+    @cached_property
+    def capped_days(self) -> Integers:
+        return np.clip(self.days_to_maturity(), 0, self.cap_days)
+
+    @cached_property
+    def last_payment(self) -> tuple[NDArray[np.datetime64], Integers]:
+        """Its month, and its day in the month from zero."""
+        return _month_and_day(self.maturity)
+
+    @cached_property
     def payments(self) -> Integers:
-        """Return how many are left. A loan past maturity has one."""
+        """How many are left. A loan past maturity has one."""
         return np.maximum(self._payments_after(np.datetime64(self.snapshot)), 1)
 
+    @cached_property
     def distinct_payments(self) -> Integers:
-        """Return how many there are once those beyond the cap are joined in one."""
+        """How many there are once those beyond the cap are joined in one."""
         if self.cap_days is None:
-            return self.payments()
+            return self.payments
         beyond = self._payments_after(np.datetime64(self.today) + self.cap_days)
-        return self.payments() - np.maximum(beyond - 1, 0)
+        return self.payments - np.maximum(beyond - 1, 0)
 
     def repayments(self) -> Repayments:
-        counts = self.distinct_payments()
+        counts = self.distinct_payments
         loan = np.repeat(np.arange(counts.size), counts)
         made = np.arange(loan.size) - (np.cumsum(counts) - counts)[loan]
-        total, rate = self.payments()[loan], self.period_rate[loan]
+        total, rate = self.payments[loan], self.period_rate[loan]
 
-        month, day = _month_and_day(self.maturity)
+        month, day = self.last_payment
         month = month[loan] - (total - 1 - made) * self.payment_months[loan]
         due = month.astype("datetime64[D]") + np.minimum(day[loan], _last_day(month))
         days = np.clip((due - np.datetime64(self.today)).astype(np.int64), 0, self.cap_days)
@@ -69,7 +81,7 @@ class Schedule:
         return Repayments(loan, days, repaid - _repaid(made, total, rate))
 
     def _payments_after(self, limit: np.datetime64) -> Integers:
-        month, day = _month_and_day(self.maturity)
+        month, day = self.last_payment
         limit_month, limit_day = _month_and_day(np.array(limit))
         is_in_time = np.minimum(day, _last_day(limit_month)) > limit_day
         months = (month - limit_month).astype(np.int64) - ~is_in_time

@@ -1,6 +1,5 @@
 """Today's value of mismatched loans: each leg of each repayment is an option of its own."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
@@ -9,7 +8,7 @@ import numpy as np
 
 from ..arrays import Floats, floats
 from ..market.curves import DAYS_PER_YEAR, ZeroCurve
-from ..options.pricing import Model, greeks, value
+from ..options.formula import Model, greeks, value
 from .instalments import Schedule
 from .payoff import Legs, exchange_volatility
 
@@ -27,6 +26,8 @@ class Loans:
     asset_correlation: Floats
     income_growth: Floats
     """A year. A repayment's strike is today's, grown to its date."""
+    table_years: float | None = None
+    """The longest term to read from a price table; None prices everything exactly."""
 
 
 @dataclass(frozen=True)
@@ -51,20 +52,41 @@ def loan_values(loans: Loans, pricing: Pricing, with_gamma: bool = False) -> Loa
 
     Gamma and vega are zero unless asked for, since they double the work.
     """
-    size = len(loans.asset_volatility)
-    totals = np.zeros((4, size))
-    for legs in _blocks(loans):
-        due = loans.schedule[legs.loan].repayments()
-        options = legs[due.loan]
-        price, delta, gamma, _ = _leg_values(loans, options, due.days, pricing, with_gamma)
-        years = due.days / DAYS_PER_YEAR
-        for total, each in zip(totals, (price, delta, gamma, gamma * years), strict=True):
-            total += np.bincount(options.loan, options.weight * due.share * each, size)
-    price, delta, gamma, gamma_years = totals
+    sums = _tabulated_sums(loans, pricing, with_gamma)
+    left = np.flatnonzero(np.isnan(sums[0]))
+    # Like terms need like numbers of jumps, so they are priced together.
+    left = left[np.argsort(loans.schedule.maturity[loans.legs.loan[left]], kind="stable")]
+    for span in _spans(loans.schedule[loans.legs.loan[left]].distinct_payments):
+        sums[:, left[span]] = _exact_sums(loans, loans.legs[left[span]], pricing, with_gamma)
+    legs, size = loans.legs, len(loans.asset_volatility)
+    price, delta, gamma, gamma_years = (
+        floats(np.bincount(legs.loan, legs.weight * each, size)) for each in sums
+    )
     # Vega is σ·T·S²·Γ, and σ·dσ/dσS = σS − ρσA.
     exposed = floats(pricing.model.volatility) - loans.asset_correlation * loans.asset_volatility
     vega = exposed * pricing.spot**2 * gamma_years
     return LoanValues(np.maximum(price, 0.0), delta, gamma, vega)
+
+
+def _exact_sums(loans: Loans, legs: Legs, pricing: Pricing, with_gamma: bool) -> list[Floats]:
+    """Return each leg's price, delta, gamma and gamma × term, over its repayments."""
+    due = loans.schedule[legs.loan].repayments()
+    price, delta, gamma, _ = _leg_values(loans, legs[due.loan], due.days, pricing, with_gamma)
+    return [
+        floats(np.bincount(due.loan, due.share * each, len(legs.loan)))
+        for each in (price, delta, gamma, gamma * due.days / DAYS_PER_YEAR)
+    ]
+
+
+def _tabulated_sums(loans: Loans, pricing: Pricing, with_gamma: bool) -> Floats:
+    """Return what `_exact_sums` does, with NaN for each leg that no table covers."""
+    if loans.table_years is not None:
+        from ..options.table import price_table
+        from .tabulated import leg_sums
+
+        if table := price_table(pricing.model, loans.table_years):
+            return leg_sums(loans, pricing, table, with_gamma)
+    return np.full((4, len(loans.legs.loan)), np.nan)
 
 
 def chance_past_strike(loans: Loans, pricing: Pricing) -> Floats:
@@ -81,7 +103,7 @@ def chance_past_strike(loans: Loans, pricing: Pricing) -> Floats:
 def average_life(schedule: Schedule) -> Floats:
     """Return Σ share × term, in years."""
     life = []
-    for block in _spans(schedule.distinct_payments()):
+    for block in _spans(schedule.distinct_payments):
         due = schedule[block].repayments()
         life.append(np.bincount(due.loan, due.share * due.days / DAYS_PER_YEAR))
     return np.concatenate(life)
@@ -138,14 +160,7 @@ def _leg_values(
     )
 
 
-def _blocks(loans: Loans) -> Iterator[Legs]:
-    """Cut the legs into blocks that bound memory. Like terms need like numbers of jumps."""
-    legs = loans.legs[np.argsort(loans.schedule.maturity[loans.legs.loan], kind="stable")]
-    for span in _spans(loans.schedule.distinct_payments()[legs.loan]):
-        yield legs[span]
-
-
 def _spans(options: np.ndarray) -> list[slice]:
     block = np.cumsum(options) // _OPTIONS_PER_BLOCK
     edges = [0, *(np.flatnonzero(np.diff(block)) + 1), len(options)]
-    return [slice(start, stop) for start, stop in pairwise(edges)]
+    return [slice(start, stop) for start, stop in pairwise(edges) if stop > start]

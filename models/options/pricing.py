@@ -1,49 +1,22 @@
-"""The one pricing formula that all three models share.
+"""Option prices: by the exact formula, or from a table of it when there are many."""
 
-    call = S·e^(−r*T)·P*(exercise) − K·e^(−rT)·P(exercise)
-
-P is the risk-neutral measure in local money, and P* the one in foreign money. A model supplies:
-
-- `_jump_drift()`: λ·E[e^Y − 1], taken out of the drift so that the mean rate is the forward;
-- `_tail(level, diffusion_sd, years)`: the chance that diffusion plus jumps ends above `level`;
-- `_in_foreign_measure()`: its jumps as they are under P*.
-"""
-
-from typing import NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats, checked, floats
+from ..arrays import Floats
 from .black_scholes import BlackScholes
-from .kou import Kou
-from .merton import Merton
+from .formula import Model, checked_terms, value
 
-Model = BlackScholes | Merton | Kou
+if TYPE_CHECKING:
+    from .table import PriceTable
 
-# Stands in for zero at expiry or with no volatility, so that the limits need no special case.
-_LEAST_SD = 1e-15
-# Gamma is the slope of the exact delta across this change in the logarithm of spot.
-_GAMMA_STEP = 1e-5
+WORTH_A_TABLE = 50_000
+"""With fewer options, building a table and loading its compiled code takes longer than it saves."""
 
-
-class Valuation(NamedTuple):
-    price: Floats
-    """Local currency per unit of foreign notional."""
-    delta: Floats
-    """The derivative of the price by spot."""
-    exercise_probability: Floats
-    """Risk-neutral, in local money."""
-
-
-class Greeks(NamedTuple):
-    price: Floats
-    delta: Floats
-    exercise_probability: Floats
-    gamma: Floats
-    """The derivative of delta by spot; zero at expiry."""
-    vega: Floats
-    """The derivative of the price by the diffusion's volatility."""
+# Small enough to stay in the processor's cache.
+_OPTIONS_PER_BLOCK = 16_384
 
 
 def price(
@@ -59,65 +32,37 @@ def price(
 
     `spot` and `strike` are in local currency per foreign unit, and rates are continuously
     compounded. Arguments, and the model's parameters, are scalars or arrays that broadcast.
+    From 50,000 options under one jump model, prices are interpolated to within 1e-6 of spot.
     """
-    return value(model, spot, strike, years, local_rate, foreign_rate, put).price
+    terms = (*checked_terms(spot, strike, years, local_rate, foreign_rate), np.asarray(put, bool))
+    together = np.broadcast(*terms)
+    if together.size >= WORTH_A_TABLE and not isinstance(model, BlackScholes):
+        from .table import price_table
+
+        if table := price_table(model, float(terms[2].max())):
+            flat = [np.broadcast_to(term, together.shape).reshape(-1) for term in terms]
+            blocks = [
+                _interpolated(model, table, *(term[at : at + _OPTIONS_PER_BLOCK] for term in flat))
+                for at in range(0, together.size, _OPTIONS_PER_BLOCK)
+            ]
+            return np.concatenate(blocks).reshape(together.shape)
+    return value(model, *terms).price
 
 
-def value(
-    model: Model,
-    spot: ArrayLike,
-    strike: ArrayLike,
-    years: ArrayLike,
-    local_rate: ArrayLike,
-    foreign_rate: ArrayLike,
-    put: ArrayLike = False,
-) -> Valuation:
-    """Return the price, the delta and the chance of exercise. The arguments are `price`'s."""
-    spot = checked("spot", spot, above=0)
-    strike = checked("strike", strike, at_least=0)
-    years = checked("years", years, at_least=0)
-    local_rate = checked("local_rate", local_rate)
-    foreign_rate = checked("foreign_rate", foreign_rate)
+def _interpolated(model: Model, table: "PriceTable", *terms: np.ndarray) -> Floats:
+    from .table import PRICE
 
-    level, sd = _level_and_sd(model, strike / spot, years, local_rate - foreign_rate)
-    local_chance = model._tail(level + sd**2 / 2, sd, years)
-    foreign_chance = model._in_foreign_measure()._tail(level - sd**2 / 2, sd, years)
-
-    # A put is exercised when the call is not, and pays the opposite: subtract one from each.
-    is_put = np.asarray(put, dtype=bool)
-    delta = np.exp(-foreign_rate * years) * (np.clip(foreign_chance, 0, 1) - is_put)
-    exercised = np.clip(local_chance, 0, 1) - is_put
-    paid = strike * np.exp(-local_rate * years) * exercised
-    return Valuation(np.maximum(spot * delta - paid, 0.0), delta, np.abs(exercised))
-
-
-def greeks(
-    model: Model,
-    spot: ArrayLike,
-    strike: ArrayLike,
-    years: ArrayLike,
-    local_rate: ArrayLike,
-    foreign_rate: ArrayLike,
-    put: ArrayLike = False,
-) -> Greeks:
-    """Add gamma and vega to `value`. With or without jumps, vega = σ·T·S²·Γ."""
-    valuation = value(model, spot, strike, years, local_rate, foreign_rate, put)
-    spot, years, foreign_rate = floats(spot), floats(years), floats(foreign_rate)
-    carry = floats(local_rate) - foreign_rate
-    level, sd = _level_and_sd(model, floats(strike) / spot, years, carry)
-    below, above = (
-        model._in_foreign_measure()._tail(level - sd**2 / 2 + step, sd, years)
-        for step in (-_GAMMA_STEP, _GAMMA_STEP)
-    )
-    density = np.maximum(below - above, 0.0) / (2 * _GAMMA_STEP) * (years > 0)
-    gamma = np.exp(-foreign_rate * years) * density / spot + np.zeros_like(valuation.price)
-    return Greeks(*valuation, gamma, floats(model.volatility) * years * spot**2 * gamma)
-
-
-def _level_and_sd(
-    model: Model, moneyness: Floats, years: Floats, carry: Floats
-) -> tuple[Floats, Floats]:
-    """Return how far the log rate must move to reach the strike, and the diffusion's spread."""
-    sd = np.maximum(floats(model.volatility) * np.sqrt(years), _LEAST_SD)
-    drift = (carry - model._jump_drift()) * years
-    return np.log(np.maximum(moneyness, 1e-300)) - drift, sd
+    spot, strike, years, local_rate, foreign_rate, put = terms
+    moneyness = np.log(np.maximum(strike / spot, 1e-300)) + (foreign_rate - local_rate) * years
+    level = moneyness + table.jump_drift * years
+    outside = np.flatnonzero(~table.covers(level, years))
+    if outside.size:
+        years = years.copy()
+        level[outside], moneyness[outside], years[outside] = 0, 0, 1
+    share = table.at(PRICE, level, years)
+    if put.any():
+        share += put * np.expm1(moneyness)
+    prices = np.maximum(share, 0.0) * spot * np.exp(-foreign_rate * years)
+    if outside.size:
+        prices[outside] = value(model, *(term[outside] for term in terms)).price
+    return prices

@@ -2,17 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from ...models.arrays import Floats
+from ...models.arrays import Floats, Integers
+from ...models.market.curves import DAYS_PER_YEAR
 from ...models.mismatch.instalments import Schedule
+from ...models.mismatch.payoff import Legs
 from ...models.mismatch.valuation import Loans
+from ...models.options.pricing import WORTH_A_TABLE
 from ..context import RunContext, once_a_run
 from ..inputs.market import Market
 from .classification import classified_book
-from .strikes import debts_by_currency, payoff_legs, with_strikes
+from .strikes import debts_by_currency, earners_legs, traders_legs, with_strikes
 
 # Core systems write "never" as a date in 9999, 2999 or the like.
 _NEVER = pd.Timedelta(days=36_525)
@@ -26,6 +30,8 @@ class PairBook:
     rows: pd.DataFrame
     debts: pd.DataFrame
     schedule: Schedule
+    table_years: dict[int | None, float | None]
+    """By cap, `Loans.table_years`. A part keeps the whole's, and so gives the same numbers."""
 
     def rate(self, market: Market) -> float:
         return market.spot(self.base) / market.spot(self.quote)
@@ -34,15 +40,40 @@ class PairBook:
         self, market: Market, cap_days: int | None = None, assumed: Sequence[float] | None = None
     ) -> Loans:
         rows = self.rows
-        assumed = assumed or market.run.settings.mismatch.assumed_tolerances
-        is_first_kind = ~rows["is_put"] & (rows["tolerance_source"] != "costs")
+        assumed = tuple(assumed or market.run.settings.mismatch.assumed_tolerances)
+        if assumed not in self._earners:
+            self._earners[assumed] = earners_legs(rows, assumed)
+        traders, debts, positions = self._traders
+        legs = Legs.joined(
+            [self._earners[assumed], traders_legs(market, traders, debts, positions)]
+        )
         return Loans(
-            payoff_legs(market, rows, self.debts, assumed),
-            replace(self.schedule, cap_days=cap_days),
-            asset_volatility=rows["asset_volatility"].where(is_first_kind).fillna(0).to_numpy(),
+            legs.scaled(1 - rows["hedged_share"].fillna(0).to_numpy()[legs.loan]),
+            self._schedules.setdefault(cap_days, replace(self.schedule, cap_days=cap_days)),
+            asset_volatility=self._asset_volatility,
             asset_correlation=rows["asset_fx_correlation"].fillna(0).to_numpy(),
             income_growth=rows["growth"].to_numpy(),
+            table_years=self.table_years.get(cap_days),
         )
+
+    # Every scenario and model needs these again.
+    @cached_property
+    def _earners(self) -> dict[tuple[float, ...], Legs]:
+        return {}
+
+    @cached_property
+    def _schedules(self) -> dict[int | None, Schedule]:
+        return {}
+
+    @cached_property
+    def _traders(self) -> tuple[pd.DataFrame, pd.DataFrame, Integers]:
+        at = np.flatnonzero(self.rows["tolerance_source"] == "costs")
+        return self.rows.iloc[at], self.debts.iloc[at], at
+
+    @cached_property
+    def _asset_volatility(self) -> Floats:
+        is_first_kind = ~self.rows["is_put"] & (self.rows["tolerance_source"] != "costs")
+        return self.rows["asset_volatility"].where(is_first_kind).fillna(0).to_numpy()
 
     def notional(self) -> Floats:
         """Return the exposure in the units that the legs are stated per."""
@@ -76,8 +107,17 @@ def grouped_by_pair(run: RunContext, loans: pd.DataFrame, book: pd.DataFrame) ->
         rows = with_strikes(run, rows, debts, base, quote)
         is_open = rows["maturity_date"].isna() | (rows["maturity_date"] > rows["as_of"] + _NEVER)
         rows = rows.assign(is_open_ended=is_open)
-        books.append(PairBook(base, quote, rows, debts, _schedule(run, rows)))
+        schedule = _schedule(run, rows)
+        caps = (None, run.settings.mismatch.horizon_days)
+        tables = {cap: _table_years(replace(schedule, cap_days=cap)) for cap in caps}
+        books.append(PairBook(base, quote, rows, debts, schedule, tables))
     return books
+
+
+def _table_years(schedule: Schedule) -> float | None:
+    if schedule.distinct_payments.sum() < WORTH_A_TABLE:
+        return None
+    return float(schedule.capped_days.max()) / DAYS_PER_YEAR
 
 
 def _schedule(run: RunContext, rows: pd.DataFrame) -> Schedule:

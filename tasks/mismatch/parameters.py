@@ -10,7 +10,8 @@ from ...models.mismatch.jump_fit import fit_kou, fit_merton
 from ...models.mismatch.jumps import DEFAULT_JUMP_SD, jump_sd_for, scenario_jumps
 from ...models.mismatch.valuation import Pricing
 from ...models.options import BlackScholes, Kou, Merton
-from ...models.options.pricing import Model, price
+from ...models.options.formula import Model
+from ...models.options.pricing import price
 from ...models.volatility.covariance import (
     RETURNS_PER_YEAR,
     annualised,

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ...models.arrays import Floats
+from ...models.arrays import Floats, Integers
 from ...models.market.curves import DAYS_PER_YEAR
 from ...models.mismatch.payoff import (
     Legs,
@@ -75,10 +75,8 @@ def with_strikes(
     )
 
 
-def payoff_legs(
-    market: Market, loans: pd.DataFrame, debts: pd.DataFrame, assumed: Sequence[float]
-) -> Legs:
-    """Return the legs of loans from `with_strikes`, mixing the `assumed` tolerances equally."""
+def earners_legs(loans: pd.DataFrame, assumed: Sequence[float]) -> Legs:
+    """Return the legs of the first two kinds, mixing the `assumed` tolerances equally."""
     source, is_put = loans["tolerance_source"], loans["is_put"].to_numpy()
     strike = loans["strike"].to_numpy()
     # A borrower who owes nothing has no strike from capacity, and nothing to lose.
@@ -90,16 +88,20 @@ def payoff_legs(
     for tolerance in assumed:
         strikes = breakeven_rate(anchor_rate, tolerance, is_put[mixed])
         parts.append(earner_legs(mixed, strikes, is_put[mixed]).scaled(1 / len(assumed)))
+    return Legs.joined(parts)
 
-    for kind, costs, legs_of in (
-        ("exporter", "local_costs", exporter_legs),
-        ("importer", "foreign_costs", importer_legs),
-    ):
-        at = np.flatnonzero(loans["kind"] == kind)
-        assets, debt = _assets_and_debt(market, loans.iloc[at], debts.iloc[at])
-        parts.append(legs_of(at, assets, debt, loans[costs].to_numpy()[at]))
-    legs = Legs.joined(parts)
-    return legs.scaled(1 - loans["hedged_share"].fillna(0).to_numpy()[legs.loan])
+
+def traders_legs(market: Market, loans: pd.DataFrame, debts: pd.DataFrame, at: Integers) -> Legs:
+    """Return exporters' and importers' legs. Their debts in other currencies move with rates."""
+    assets, debt = _assets_and_debt(market, loans, debts)
+    imports = loans["owes_local"].to_numpy()
+    costs = np.where(imports, loans["foreign_costs"], loans["local_costs"])
+    return Legs.joined(
+        [
+            legs_of(at[chosen], assets[chosen], debt[chosen], costs[chosen])
+            for legs_of, chosen in ((exporter_legs, ~imports), (importer_legs, imports))
+        ]
+    )
 
 
 def _from_capacity(market: Market, loans: pd.DataFrame, debts: pd.DataFrame, quote: str) -> Floats:

@@ -9,7 +9,7 @@ from scipy.stats import gamma, poisson
 
 from descalce.models.options import BlackScholes, Kou, Merton, price
 from descalce.models.options.kou import kou_with_moments
-from descalce.models.options.pricing import greeks, value
+from descalce.models.options.formula import greeks, value
 
 MODELS = [
     BlackScholes(pena.VOLATILITY),
