@@ -19,6 +19,20 @@ class Repayments(NamedTuple):
     """Of the loan's balance. A loan's shares add up to one."""
 
 
+class Steps(NamedTuple):
+    """A schedule as compiled code walks it. All but the last have an entry a loan."""
+
+    count: Integers
+    first_month: Integers
+    """A position in `month_starts`."""
+    months: Integers
+    day: Integers
+    first_share: Floats
+    rate: Floats
+    month_starts: Integers
+    """Each month's first day, counted from today."""
+
+
 @dataclass(frozen=True)
 class Schedule:
     """Payments step back from maturity, for as long as they come after the snapshot."""
@@ -65,6 +79,21 @@ class Schedule:
             return self.payments
         beyond = self._payments_after(np.datetime64(self.today) + self.cap_days)
         return self.payments - np.maximum(beyond - 1, 0)
+
+    @cached_property
+    def steps(self) -> Steps:
+        month, day = self.last_payment
+        first = month - (self.payments - 1) * self.payment_months
+        starts = np.arange(first.min(), month.max() + 2).astype("datetime64[D]")
+        return Steps(
+            self.distinct_payments,
+            (first - first.min()).astype(np.int64),
+            np.array(self.payment_months),
+            day,
+            _repaid(np.ones_like(day), self.payments, self.period_rate),
+            np.array(self.period_rate),
+            (starts - np.datetime64(self.today)).astype(np.int64),
+        )
 
     def repayments(self) -> Repayments:
         counts = self.distinct_payments

@@ -13,9 +13,13 @@ from ..arrays import Floats, Integers
 from ..market.curves import DAYS_PER_YEAR
 from ..options.lookup import along, slope_weights, weights
 from ..options.table import FOREIGN_CHANCE, MOST_LEVEL, PRICE, PriceTable
+from .instalments import Schedule, Steps
 
 if TYPE_CHECKING:
     from .valuation import Loans, Pricing
+
+# Any reordering of arithmetic, but NaN keeps its meaning.
+_FAST_MATH = {"contract", "reassoc", "arcp", "nsz"}
 
 
 class _Days(NamedTuple):
@@ -32,58 +36,24 @@ class _Days(NamedTuple):
     column_step: float
 
 
-class _Calendar(NamedTuple):
-    """An entry for each month, from the earliest in which anything is due."""
-
-    first_day: Integers
-    """Counted from today."""
-    length: Integers
-
-
-class _Payments(NamedTuple):
-    """An entry a loan."""
-
-    first_month: Integers
-    day_of_month: Integers
-    months_apart: Integers
-    count: Integers
-    distinct: Integers
-    period_rate: Floats
-    log_growth: Floats
-    is_covered: np.ndarray
-
-
 def leg_sums(loans: "Loans", pricing: "Pricing", table: PriceTable, with_gamma: bool) -> Floats:
-    schedule = loans.schedule
-    terms = schedule.capped_days
-    last_day = min(int(terms.max()), int(table.most_years * DAYS_PER_YEAR))
-    month, day = schedule.last_payment
-    count = schedule.payments
-    first_month = month - (count - 1) * schedule.payment_months
-    starts = np.arange(first_month.min(), month.max() + 2).astype("datetime64[D]")
-    starts = (starts - np.datetime64(schedule.today)).astype(np.int64)
-    payments = _Payments(
-        (first_month - first_month.min()).astype(np.int64),
-        day,
-        schedule.payment_months,
-        count,
-        schedule.distinct_payments,
-        schedule.period_rate,
-        np.log1p(loans.income_growth) / DAYS_PER_YEAR,
-        is_covered=(loans.asset_volatility == 0) & (terms <= last_day),
-    )
-    legs = loans.legs
-    # In order of first payment, neighbouring legs read the same rows of the table.
-    order = np.argsort((payments.first_month * 31 + day)[legs.loan], kind="stable")
+    schedule, legs = loans.schedule, loans.legs
+    last_day = min(int(schedule.capped_days.max()), int(table.most_years * DAYS_PER_YEAR))
+    is_covered = (loans.asset_volatility == 0) & (schedule.capped_days <= last_day)
     return _sums(
-        order,
-        *(np.ascontiguousarray(each) for each in (legs.loan, legs.slope, legs.intercept)),
-        payments,
-        _Calendar(starts[:-1], np.diff(starts)),
+        np.where(is_covered[legs.loan], legs.loan, -1),
+        np.ascontiguousarray(legs.slope),
+        np.ascontiguousarray(legs.intercept),
+        np.log1p(loans.income_growth) / DAYS_PER_YEAR,
+        schedule.steps,
         _by_day(pricing, table, last_day),
         pricing.spot,
         with_gamma,
-    )
+    ).T
+
+
+def compiled_average_life(schedule: Schedule) -> Floats:
+    return _mean_days(schedule.steps, int(schedule.capped_days.max())) / DAYS_PER_YEAR
 
 
 def _by_day(pricing: "Pricing", table: PriceTable, last_day: int) -> _Days:
@@ -102,65 +72,84 @@ def _by_day(pricing: "Pricing", table: PriceTable, last_day: int) -> _Days:
     )
 
 
+@njit(inline="always")
+def _list_repayments(steps: Steps, loan: int, last_day: int, days: Integers, shares: Floats) -> int:
+    """Write a loan's repayments at the start of `days` and `shares`, and return how many."""
+    count, month, share = steps.count[loan], steps.first_month[loan], steps.first_share[loan]
+    apart, day_of_month, growth = steps.months[loan], steps.day[loan], 1 + steps.rate[loan]
+    month_starts, owed = steps.month_starts, 1.0
+    for at in range(count):
+        due = min(month_starts[month] + day_of_month, month_starts[month + 1] - 1)
+        days[at], shares[at] = min(max(due, 0), last_day), share if at < count - 1 else owed
+        month, owed, share = month + apart, owed - share, share * growth
+    return count
+
+
 @njit(nogil=True, cache=True)
+def _mean_days(steps: Steps, last_day: int) -> Floats:
+    days, shares = np.empty(steps.count.max(), np.int64), np.empty(steps.count.max())
+    means = np.zeros(steps.count.size)
+    for loan in range(means.size):
+        for at in range(_list_repayments(steps, loan, last_day, days, shares)):
+            means[loan] += shares[at] * days[at]
+    return means
+
+
+@njit(nogil=True, cache=True, fastmath=_FAST_MATH, error_model="numpy")
 def _sums(
-    order: Integers,
     loan_of: Integers,
     slopes: Floats,
     intercepts: Floats,
-    payments: _Payments,
-    calendar: _Calendar,
+    daily_growth: Floats,
+    steps: Steps,
     by_day: _Days,
     spot: float,
     with_gamma: bool,
 ) -> Floats:
-    sums = np.full((4, order.size), np.nan)
-    last_day, per_column = by_day.drift.size - 1, 1 / by_day.column_step
-    for leg in order:
+    local_discount, foreign_discount, drift, inverse_sd, prices, chances, first, step = by_day
+    sums = np.full((loan_of.size, 4), np.nan)
+    days, shares = np.empty(steps.count.max(), np.int64), np.empty(steps.count.max())
+    columns = np.empty(steps.count.max())
+    for leg in range(loan_of.size):
         loan, slope, intercept = loan_of[leg], slopes[leg], intercepts[leg]
-        if not payments.is_covered[loan] or slope * intercept >= 0:
+        if loan < 0 or slope * intercept >= 0:
             continue
         is_put, moneyness = slope < 0, -intercept / slope / spot
-        log_moneyness, growth = math.log(moneyness), payments.log_growth[loan]
-        rate, count = payments.period_rate[loan], payments.count[loan]
-        share = rate / math.expm1(count * math.log1p(rate)) if rate else 1 / count
-        if share < 1e-200:
+        log_moneyness, growth = math.log(moneyness), daily_growth[loan]
+        count = _list_repayments(steps, loan, drift.size - 1, days, shares)
+
+        # In a loop of their own, the logarithms do not wait for the table's memory.
+        furthest = 0.0
+        for at in range(count):
+            level = log_moneyness + growth * days[at] - drift[days[at]]
+            z, furthest = level * inverse_sd[days[at]], max(furthest, abs(level))
+            columns[at] = (math.copysign(math.log(abs(z) + math.sqrt(z * z + 1)), z) - first) / step
+        if furthest > MOST_LEVEL:
             continue
 
-        owed, month = 1.0, payments.first_month[loan]
-        price = delta = gamma = gamma_years = 0.0
-        for later in range(payments.distinct[loan] - 1, -1, -1):
-            day = min(payments.day_of_month[loan], calendar.length[month] - 1)
-            day = min(max(calendar.first_day[month] + day, 0), last_day)
-            paid = share if later else owed
-            level = log_moneyness + growth * day - by_day.drift[day]
-            if abs(level) > MOST_LEVEL:
-                price = math.nan
-                break
+        price = delta = gamma = gamma_days = 0.0
+        for at in range(count):
+            day, column = days[at], int(columns[at])
+            held = shares[at] * foreign_discount[day]
             if day == 0:
-                call, chance = max(1 - moneyness, 0.0), 0.5 - np.sign(level) / 2
+                call, chance = max(1 - moneyness, 0.0), 0.5 - np.sign(log_moneyness) / 2
             else:
-                z = level * by_day.inverse_sd[day]
-                root = math.sqrt(z * z + 1)
-                width = math.copysign(math.log(abs(z) + root), z)
-                column = (width - by_day.first_column) * per_column
-                at = int(column)
-                across = weights(column - at)
-                call = along(by_day.price[day], at, across)
-                chance = along(by_day.foreign_chance[day], at, across)
-                if with_gamma:
-                    fall = -along(by_day.foreign_chance[day], at, slope_weights(column - at))
-                    density = max(fall, 0.0) * per_column * by_day.inverse_sd[day] / root
-                    gamma += paid * by_day.foreign_discount[day] * density
-                    gamma_years += paid * by_day.foreign_discount[day] * density * day
-            option = by_day.foreign_discount[day] * (call - is_put)
+                across = weights(columns[at] - column)
+                call, chance = (
+                    along(prices, day, column, across),
+                    along(chances, day, column, across),
+                )
+            if with_gamma and day:
+                fall = -along(chances, day, column, slope_weights(columns[at] - column)) / step
+                z = (log_moneyness + growth * day - drift[day]) * inverse_sd[day]
+                density = max(fall, 0.0) * inverse_sd[day] / math.sqrt(z * z + 1)
+                gamma, gamma_days = gamma + held * density, gamma_days + held * density * day
+            option = held * (call - is_put)
             if is_put:
-                option += moneyness * math.exp(growth * day) * by_day.local_discount[day]
-            price += paid * max(option, 0.0)
-            delta += paid * by_day.foreign_discount[day] * (min(max(chance, 0.0), 1.0) - is_put)
-            owed, share = owed - paid, share * (1 + rate)
-            month += payments.months_apart[loan]
+                option += shares[at] * moneyness * math.exp(growth * day) * local_discount[day]
+            price += max(option, 0.0)
+            delta += held * (min(max(chance, 0.0), 1.0) - is_put)
         size = abs(slope)
-        sums[0, leg], sums[1, leg] = size * price * spot, size * delta
-        sums[2, leg], sums[3, leg] = size * gamma / spot, size * gamma_years / spot / DAYS_PER_YEAR
+        sums[leg, 0], sums[leg, 1] = size * price * spot, size * delta
+        sums[leg, 2], sums[leg, 3] = size * gamma / spot, size * gamma_days / spot / DAYS_PER_YEAR
     return sums

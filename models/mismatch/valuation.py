@@ -56,7 +56,7 @@ def loan_values(loans: Loans, pricing: Pricing, with_gamma: bool = False) -> Loa
     left = np.flatnonzero(np.isnan(sums[0]))
     # Like terms need like numbers of jumps, so they are priced together.
     left = left[np.argsort(loans.schedule.maturity[loans.legs.loan[left]], kind="stable")]
-    for span in _spans(loans.schedule[loans.legs.loan[left]].distinct_payments):
+    for span in _spans(loans.schedule.distinct_payments[loans.legs.loan[left]]):
         sums[:, left[span]] = _exact_sums(loans, loans.legs[left[span]], pricing, with_gamma)
     legs, size = loans.legs, len(loans.asset_volatility)
     price, delta, gamma, gamma_years = (
@@ -102,6 +102,10 @@ def chance_past_strike(loans: Loans, pricing: Pricing) -> Floats:
 
 def average_life(schedule: Schedule) -> Floats:
     """Return Σ share × term, in years."""
+    if schedule.distinct_payments.sum() >= _OPTIONS_PER_BLOCK:
+        from .tabulated import compiled_average_life
+
+        return compiled_average_life(schedule)
     life = []
     for block in _spans(schedule.distinct_payments):
         due = schedule[block].repayments()

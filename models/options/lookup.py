@@ -32,13 +32,14 @@ def slope_weights(t: float) -> tuple[float, float, float, float]:
 
 
 @njit(inline="always")
-def along(row: Floats, at: int, weight: tuple[float, float, float, float]) -> float:
-    """Weigh the four entries around `at`."""
+def along(values: Floats, row: int, at: int, weight: tuple[float, float, float, float]) -> float:
+    """Weigh the four entries of a row around `at`. Unsigned indices skip the test for wrapping."""
+    row_at, first = np.uintp(row), np.uintp(at - 1)
     return (
-        weight[0] * row[at - 1]
-        + weight[1] * row[at]
-        + weight[2] * row[at + 1]
-        + weight[3] * row[at + 2]
+        weight[0] * values[row_at, first]
+        + weight[1] * values[row_at, first + np.uintp(1)]
+        + weight[2] * values[row_at, first + np.uintp(2)]
+        + weight[3] * values[row_at, first + np.uintp(3)]
     )
 
 
@@ -52,21 +53,21 @@ def interpolate(grid: Grid, channel: int, rows: Floats, columns: Floats) -> Floa
         i, j = int(row), int(column)
         down, across = weights(row - i), weights(column - j)
         found[at] = (
-            down[0] * along(values[i - 1], j, across)
-            + down[1] * along(values[i], j, across)
-            + down[2] * along(values[i + 1], j, across)
-            + down[3] * along(values[i + 2], j, across)
+            down[0] * along(values, i - 1, j, across)
+            + down[1] * along(values, i, j, across)
+            + down[2] * along(values, i + 1, j, across)
+            + down[3] * along(values, i + 2, j, across)
         )
     return found
 
 
 @njit(nogil=True, cache=True, fastmath=True)
 def interpolate_rows(grid: Grid, channel: int, rows: Floats) -> Floats:
-    values = grid.values[channel]
-    found = np.empty((rows.size, values.shape[1]))
+    by_column = grid.values[channel].T
+    found = np.empty((rows.size, len(by_column)))
     for at in range(rows.size):
         row = (rows[at] - grid.first_row) / grid.row_step
         down = weights(row - int(row))
-        for column in range(values.shape[1]):
-            found[at, column] = along(values[:, column], int(row), down)
+        for column in range(len(by_column)):
+            found[at, column] = along(by_column, column, int(row), down)
     return found

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
 
+import numpy as np
 import pandas as pd
 
 from ...models.market.curves import ZeroCurve, flat_curve, zero_curve
@@ -40,8 +41,9 @@ class Market:
         return latest_fixing(self.run, currency)[1] * (1 + self.move(currency))
 
     def spots(self, currencies: pd.Series) -> pd.Series:
-        prices = {currency: self.spot(currency) for currency in currencies.unique()}
-        return currencies.map(prices).astype(float)
+        numbers, names = currencies.factorize()
+        prices = np.array([self.spot(name) for name in names], dtype=float)
+        return pd.Series(prices[numbers], index=currencies.index)
 
     def curve(self, currency: str) -> ZeroCurve | None:
         """Return the pinned rate, else the latest curve. A missing curve is None, never zero."""

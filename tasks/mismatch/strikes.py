@@ -24,9 +24,11 @@ _FROM_ANCHOR = ("max_depreciation", "rating", "segment", "assumed")
 
 def debts_by_currency(book: pd.DataFrame, borrowers: pd.Series) -> pd.DataFrame:
     """Return what each of these borrowers owes: a row each, and a column a currency."""
-    owed = book[book["obligor_id"].isin(borrowers)]
-    owed = owed["balance"].clip(lower=0).groupby([owed["obligor_id"], owed["currency"]]).sum()
-    return owed.unstack(fill_value=0).reindex(borrowers).set_axis(borrowers.index)
+    numbers, ids = pd.concat([book["obligor_id"], borrowers]).factorize()
+    column, currencies = book["currency"].factorize(sort=True)
+    owed = np.zeros((len(ids), len(currencies)))
+    np.add.at(owed, (numbers[: len(book)], column), book["balance"].clip(lower=0).to_numpy())
+    return pd.DataFrame(owed[numbers[len(book) :]], index=borrowers.index, columns=currencies)
 
 
 def with_strikes(

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import pandas as pd
+
 from ...warehouse.datasets import BALANCE, LOANS, OBLIGORS
 from ...warehouse.sql import memory_database
 from ..context import RunContext
@@ -39,7 +41,9 @@ def known_borrowers(run: RunContext) -> Iterator[str]:
     if run.rows(OBLIGORS).empty:
         return
     borrowers = run.rows(LOANS)["obligor_id"]
-    unknown = borrowers[~borrowers.isin(run.rows(OBLIGORS)["obligor_id"])]
+    unknown = borrowers[
+        pd.Index(run.rows(OBLIGORS)["obligor_id"]).get_indexer(pd.Index(borrowers)) < 0
+    ]
     if not unknown.empty:
         yield (
             f"{len(unknown):,} of {len(borrowers):,} loans have a borrower that is not in the "

@@ -8,6 +8,7 @@ from descalce.models.market.curves import zero_curve
 from descalce.models.mismatch.instalments import Schedule
 from descalce.models.mismatch.jumps import scenario_jumps
 from descalce.models.mismatch.payoff import Legs, earner_legs, exporter_legs
+from descalce.models.mismatch.tabulated import compiled_average_life
 from descalce.models.mismatch.valuation import (
     Loans,
     Pricing,
@@ -94,7 +95,8 @@ def test_a_book_from_tables_matches_its_plain_twin(model, cap_days):
     )
 
 
-def test_average_life_is_the_mean_of_the_repayments():
+@pytest.mark.parametrize("average_life", [average_life, compiled_average_life])
+def test_average_life_is_the_mean_of_the_repayments(average_life):
     schedule = random_loans(None).schedule
     due = schedule.repayments()
     assert average_life(schedule) == pytest.approx(
