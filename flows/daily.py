@@ -3,65 +3,87 @@
 import logging
 from datetime import date, datetime
 from pathlib import Path
-from typing import Any
 
-from prefect import flow, task
-from prefect.cache_policies import NO_CACHE
+from prefect import flow
+from prefect.artifacts import create_markdown_artifact
 from prefect.futures import PrefectFuture, wait
 from prefect.utilities.annotations import allow_failure, quote
 
+from ..reports.summary import summary
 from ..settings.errors import DataRefused
 from ..settings.workspace import Workspace
 from ..tasks.analysis import Analysis, analyses
 from ..tasks.context import RunContext
-from ..tasks.fetching import fetch_configured
 from ..tasks.inputs.calendar import today
-from ..tasks.intake.inbox import ingest_inbox
 from ..tasks.plan import Plan, plan_run
 from ..tasks.publication import AnalysisFailed, StagedStep, publish_run, stage_analysis
 from ..tasks.validation import refusal_of_run, validate_inputs
 from ..warehouse.catalogue import refresh_catalogue
+from ..warehouse.manifests import Run
 from ..warehouse.storage import staging_folder
+from .cluster import cluster_for_partitions
+from .intake import take_in
 from .result import RunResult
+from .steps import step
 
 log = logging.getLogger("descalce")
 
 
 @flow(name="daily-run", flow_run_name="{as_of}", persist_result=False)
 def daily_run(
-    folder: str, as_of: date | None = None, known_at: datetime | None = None, force: bool = False
+    folder: str,
+    as_of: date | None = None,
+    known_at: datetime | None = None,
+    force: bool = False,
+    workers: int | None = None,
 ) -> RunResult:
+    """Load the inbox, then compute and publish one date."""
     workspace = Workspace.open(folder)
     settings = workspace.settings()
     as_of = as_of or today(settings)
-    _step("ingest", ingest_inbox)(quote(workspace), quote(settings))
-    warnings = []
-    if settings.fetch.sources and known_at is None:
-        warnings = _step("fetch", fetch_configured)(quote(workspace), quote(settings), as_of)
+    warnings = take_in(workspace, settings, fetch_until=None if known_at else as_of)
 
     plan = plan_run(workspace, settings, as_of, known_at)
-    if not force and (twin := plan.stored_twin()):
+    if not force and (run := plan.stored_twin()):
         for warning in warnings:
             log.warning(warning)
         refresh_catalogue(workspace)
-        return RunResult(twin, was_up_to_date=True)
-    run = plan.context()
-    for warning in warnings:
-        run.warn("fetch", warning)
+    else:
+        log.info(f"Running {as_of}…")
+        run = _compute(plan, warnings, force, workers)
+    result = RunResult(run, was_up_to_date=run.run_id != plan.run_id)
+    _present(workspace, result)
+    return result
 
-    log.info(f"Running {as_of}…")
-    with staging_folder(workspace) as staging:
+
+def _present(workspace: Workspace, result: RunResult) -> None:
+    """Make what people read. The run is published by now, and backfills do not come here."""
+    text = summary(workspace, result.run, result.was_up_to_date)
+    description = f"The run of {result.run.as_of}"
+    create_markdown_artifact(f"````\n{text}\n````", "descalce-summary", description)
+
+
+def _compute(plan: Plan, warnings: list[str], force: bool, workers: int | None) -> Run:
+    with (
+        cluster_for_partitions(plan.workspace, plan.settings, workers) as cluster,
+        staging_folder(plan.workspace) as staging,
+    ):
+        run = plan.context(cluster)
+        for warning in warnings:
+            run.warn("fetch", warning)
         try:
-            inputs = _step("validate", validate_inputs)(run)
+            inputs = step("validate", validate_inputs)(run)
             steps, failure = _analyse(plan, run, staging)
         except DataRefused as error:
             raise refusal_of_run(run, error) from None
-        published = _step("publish", publish_run)(
+        published = step("publish", publish_run)(
             quote(plan), run, quote(inputs), quote(steps), staging, force
         )
     if failure:
         raise failure
-    return RunResult(published, was_up_to_date=published.run_id != plan.run_id)
+    if run.cache:
+        run.cache.trim()
+    return published
 
 
 def _analyse(
@@ -70,7 +92,7 @@ def _analyse(
     futures: dict[Analysis, PrefectFuture[StagedStep]] = {}
     for analysis in analyses():
         earlier = [allow_failure(futures[other]) for other in analysis.waits_for()]
-        futures[analysis] = _step(analysis.name, stage_analysis).submit(
+        futures[analysis] = step(analysis.name, _staged).submit(
             quote(plan), run, quote(analysis), staging, wait_for=earlier
         )
     wait(list(futures.values()))
@@ -84,8 +106,7 @@ def _analyse(
     return steps, next(iter(failures), None)
 
 
-def _step(name: str, function: Any) -> Any:
-    """Tasks write files and return small records, so Prefect has nothing to cache or keep."""
-    return task(
-        function, name=name, task_run_name=name, cache_policy=NO_CACHE, persist_result=False
-    )
+def _staged(plan: Plan, run: RunContext, analysis: Analysis, staging: Path) -> StagedStep:
+    staged = stage_analysis(plan, run, analysis, staging)
+    log.info(f"  {analysis.name}: {staged.step.status}")
+    return staged

@@ -1,30 +1,55 @@
-"""Starting the daily run from a command, without waking Prefect for a date that is up to date."""
+"""Starting flows from a command, without waking Prefect for dates that are up to date."""
 
 from datetime import date, datetime
 
+from ..settings.sections import Settings
 from ..settings.workspace import Workspace
 from ..tasks.fetching import has_missing_days
-from ..tasks.intake.inbox import waiting_files, warn_of_strays
+from ..tasks.intake.inbox import waiting_files
+from ..tasks.operations.freshness import Dates, wanted_dates
 from ..tasks.plan import plan_run
 from ..warehouse.catalogue import refresh_catalogue
-from .result import RunResult
+from .result import BackfillResult, RunResult
 from .server import prefect_server
 
 
 def run_date(
-    workspace: Workspace, as_of: date, known_at: datetime | None = None, force: bool = False
+    workspace: Workspace,
+    as_of: date,
+    known_at: datetime | None = None,
+    force: bool = False,
+    workers: int | None = None,
 ) -> RunResult:
     settings = workspace.settings()
     plan = plan_run(workspace, settings, as_of, known_at)
-    may_change = waiting_files(workspace) or (
-        known_at is None and has_missing_days(workspace, settings, as_of)
-    )
+    may_change = inputs_may_change(workspace, settings, None if known_at else as_of)
     if not force and not may_change and (twin := plan.stored_twin()):
-        warn_of_strays(workspace)
         # A process may have died between storing a run and listing it.
         refresh_catalogue(workspace)
         return RunResult(twin, was_up_to_date=True)
     with prefect_server():
         from .daily import daily_run
 
-        return daily_run(str(workspace.root), as_of, known_at, force)
+        return daily_run(str(workspace.root), as_of, known_at, force, workers)
+
+
+def backfill_dates(
+    workspace: Workspace, first: date, last: date, dates: Dates, workers: int | None
+) -> BackfillResult:
+    settings = workspace.settings()
+    if not inputs_may_change(workspace, settings, last):
+        wanted = wanted_dates(workspace, settings, first, last, dates)
+        if not any(each.is_due for each in wanted):
+            refresh_catalogue(workspace)
+            return BackfillResult([], len(wanted))
+    with prefect_server():
+        from .backfill import backfill
+
+        return backfill(str(workspace.root), first, last, dates, workers)
+
+
+def inputs_may_change(workspace: Workspace, settings: Settings, fetch_until: date | None) -> bool:
+    """Say whether a flow would find a file in the inbox, or ask a service for fixings."""
+    if waiting_files(workspace):
+        return True
+    return fetch_until is not None and has_missing_days(workspace, settings, fetch_until)

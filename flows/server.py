@@ -1,4 +1,4 @@
-"""A Prefect server for the flows: the one that is configured, else a temporary one."""
+"""A Prefect server for the flows: the one that is configured, or one of our own on loopback."""
 
 import logging
 import os
@@ -22,9 +22,11 @@ def prefect_server() -> Iterator[None]:
     """Point Prefect at a server that answers, for as long as the block lasts."""
     from prefect.settings import PREFECT_API_URL, temporary_settings
 
-    if PREFECT_API_URL.value() and _configured_server_answers():
-        yield
-        return
+    if PREFECT_API_URL.value():
+        if (fault := api_fault()) is None:
+            yield
+            return
+        log.warning(f"The Prefect server in PREFECT_API_URL does not answer: {fault}")
     log.info("Starting a temporary Prefect server…")
     with temporary_server() as url, temporary_settings({PREFECT_API_URL: url}):
         yield
@@ -32,39 +34,62 @@ def prefect_server() -> Iterator[None]:
 
 @contextmanager
 def temporary_server() -> Iterator[str]:
-    """Run a server on loopback, with a home of its own, and yield its API's address."""
+    """Run a server with no schedules and no memory, and yield its API's address."""
+    with (
+        TemporaryDirectory(prefix="descalce-prefect-") as home,
+        _server(Path(home), port=0, is_temporary=True) as url,
+    ):
+        yield url
+
+
+@contextmanager
+def lasting_server(home: Path, port: int) -> Iterator[str]:
+    """Run a server that schedules, shows its pages and keeps its history in `home`."""
+    home.mkdir(parents=True, exist_ok=True)
+    with _server(home, port, is_temporary=False) as url:
+        yield url
+
+
+@contextmanager
+def _server(home: Path, port: int, is_temporary: bool) -> Iterator[str]:
     with ExitStack() as stack:
-        home = Path(stack.enter_context(TemporaryDirectory(prefix="descalce-prefect-")))
         output = stack.enter_context((home / "server.log").open("wb"))
         # Bound here and handed down, so that nothing else can take the port in between.
-        with socket.create_server(("127.0.0.1", 0)) as listener:
+        with _listener(port) as listener:
             url = f"http://127.0.0.1:{listener.getsockname()[1]}/api"
+            arguments = [str(listener.fileno()), "temporary" if is_temporary else "lasting"]
             process = subprocess.Popen(
-                [
-                    sys.executable,
-                    "-P",
-                    "-m",
-                    f"{__package__}.server_process",
-                    str(listener.fileno()),
-                ],
+                [sys.executable, "-P", "-m", f"{__package__}.server_process", *arguments],
                 pass_fds=[listener.fileno()],
-                env=_server_environment(home, url),
+                env=_server_environment(home, url, is_temporary),
                 cwd=home,
                 stdin=subprocess.PIPE,
                 stdout=output,
                 stderr=output,
                 start_new_session=True,
             )
+        # Leaving closes its input, which asks it to stop, and waits.
         stack.enter_context(process)
-        stack.callback(process.kill)
+        if is_temporary:
+            stack.callback(process.kill)
         try:
             health = httpx.get(f"{url}/health", timeout=_START_UP_SECONDS, trust_env=False)
             health.raise_for_status()
         except httpx.HTTPError as error:
             said = (home / "server.log").read_text(errors="replace")[-2000:]
-            raise OSError(f"The temporary Prefect server did not start: {error}\n{said}") from None
+            raise OSError(f"The Prefect server did not start: {error}\n{said}") from None
         stack.callback(_flush_to_server)
         yield url
+
+
+def _listener(port: int) -> socket.socket:
+    try:
+        return socket.create_server(("127.0.0.1", port))
+    except OSError as error:
+        raise OSError(
+            f"Port {port} cannot be used: {os.strerror(error.errno or 0)}. Choose another as "
+            "schedule.port, or name an existing Prefect server in PREFECT_API_URL."
+        ) from None
 
 
 def _flush_to_server() -> None:
@@ -76,7 +101,7 @@ def _flush_to_server() -> None:
         worker.drain_all(timeout=10)
 
 
-def _server_environment(home: Path, url: str) -> dict[str, str]:
+def _server_environment(home: Path, url: str, is_temporary: bool) -> dict[str, str]:
     """Leave out the user's own Prefect settings, which may name a real database."""
     inherited = {key: value for key, value in os.environ.items() if not key.startswith("PREFECT_")}
     return inherited | {
@@ -84,14 +109,16 @@ def _server_environment(home: Path, url: str) -> dict[str, str]:
         "PREFECT_PROFILES_PATH": str(home / "profiles.toml"),
         "PREFECT_API_URL": url,
         "PREFECT_API_BLOCKS_REGISTER_ON_START": "false",
-        "PREFECT_SERVER_UI_ENABLED": "false",
+        "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
+        "PREFECT_SERVER_UI_ENABLED": str(not is_temporary),
+        "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(home / "ui"),
+        "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
     }
 
 
-def _configured_server_answers() -> bool:
+def api_fault() -> Exception | None:
+    """Return why the server in PREFECT_API_URL does not answer, if it does not."""
     from prefect.client.orchestration import get_client
 
     with get_client(sync_client=True, httpx_settings={"timeout": 10}) as client:
-        if error := client.api_healthcheck():
-            log.warning(f"The Prefect server in PREFECT_API_URL does not answer: {error}")
-        return error is None
+        return client.api_healthcheck()

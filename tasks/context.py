@@ -2,11 +2,11 @@
 
 import threading
 import time
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import wraps
-from typing import Any, Concatenate, ParamSpec, TypeVar
+from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar
 
 import pandas as pd
 
@@ -16,9 +16,19 @@ from ..warehouse.declarations import Dataset, ResultTable
 from ..warehouse.known_inputs import KnownInputs
 from ..warehouse.manifests import Check, Step
 from .analysis import Analysis, Skipped, Tables, writer_of
+from .operations.cache import ContentCache
 
 P = ParamSpec("P")
 T = TypeVar("T")
+Part = TypeVar("Part")
+
+
+class Cluster(Protocol):
+    """Other processes, which can each make a run's context again from its stored inputs."""
+
+    def map(
+        self, run: "RunContext", function: Callable[["RunContext", Part], T], parts: Sequence[Part]
+    ) -> list[T]: ...
 
 
 @dataclass
@@ -32,10 +42,19 @@ class _Memo:
 class RunContext:
     """One run's view. Analyses on several threads share it, and must not change what it lends."""
 
-    def __init__(self, as_of: date, settings: Settings, inputs: KnownInputs) -> None:
+    def __init__(
+        self,
+        as_of: date,
+        settings: Settings,
+        inputs: KnownInputs,
+        cache: ContentCache | None = None,
+        cluster: Cluster | None = None,
+    ) -> None:
         self.as_of = as_of
         self.settings = settings
         self.inputs = inputs.seen_from(until=as_of)
+        self.cache = cache
+        self._cluster = cluster
         self._memos: dict[Hashable, _Memo] = {}
         self._checks: set[Check] = set()
 
@@ -71,6 +90,27 @@ class RunContext:
     @property
     def checks(self) -> list[Check]:
         return sorted(self._checks.copy(), key=lambda check: (check.name, check.message or ""))
+
+    def cached(self, function: Callable[..., T], *arguments: Any) -> T:
+        """Call a costly function of its arguments alone, or recall what it gave any run before.
+
+        See `ContentCache` for what the arguments and the result may be.
+        """
+        return self.cache.call(function, *arguments) if self.cache else function(*arguments)
+
+    def partitions(self, rows: int) -> list[slice]:
+        """Split a book's rows into the parts to give `map`: one, unless there is a cluster."""
+        size = self.settings.dask.partition_loans if self._cluster else max(rows, 1)
+        return [slice(start, start + size) for start in range(0, rows, size)]
+
+    def map(self, function: Callable[["RunContext", Part], T], parts: Sequence[Part]) -> list[T]:
+        """Return `function(run, part)` for each part, from the cluster if there is one.
+
+        The function must be a module's own, and the parts and results must pickle.
+        """
+        if self._cluster is None or len(parts) < 2:
+            return [function(self, part) for part in parts]
+        return self._cluster.map(self, function, parts)
 
     def remembered(self, key: Hashable, compute: Callable[[], T]) -> T:
         memo = self._memos.setdefault(key, _Memo())

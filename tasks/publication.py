@@ -1,10 +1,10 @@
 """Turning analyses' tables into a stored version."""
 
-import logging
 import platform
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
@@ -20,8 +20,6 @@ _LIBRARIES = (
     "descalce", "arch", "duckdb", "great-expectations", "numba", "numpy", "pandas", "prefect",
     "pyarrow", "scipy", "statsmodels",
 )  # fmt: skip
-
-log = logging.getLogger("descalce")
 
 
 @dataclass(frozen=True)
@@ -57,11 +55,24 @@ def stage_analysis(plan: Plan, run: RunContext, analysis: Analysis, folder: Path
             step=analysis.name, method_version=analysis.version, status="failed", reason=reason
         )
         raise AnalysisFailed(step) from error
-    log.info(f"  {analysis.name}: {done.step.status}")
     return StagedStep(done.step, files)
 
 
 def publish_run(
+    plan: Plan,
+    run: RunContext,
+    inputs: list[InputUsed],
+    steps: Sequence[StagedStep],
+    folder: Path,
+    force: bool = False,
+) -> Run:
+    """Store a run, and show it in the catalogue."""
+    published = store_run(plan, run, inputs, steps, folder, force)
+    refresh_catalogue(plan.workspace)
+    return published
+
+
+def store_run(
     plan: Plan,
     run: RunContext,
     inputs: list[InputUsed],
@@ -84,12 +95,17 @@ def publish_run(
         finished_at=datetime.now(UTC),
         fingerprints=plan.fingerprints,
         settings=plan.settings.model_dump(mode="json"),
-        libraries={"python": platform.python_version()} | {n: version(n) for n in _LIBRARIES},
+        libraries=library_versions(),
         inputs=inputs,
         steps=[staged.step for staged in steps],
         files={} if failed else {n: file for staged in steps for n, file in staged.files.items()},
         checks=run.checks,
     )
-    published = commit_run(plan.workspace, manifest, folder, force)
-    refresh_catalogue(plan.workspace)
-    return published
+    return commit_run(
+        plan.workspace, manifest, folder, lambda latest: plan.yields_to(latest, force)
+    )
+
+
+@cache
+def library_versions() -> dict[str, str]:
+    return {"python": platform.python_version()} | {name: version(name) for name in _LIBRARIES}

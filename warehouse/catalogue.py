@@ -1,4 +1,4 @@
-"""Keeping `descalce.duckdb` level with the stored loads and runs.
+"""Keeping `descalce.duckdb` level with the stored loads, runs and marks.
 
 DuckDB lets one process write or many read. So the file is never written in place: a copy is
 brought up to date and renamed over it, and whoever has the old one open goes on reading that.
@@ -14,19 +14,21 @@ from .catalogue_writer import CatalogueWriter, build_stamp
 from .connection import attach
 from .known_inputs import KnownInputs, loads_folder
 from .manifests import Run
+from .marks import MARK_KINDS, mark_folders
 from .runs import runs_folder
 from .sql import literal, private_database
-from .storage import locked, publish, published_folders, staging_folder
+from .storage import check_format, locked, publish, published_folders, staging_folder
 
 
 def refresh_catalogue(workspace: Workspace, rebuild: bool = False) -> None:
     """Add whatever is stored and not yet listed. `rebuild` starts from nothing."""
+    check_format(workspace)
     with locked(workspace, "catalogue"):
-        # Runs first: whatever they read was stored before them, and so is listed too.
+        # Marks, runs, then loads: whatever each names was stored before it, and so is found too.
+        marks = {at.name: (kind, at) for kind in MARK_KINDS for at in mark_folders(workspace, kind)}
         runs = {folder.name: folder for folder in published_folders(runs_folder(workspace))}
-        stored = runs.keys() | {
-            folder.name for folder in published_folders(loads_folder(workspace))
-        }
+        loads = [folder.name for folder in published_folders(loads_folder(workspace))]
+        stored = {*marks, *runs, *loads}
         listed = None if rebuild else _listed(workspace)
         if listed == stored:
             return
@@ -44,8 +46,12 @@ def refresh_catalogue(workspace: Workspace, rebuild: bool = False) -> None:
                 if from_scratch:
                     writer.create()
                 inputs = KnownInputs.stored(workspace)
-                writer.add_loads(inputs, [new for new in inputs.loads if new.load_id not in listed])
-                writer.add_runs([Run.read(runs[name]) for name in runs if name not in listed])
+                writer.add(
+                    inputs,
+                    [load for load in inputs.recorded if load.load_id not in listed],
+                    [Run.read(folder) for name, folder in runs.items() if name not in listed],
+                    [kind.read(at) for name, (kind, at) in marks.items() if name not in listed],
+                )
                 database.commit()
                 database.execute("CHECKPOINT")
             # A log left by a client that forced a write would be replayed into the new file.
@@ -66,7 +72,8 @@ def _listed(workspace: Workspace) -> set[str] | None:
             attach(database, workspace.catalogue)
             if database.sql("FROM meta.catalogue").fetchall() != [build_stamp(workspace)]:
                 return None
-            ids = "SELECT run_id FROM meta.runs UNION ALL SELECT load_id FROM meta.loads"
+            ids = """SELECT run_id FROM meta.runs UNION SELECT load_id FROM meta.loads
+                UNION SELECT mark_id FROM meta.marks"""
             return {row[0] for row in database.sql(ids).fetchall()}
     except duckdb.Error:
         return None

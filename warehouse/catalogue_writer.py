@@ -14,7 +14,7 @@ from .datasets import DATASETS
 from .declarations import Dataset, ResultTable, Table
 from .hashing import value_hash
 from .known_inputs import REJECTED, ROWS, KnownInputs
-from .manifests import Load, Run
+from .manifests import Load, Mark, Pruning, Run, Withdrawal
 from .runs import runs_folder
 from .sql import identifier, literal, select_files
 from .storage import parquet_path
@@ -23,9 +23,17 @@ from .tables import result_tables
 _LAYOUT_VERSION = 1
 """Raise it when this module builds anything differently, so that catalogues are rebuilt."""
 
-# Which rows of meta.runs each schema of results shows. No run can be marked as filed.
-_SHOWN_RUNS = {"history": "true", "results": "is_current", "filed": "false"}
+# Which rows of meta.runs each schema of results shows.
+_SHOWN_RUNS = {"history": "true", "results": "is_current", "filed": "is_filed"}
 _EXTRA_COLUMN = "A column of the bank's own file, kept as text."
+_CHOOSE_VERSIONS = """UPDATE meta.runs SET
+    is_current = run_id IN (
+        SELECT arg_max(run_id, version) FROM meta.runs
+        WHERE status = 'finished' AND known_at IS NULL GROUP BY as_of),
+    is_filed = run_id IN (
+        SELECT arg_max(run_id, sequence) FROM meta.marks JOIN meta.runs USING (run_id)
+        WHERE kind = 'approval' GROUP BY as_of),
+    is_pruned = run_id IN (SELECT run_id FROM meta.marks WHERE kind = 'pruning')"""
 
 
 def build_stamp(workspace: Workspace) -> tuple[str, str]:
@@ -55,7 +63,24 @@ class CatalogueWriter:
             else:
                 self._define_stored_result(table)
 
-    def add_loads(self, inputs: KnownInputs, loads: Sequence[Load]) -> None:
+    def add(
+        self, inputs: KnownInputs, loads: Sequence[Load], runs: Sequence[Run], marks: Sequence[Mark]
+    ) -> None:
+        """List what is new. `inputs` holds every load, the earlier ones too."""
+        self._add_loads(inputs, loads)
+        self._add_runs(runs)
+        self._add_marks(marks)
+        withdrawn = {mark.load_id for mark in marks if isinstance(mark, Withdrawal)}
+        changed = [*loads, *(load for load in inputs.recorded if load.load_id in withdrawn)]
+        for name in {load.dataset for load in changed}:
+            self._define_input(DATASETS[name], inputs)
+        if runs or marks:
+            self._database.execute(_CHOOSE_VERSIONS)
+            for table in result_tables().values():
+                if table.large:
+                    self._define_file_views(table)
+
+    def _add_loads(self, inputs: KnownInputs, loads: Sequence[Load]) -> None:
         self._insert(meta.LOADS, map(_load_row, loads))
         self._insert(
             meta.CHECKS,
@@ -63,17 +88,13 @@ class CatalogueWriter:
         )
         rejected = [inputs.folders[load.load_id] for load in loads if REJECTED in load.files]
         self._append("meta", meta.REJECTED_ROWS, [parquet_path(at, REJECTED) for at in rejected])
-        for name in {load.dataset for load in loads}:
-            self._define_input(DATASETS[name], inputs)
 
-    def add_runs(self, runs: Sequence[Run]) -> None:
+    def _add_runs(self, runs: Sequence[Run]) -> None:
         def each(part: str) -> Iterable[dict[str, Any]]:
             for run in runs:
                 for record in getattr(run, part):
                     yield dict(record, run_id=run.run_id, as_of=run.as_of)
 
-        if not runs:
-            return
         self._insert(meta.RUNS, map(_run_row, runs))
         self._insert(meta.STEPS, each("steps"))
         self._insert(meta.RUN_INPUTS, each("inputs"))
@@ -81,22 +102,33 @@ class CatalogueWriter:
         self._insert(
             meta.RUN_FILES,
             (
-                dict(file, table_name=name, run_id=run.run_id, as_of=run.as_of)
+                dict(file, table_name=name, run_id=run.run_id, as_of=run.as_of, is_pruned=False)
                 for run in runs
                 for name, file in run.files.items()
             ),
         )
-        self._database.execute(
-            """UPDATE meta.runs SET is_current = run_id IN (
-                SELECT arg_max(run_id, version) FROM meta.runs
-                WHERE status = 'finished' AND known_at IS NULL GROUP BY as_of)"""
-        )
         for table in result_tables().values():
-            if table.large:
-                self._define_file_views(table)
-            else:
+            if not table.large:
                 writers = [run.run_id for run in runs if table.name in run.files]
                 self._append("history", table, self._result_files(table, writers))
+
+    def _add_marks(self, marks: Sequence[Mark]) -> None:
+        for mark in marks:
+            row = dict(mark, kind=type(mark).__name__.lower())
+            if isinstance(mark, Pruning):
+                self._insert(meta.MARKS, (row | {"run_id": run_id} for run_id in mark.tables))
+                self._database.execute(
+                    "UPDATE meta.run_files SET is_pruned = true "
+                    "WHERE run_id || '/' || table_name IN (SELECT unnest(?))",
+                    [[f"{run}/{name}" for run, names in mark.tables.items() for name in names]],
+                )
+            else:
+                self._insert(meta.MARKS, [row])
+            if isinstance(mark, Withdrawal):
+                self._database.execute(
+                    "UPDATE meta.loads SET withdrawn_at = ? WHERE load_id = ?",
+                    [mark.marked_at, mark.load_id],
+                )
 
     def _define_input(self, dataset: Dataset, inputs: KnownInputs) -> None:
         self._define("VIEW" if dataset.large else "TABLE", "inputs", dataset, inputs.query(dataset))
@@ -111,8 +143,8 @@ class CatalogueWriter:
     def _define_file_views(self, table: ResultTable) -> None:
         for schema, shown in _SHOWN_RUNS.items():
             writers = self._database.execute(
-                f"""SELECT run_id FROM meta.run_files JOIN meta.runs USING (run_id)
-                WHERE table_name = ? AND {shown} ORDER BY run_id""",
+                f"""SELECT run_id FROM meta.run_files file JOIN meta.runs USING (run_id)
+                WHERE table_name = ? AND NOT file.is_pruned AND {shown} ORDER BY run_id""",
                 [table.name],
             ).fetchall()
             files = self._result_files(table, [run_id for (run_id,) in writers])
@@ -136,8 +168,10 @@ class CatalogueWriter:
 
     def _append(self, schema: str, table: Table, files: Sequence[Path]) -> None:
         if files:
-            rows = select_files(files, table.stored_columns)
-            self._database.execute(f"INSERT INTO {schema}.{table.name} BY NAME {rows}")
+            # An earlier release may have stored a column that is no longer declared.
+            columns = ", ".join(map(identifier, table.schema.names))
+            rows = f"SELECT {columns} FROM ({select_files(files, table.stored_columns)})"
+            self._database.execute(f"INSERT INTO {schema}.{table.name} {rows}")
 
     def _insert(self, table: Table, rows: Iterable[dict[str, Any]]) -> None:
         records = pa.Table.from_pylist(list(rows), schema=table.schema)
@@ -152,4 +186,4 @@ def _load_row(load: Load) -> dict[str, Any]:
 
 def _run_row(run: Run) -> dict[str, Any]:
     as_json = {"settings": json.dumps(run.settings), "libraries": json.dumps(run.libraries)}
-    return dict(run, is_current=False) | dict(run.fingerprints) | as_json
+    return dict(run) | dict(run.fingerprints) | as_json

@@ -10,6 +10,7 @@ import duckdb
 from ..settings.errors import WarehouseError
 from ..settings.workspace import Workspace
 from .sql import literal, private_database
+from .storage import check_format
 
 
 def connect(workspace: str | os.PathLike[str]) -> duckdb.DuckDBPyConnection:
@@ -17,7 +18,9 @@ def connect(workspace: str | os.PathLike[str]) -> duckdb.DuckDBPyConnection:
 
     Holding it never delays a run. It does not see later runs: connect again for those.
     """
-    catalogue = Workspace.open(Path(workspace)).catalogue
+    opened = Workspace.open(Path(workspace))
+    check_format(opened)
+    catalogue = opened.catalogue
     # DuckDB shares one instance among a process's connections to a path, and so would go on
     # serving a replaced file. A fresh in-memory database shares nothing.
     database = private_database()

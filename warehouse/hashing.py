@@ -7,7 +7,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from .declarations import LINE, LOAD_ID, Dataset
+from .declarations import AS_OF, LINE, LOAD_ID, Dataset
 
 
 def file_hash(path: Path) -> str:
@@ -22,12 +22,14 @@ def value_hash(value: Any) -> str:
 def content_hash(dataset: Dataset, rows: pa.Table) -> str:
     """Hash rows whatever their order, their columns' order, or the file and line they came from.
 
-    Empty columns are left out, so that declaring a new optional one changes no hash.
+    Empty columns are left out, so that declaring a new optional one changes no hash. So is a
+    snapshot's date, so that a book that has not changed is known again.
     """
     names = sorted(
         name
         for name in rows.column_names
-        if name not in (LOAD_ID.name, LINE.name) and rows[name].null_count < rows.num_rows
+        if name not in (AS_OF.name, LOAD_ID.name, LINE.name)
+        and rows[name].null_count < rows.num_rows
     )
     digest = hashlib.sha256()
     if not names:

@@ -1,21 +1,28 @@
 """What a set of loads says, once later ones have replaced earlier ones."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
+from functools import cached_property, lru_cache
 from pathlib import Path
 
 import pyarrow as pa
 
+from ..settings.errors import WarehouseError
 from ..settings.workspace import Workspace
 from .datasets import DATASETS
 from .declarations import Dataset
-from .hashing import content_hash, value_hash
-from .manifests import Load, Snapshot
+from .hashing import value_hash
+from .manifests import Load, Snapshot, Withdrawal
+from .marks import mark_folders
+from .series import Series
 from .sql import identifier, literal, memory_database, select_files
-from .storage import parquet_path, published_folders
+from .storage import check_format, parquet_path, published_folders
 
 ROWS, REJECTED = "rows", "rejected"
+
+_Files = tuple[tuple[str, Path], ...]
+"""Each load's id and folder, the later prevailing."""
 
 
 def loads_folder(workspace: Workspace) -> Path:
@@ -31,19 +38,34 @@ def replaces(later: Load, earlier: Load) -> bool:
 class KnownInputs:
     folders: dict[str, Path]
     """By load id."""
-    loads: list[Load]
+    recorded: list[Load]
+    """The withdrawn ones too."""
     until: date = date.max
     """Rows dated later are out of sight."""
+    withdrawals: list[Withdrawal] = field(default_factory=list)
+    held_back: dict[str, date] = field(default_factory=dict)
+    """Datasets that go out of sight before `until`."""
 
     @classmethod
     def stored(cls, workspace: Workspace) -> "KnownInputs":
-        folders = published_folders(loads_folder(workspace))
-        loads = [Load.read(folder) for folder in folders]
-        return cls({load.load_id: at for load, at in zip(loads, folders, strict=True)}, loads)
+        check_format(workspace)
+        # Under no lock, so a listing may catch a load and miss the one before it: list again.
+        while True:
+            listing = _listing(workspace)
+            loads = [Load.read(folder) for folder in listing[0]]
+            withdrawals = [Withdrawal.read(folder) for folder in listing[1]]
+            if listing == _listing(workspace):
+                folders = {load.load_id: at for load, at in zip(loads, listing[0], strict=True)}
+                return cls(folders, loads, withdrawals=withdrawals)
+
+    @cached_property
+    def loads(self) -> list[Load]:
+        withdrawn = {withdrawal.load_id for withdrawal in self.withdrawals}
+        return [load for load in self.recorded if load.load_id not in withdrawn]
 
     @property
     def last_sequence(self) -> int:
-        return max((load.sequence for load in self.loads), default=0)
+        return max((each.sequence for each in (*self.recorded, *self.withdrawals)), default=0)
 
     def seen_from(
         self,
@@ -51,34 +73,40 @@ class KnownInputs:
         known_at: datetime | None = None,
         last_sequence: int | None = None,
     ) -> "KnownInputs":
-        loads = [
-            load
-            for load in self.loads
-            if (known_at is None or load.known_at <= known_at)
-            and (last_sequence is None or load.sequence <= last_sequence)
-        ]
-        return KnownInputs(self.folders, loads, min(until, self.until))
+        def was_known(sequence: int, since: datetime) -> bool:
+            in_time = known_at is None or since <= known_at
+            return in_time and (last_sequence is None or sequence <= last_sequence)
+
+        return replace(
+            self,
+            recorded=[load for load in self.recorded if was_known(load.sequence, load.known_at)],
+            withdrawals=[it for it in self.withdrawals if was_known(it.sequence, it.marked_at)],
+            until=min(until, self.until),
+        )
 
     def plus(self, load: Load, folder: Path) -> "KnownInputs":
-        return KnownInputs(self.folders | {load.load_id: folder}, [*self.loads, load], self.until)
+        folders = self.folders | {load.load_id: folder}
+        return replace(self, folders=folders, recorded=[*self.recorded, load])
+
+    def taking(self, datasets: Iterable[Dataset], other: "KnownInputs") -> "KnownInputs":
+        """Return these inputs, with some datasets as another view has them."""
+        theirs = {dataset.name: other._horizon(dataset) for dataset in datasets}
+        loads = [load for load in self.loads if load.dataset not in theirs]
+        loads += [load for load in other.loads if load.dataset in theirs]
+        folders = self.folders | other.folders
+        return KnownInputs(folders, loads, self.until, held_back=self.held_back | theirs)
 
     def loads_of(self, dataset: Dataset) -> list[Load]:
         """Return the loads with rows in sight, each prevailing over those before it."""
-        return sorted(
-            (
-                load
-                for load in self.loads
-                if load.dataset == dataset.name and load.first_date <= self.until
-            ),
-            key=lambda load: (load.known_at, load.sequence),
-        )
+        horizon = self._horizon(dataset)
+        return [load for load in self._in_order(dataset) if load.first_date <= horizon]
 
     def snapshots(self, dataset: Dataset) -> dict[date, list[tuple[Load, Snapshot]]]:
         """Return the snapshot in force for each date, or its parts, oldest date first."""
         in_force: dict[date, list[tuple[Load, Snapshot]]] = {}
         for load in self.loads_of(dataset):
             for snapshot in load.snapshots:
-                if snapshot.as_of <= self.until:
+                if snapshot.as_of <= self._horizon(dataset):
                     earlier = in_force.get(snapshot.as_of, [])
                     kept = [(other, part) for other, part in earlier if not replaces(load, other)]
                     in_force[snapshot.as_of] = [*kept, (load, snapshot)]
@@ -98,19 +126,20 @@ class KnownInputs:
         """Return SQL for the rows in force: all of them, or `only` one snapshot."""
         if dataset.is_snapshot:
             return self._snapshot_query(dataset, only)
-        return self._series_query(dataset)
+        return _series_query(dataset, self._files(self.loads_of(dataset)), self._horizon(dataset))
 
     def rows(self, dataset: Dataset, only: date | None = None) -> pa.Table:
-        key = ", ".join(map(identifier, dataset.key))
-        with memory_database() as database:
-            return database.sql(
-                f"FROM ({self.query(dataset, only)}) ORDER BY {key}"
-            ).to_arrow_table()
+        if dataset.is_snapshot:
+            return _in_key_order(dataset, self.query(dataset, only))
+        rows = self._series(dataset).until(self._horizon(dataset))
+        extra = [name for load in self.loads_of(dataset) for name in load.extra_columns]
+        in_sight = {*dataset.schema.names, *extra}
+        return rows.select([name for name in rows.column_names if name in in_sight])
 
-    def fingerprint(self) -> str:
+    def fingerprint(self, datasets: Iterable[Dataset] = DATASETS.values()) -> str:
         """Hash every row in sight. Earlier snapshots count: anchors and migration read them."""
         contents = {}
-        for dataset in DATASETS.values():
+        for dataset in datasets:
             if not self.loads_of(dataset):
                 continue
             if dataset.is_snapshot:
@@ -120,32 +149,76 @@ class KnownInputs:
                     for day, parts in self.snapshots(dataset).items()
                 }
             else:
-                contents[dataset.name] = content_hash(dataset, self.rows(dataset))
+                contents[dataset.name] = self._series(dataset).hashes(self._horizon(dataset))
         return value_hash(contents)
 
-    def _files(self, dataset: Dataset, load_ids: Iterable[str]) -> str:
-        files = [parquet_path(self.folders[load_id], ROWS) for load_id in dict.fromkeys(load_ids)]
-        return f"SELECT * FROM ({select_files(files, dataset.stored_columns)})"
+    def _horizon(self, dataset: Dataset) -> date:
+        return min(self.until, self.held_back.get(dataset.name, date.max))
+
+    def _in_order(self, dataset: Dataset) -> list[Load]:
+        loads = (load for load in self.loads if load.dataset == dataset.name)
+        return sorted(loads, key=lambda load: (load.known_at, load.sequence))
+
+    def _files(self, loads: Iterable[Load]) -> _Files:
+        holders = dict.fromkeys(load.same_rows_as or load.load_id for load in loads)
+        if lost := holders.keys() - self.folders.keys():
+            raise WarehouseError(f"The load {min(lost)} is missing from the warehouse: restore it.")
+        return tuple((load_id, self.folders[load_id]) for load_id in holders)
+
+    def _series(self, dataset: Dataset) -> Series:
+        return _whole_series(dataset, self._files(self._in_order(dataset)))
 
     def _snapshot_query(self, dataset: Dataset, only: date | None) -> str:
         chosen = [
-            (load.load_id, day)
+            (load, day)
             for day, parts in self.snapshots(dataset).items()
             for load, _ in parts
             if only in (None, day)
         ]
-        rows = self._files(dataset, (load_id for load_id, _ in chosen))
-        if not chosen:
-            return rows
-        pairs = ", ".join(f"({literal(load_id)}, DATE '{day}')" for load_id, day in chosen)
-        return f"{rows} SEMI JOIN (VALUES {pairs}) in_force(load_id, as_of) USING (load_id, as_of)"
+        own = [(load, day) for load, day in chosen if not load.same_rows_as]
+        query = _all_rows(dataset, self._files(load for load, _ in own))
+        if own:
+            pairs = ", ".join(f"({literal(load.load_id)}, DATE '{day}')" for load, day in own)
+            query += f" SEMI JOIN (VALUES {pairs}) in_force(load_id, as_of) USING (load_id, as_of)"
+        if repeats := [load for load, _ in chosen if load.same_rows_as]:
+            labels = ", ".join(
+                f"({literal(load.same_rows_as)}, {literal(load.load_id)}, DATE '{load.last_date}')"
+                for load in repeats
+            )
+            query += f""" UNION ALL BY NAME
+                SELECT held.* REPLACE (repeated.id AS load_id, repeated.dated AS as_of)
+                FROM ({_all_rows(dataset, self._files(repeats))}) held
+                JOIN (VALUES {labels}) repeated(holder, id, dated)
+                ON held.load_id = repeated.holder"""
+        return query
 
-    def _series_query(self, dataset: Dataset) -> str:
-        load_ids = [load.load_id for load in self.loads_of(dataset)]
-        rows = f"{self._files(dataset, load_ids)} WHERE date <= DATE '{self.until}'"
-        if len(load_ids) < 2:
-            return rows
-        precedence = f"list_position([{', '.join(map(literal, load_ids))}], load_id)"
-        key = ", ".join(map(identifier, dataset.key))
-        # rank, not row_number: one load may hold two ratings for a borrower and day.
-        return f"{rows} QUALIFY rank() OVER (PARTITION BY {key} ORDER BY {precedence} DESC) = 1"
+
+def _listing(workspace: Workspace) -> tuple[list[Path], list[Path]]:
+    return published_folders(loads_folder(workspace)), mark_folders(workspace, Withdrawal)
+
+
+def _all_rows(dataset: Dataset, files: _Files) -> str:
+    paths = [parquet_path(folder, ROWS) for _, folder in files]
+    return f"SELECT * FROM ({select_files(paths, dataset.stored_columns)})"
+
+
+def _series_query(dataset: Dataset, files: _Files, until: date) -> str:
+    rows = f"{_all_rows(dataset, files)} WHERE date <= DATE '{until}'"
+    if len(files) < 2:
+        return rows
+    precedence = f"list_position([{', '.join(literal(load_id) for load_id, _ in files)}], load_id)"
+    key = ", ".join(map(identifier, dataset.key))
+    # rank, not row_number: one load may hold two ratings for a borrower and day.
+    return f"{rows} QUALIFY rank() OVER (PARTITION BY {key} ORDER BY {precedence} DESC) = 1"
+
+
+def _in_key_order(dataset: Dataset, query: str) -> pa.Table:
+    key = ", ".join(map(identifier, dataset.key))
+    with memory_database() as database:
+        return database.sql(f"FROM ({query}) ORDER BY {key}, line").to_arrow_table()
+
+
+@lru_cache(maxsize=6)
+def _whole_series(dataset: Dataset, files: _Files) -> Series:
+    """Stored files never change, so the dates of a backfill share one reading of them."""
+    return Series(dataset, _in_key_order(dataset, _series_query(dataset, files, date.max)))

@@ -13,12 +13,12 @@ from ..settings.errors import DataRefused
 from ..settings.workspace import Workspace
 from . import meta
 from .datasets import DATASETS
-from .declarations import LOAD_ID, Dataset
-from .hashing import content_hash
+from .declarations import AS_OF, LOAD_ID, Dataset
+from .hashing import content_hash, file_hash
 from .known_inputs import REJECTED, ROWS, KnownInputs, loads_folder, replaces
 from .manifests import Check, Load, Snapshot
 from .sql import identifier, memory_database
-from .storage import locked, publish, read_parquet, write_parquet
+from .storage import locked, parquet_path, publish, read_parquet, write_parquet
 
 
 @dataclass(frozen=True)
@@ -100,17 +100,18 @@ def commit_loads(
         known = KnownInputs.stored(workspace)
         now = datetime.now(UTC)
         # Never before an earlier load, so that a clock set back cannot undo a correction.
-        known_at = known_at or max([now, *(load.known_at for load in known.loads)])
+        known_at = known_at or max([now, *(load.known_at for load in known.recorded)])
         outcomes: list[Load | None] = []
         for candidate in staged:
-            before = known.seen_from(known_at=known_at)
+            # Against the loads that still stand, even where a backdated one predates a withdrawal.
+            before = KnownInputs(known.folders, known.loads).seen_from(known_at=known_at)
             if _changes_nothing(candidate, before):
                 outcomes.append(None)
                 continue
             if not replace:
                 _refuse_if_disjoint(candidate, before)
             stamps = {"sequence": known.last_sequence + 1, "known_at": known_at, "loaded_at": now}
-            load = candidate.load.model_copy(update=stamps)
+            load = _stored_once(candidate, known).model_copy(update=stamps)
             known = known.plus(load, candidate.folder)
             outcomes.append(load)
         for candidate, load in zip(staged, outcomes, strict=True):
@@ -133,6 +134,31 @@ def _on(rows: pa.Table, day: date) -> pa.Table:
 def _snapshot(dataset: Dataset, rows: pa.Table, day: date) -> Snapshot:
     rows = _on(rows, day)
     return Snapshot(as_of=day, rows=rows.num_rows, content=content_hash(dataset, rows))
+
+
+def _stored_once(candidate: StagedLoad, known: KnownInputs) -> Load:
+    """If a snapshot repeats an earlier date's line for line, keep only its date and its id."""
+    load, labels = candidate.load, [AS_OF.name, LOAD_ID.name]
+    contents = [snapshot.content for snapshot in load.snapshots if snapshot.rows]
+    holders = [
+        earlier
+        for earlier in known.recorded
+        if earlier.dataset == load.dataset
+        and not earlier.same_rows_as
+        and [snapshot.content for snapshot in earlier.snapshots] == contents
+    ]
+    if len(contents) != 1 or not holders:
+        return load
+    holder = max(holders, key=lambda earlier: earlier.sequence)
+    folder = known.folders[holder.load_id]
+    # A damaged file is no place for rows that have just arrived whole.
+    if file_hash(parquet_path(folder, ROWS)) != holder.files[ROWS].sha256:
+        return load
+    rows = read_parquet(candidate.folder, ROWS)
+    if not rows.drop_columns(labels).equals(read_parquet(folder, ROWS).drop_columns(labels)):
+        return load
+    files = load.files | {ROWS: write_parquet(rows.select(labels), candidate.folder, ROWS)}
+    return load.model_copy(update={"files": files, "same_rows_as": holder.load_id})
 
 
 def _changes_nothing(candidate: StagedLoad, known: KnownInputs) -> bool:
@@ -172,11 +198,11 @@ def _refuse_if_disjoint(candidate: StagedLoad, known: KnownInputs) -> None:
         ]
         if snapshot.rows == 0 or not replaced:
             continue
-        new, *olds = (
-            _on(read_parquet(folder, ROWS, ["as_of", id_column]), snapshot.as_of)
-            for folder in (candidate.folder, *(known.folders[load.load_id] for load in replaced))
-        )
-        earlier, old = replaced[-1], pa.concat_tables(olds)
+        new = _on(read_parquet(candidate.folder, ROWS, ["as_of", id_column]), snapshot.as_of)
+        rows = KnownInputs(known.folders, replaced).query(dataset, snapshot.as_of)
+        with memory_database() as database:
+            old = database.sql(f"SELECT {identifier(id_column)} FROM ({rows})").to_arrow_table()
+        earlier = replaced[-1]
         if new.join(old, id_column, join_type="left semi").num_rows == 0:
             raise DataRefused(
                 f"{candidate.load.file} was refused: it shares no {id_column} with {earlier.file}, "

@@ -1,16 +1,25 @@
-"""The `manifest.json` of a load or a run. With the Parquet files beside it, it is the truth."""
+"""The `manifest.json` of a load, a run or a mark. With its Parquet files, it is the truth."""
 
+import hashlib
 import json
 from datetime import date
 from pathlib import Path
 from typing import Any, Literal, Self
 
-from pydantic import AwareDatetime, BaseModel, ConfigDict
+from pydantic import AwareDatetime, BaseModel, ConfigDict, Field
 
 from ..settings.errors import WarehouseError
 
 FORMAT_VERSION = 1
-_FILE_NAME = "manifest.json"
+MANIFEST, CHECKSUMS = "manifest.json", "SHA256SUMS"
+
+
+def refuse_newer_format(path: Path, version: int) -> None:
+    if version > FORMAT_VERSION:
+        raise WarehouseError(
+            f"{path} is in format {version}, and this descalce reads up to {FORMAT_VERSION}. "
+            "Upgrade descalce."
+        )
 
 
 class Record(BaseModel):
@@ -33,33 +42,37 @@ class Check(Record):
 
 class Manifest(Record):
     format_version: int = FORMAT_VERSION
-    files: dict[str, StoredFile]
+    files: dict[str, StoredFile] = {}
     """By name, without `.parquet`."""
-    checks: list[Check]
+    checks: list[Check] = []
 
     @classmethod
     def read(cls, folder: Path) -> Self:
-        path = folder / _FILE_NAME
+        path = folder / MANIFEST
         try:
             values = json.loads(path.read_bytes())
-            if values["format_version"] > FORMAT_VERSION:
-                raise WarehouseError(
-                    f"{path} is in format {values['format_version']}, and this descalce reads "
-                    f"up to {FORMAT_VERSION}. Upgrade descalce."
-                )
+            refuse_newer_format(path, values["format_version"])
             return cls.model_validate(values)
         except (FileNotFoundError, ValueError, KeyError, TypeError) as error:
             raise WarehouseError(f"{path} is missing or damaged: restore it.") from error
 
     def write(self, folder: Path) -> None:
-        (folder / _FILE_NAME).write_text(self.model_dump_json(indent=1), encoding="utf-8")
+        written = self.model_dump_json(indent=1).encode()
+        (folder / MANIFEST).write_bytes(written)
+        (folder / CHECKSUMS).write_bytes(self.checksums(written))
+
+    def checksums(self, written: bytes) -> bytes:
+        """Return the hashes of the manifest as written and of its files, for `sha256sum -c`."""
+        lines = [f"{hashlib.sha256(written).hexdigest()}  {MANIFEST}\n"]
+        lines += [f"{file.sha256}  {name}.parquet\n" for name, file in self.files.items()]
+        return "".join(lines).encode()
 
 
 class Snapshot(Record):
     as_of: date
     rows: int
     content: str
-    """The rows' content hash."""
+    """The rows' content hash, whatever their date."""
 
 
 class Load(Manifest):
@@ -78,6 +91,8 @@ class Load(Manifest):
     """The part of its snapshots that it holds; None for the whole of them."""
     declared_parts: list[str] = []
     extra_columns: list[str]
+    same_rows_as: str | None = None
+    """An earlier load whose file holds this snapshot, line for line, under another date."""
 
 
 class Step(Record):
@@ -109,7 +124,7 @@ class Run(Manifest):
     status: Literal["finished", "failed"]
     known_at: AwareDatetime | None
     last_load: int
-    """With `known_at`, this names exactly the loads that the run could see."""
+    """With `known_at`, this names exactly the loads and withdrawals that the run could see."""
     started_at: AwareDatetime
     finished_at: AwareDatetime
     fingerprints: Fingerprints
@@ -117,3 +132,30 @@ class Run(Manifest):
     libraries: dict[str, str]
     inputs: list[InputUsed]
     steps: list[Step]
+    pruned: dict[str, StoredFile] = Field(default={}, exclude=True)
+    """Files that a pruning has freed. `runs_of` moves them here from `files`."""
+
+
+class Mark(Manifest):
+    mark_id: str
+    sequence: int
+    """Its place among the marks of its kind."""
+    marked_at: AwareDatetime
+    marked_by: str
+    note: str | None = None
+
+
+class Withdrawal(Mark):
+    """It takes its sequence from the loads' own, so that a run's `last_load` covers both."""
+
+    load_id: str
+
+
+class Approval(Mark):
+    run_id: str
+    as_of: date
+
+
+class Pruning(Mark):
+    tables: dict[str, list[str]]
+    """By run id, the tables whose files are freed."""

@@ -19,8 +19,10 @@ RUNS = Table(
         Column("version", Kind.INTEGER, "From 1 for each date; null if failed", nullable=True),
         Column("status", Kind.TEXT, "How it ended", choices=("finished", "failed")),
         Column("is_current", Kind.BOOLEAN, "Whether the results schema shows this run"),
+        Column("is_filed", Kind.BOOLEAN, "Whether the filed schema shows this run"),
+        Column("is_pruned", Kind.BOOLEAN, "Whether its loan-level results have been freed"),
         Column("known_at", Kind.TIME, "The --known-at of the run, if any", nullable=True),
-        Column("last_load", Kind.INTEGER, "The sequence of the newest load that it could see"),
+        Column("last_load", Kind.INTEGER, "The sequence of the last load or withdrawal it saw"),
         Column("started_at", Kind.TIME, "When it started"),
         Column("finished_at", Kind.TIME, "When it ended"),
         Column("fingerprint", Kind.TEXT, "A hash of the date and the three fingerprints below"),
@@ -72,6 +74,7 @@ RUN_FILES = Table(
         Column("table_name", Kind.TEXT, "The result table"),
         Column("rows", Kind.INTEGER, "How many rows the file holds"),
         Column("sha256", Kind.TEXT, "The file's hash"),
+        Column("is_pruned", Kind.BOOLEAN, "Whether the file has been freed"),
     ),
 )
 
@@ -93,6 +96,8 @@ LOADS = Table(
         Column("rows_read", Kind.INTEGER, "Rows stored plus rows set aside"),
         Column("rows_stored", Kind.INTEGER, "Rows that runs can use"),
         Column("rows_rejected", Kind.INTEGER, "Rows set aside: see meta.rejected_rows"),
+        Column("same_rows_as", Kind.TEXT, "The load whose stored rows it shares", nullable=True),
+        Column("withdrawn_at", Kind.TIME, "When it was withdrawn, if it was", nullable=True),
         _FORMAT,
     ),
 )
@@ -128,6 +133,22 @@ REJECTED_ROWS = Table(
     ),
 )
 
+MARKS = Table(
+    "marks",
+    "Every withdrawal, approval and pruning: a row for each load or run that it names.",
+    key=("mark_id", "load_id", "run_id"),
+    columns=(
+        Column("mark_id", Kind.TEXT, "The mark's id"),
+        Column("kind", Kind.TEXT, "What was done", choices=("withdrawal", "approval", "pruning")),
+        Column("sequence", Kind.INTEGER, "Its order in its kind; a withdrawal's is among loads"),
+        replace(_LOAD_ID, meaning="The load withdrawn", nullable=True),
+        replace(_RUN_ID, meaning="The run approved or pruned", nullable=True),
+        Column("marked_at", Kind.TIME, "When it was done"),
+        Column("marked_by", Kind.TEXT, "The system account that did it"),
+        Column("note", Kind.TEXT, "The reason given", nullable=True),
+    ),
+)
+
 CATALOGUE = Table(
     "catalogue",
     "What this catalogue was built for. It is rebuilt when either changes.",
@@ -138,4 +159,4 @@ CATALOGUE = Table(
     ),
 )
 
-META_TABLES = (RUNS, STEPS, RUN_INPUTS, RUN_FILES, LOADS, CHECKS, REJECTED_ROWS, CATALOGUE)
+META_TABLES = (RUNS, STEPS, RUN_INPUTS, RUN_FILES, LOADS, CHECKS, REJECTED_ROWS, MARKS, CATALOGUE)

@@ -1,5 +1,6 @@
 """Writing SQL in which users' text stays text, and opening DuckDB so that it stays offline."""
 
+import os
 import re
 import threading
 from collections.abc import Iterable
@@ -39,6 +40,10 @@ def _shared_engine() -> duckdb.DuckDBPyConnection:
     # Each file is read once or twice, and a process may live for years.
     engine.execute("SET enable_external_file_cache = false")
     return engine
+
+
+# An engine's threads do not survive a fork, so each side starts another.
+os.register_at_fork(before=_shared_engine.cache_clear)
 
 
 def identifier(name: str) -> str:

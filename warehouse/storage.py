@@ -11,9 +11,21 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from ..settings.errors import WarehouseError
 from ..settings.workspace import Workspace
 from .hashing import file_hash
-from .manifests import StoredFile
+from .manifests import FORMAT_VERSION, StoredFile, refuse_newer_format
+
+_FORMAT_FILE = "format"
+
+
+def check_format(workspace: Workspace) -> None:
+    """Refuse a warehouse that a later release has written to, before anything is read or added."""
+    path = workspace.warehouse / _FORMAT_FILE
+    if path.is_file():
+        if not (version := path.read_bytes().strip()).isdigit():
+            raise WarehouseError(f"{path} is damaged: restore it.")
+        refuse_newer_format(workspace.warehouse, int(version))
 
 
 @contextmanager
@@ -29,10 +41,15 @@ def locked(workspace: Workspace, name: str) -> Iterator[None]:
 @contextmanager
 def staging_folder(workspace: Workspace) -> Iterator[Path]:
     """Lend a folder on the warehouse's own file system, and remove what is left of it."""
+    check_format(workspace)
     staging = workspace.warehouse / "staging"
     with locked(workspace, "staging"):
         staging.mkdir(exist_ok=True)
         _remove_abandoned(staging)
+        if not (workspace.warehouse / _FORMAT_FILE).exists():
+            (staging / _FORMAT_FILE).unlink(missing_ok=True)
+            (staging / _FORMAT_FILE).write_text(f"{FORMAT_VERSION}\n")
+            publish(staging / _FORMAT_FILE, workspace.warehouse / _FORMAT_FILE)
         marker = staging / f"{secrets.token_hex(8)}.lock"
         in_use = marker.open("w")
         fcntl.flock(in_use, fcntl.LOCK_EX)
@@ -86,9 +103,9 @@ def publish(staged: Path, target: Path) -> None:
 
 
 def published_folders(parent: Path, prefix: str = "") -> list[Path]:
-    return sorted(
-        path for path in parent.glob(f"{prefix}*") if path.is_dir() and path.name[0] != "."
-    )
+    names = sorted(os.listdir(parent)) if parent.is_dir() else []  # noqa: PTH208
+    wanted = (parent / name for name in names if name.startswith(prefix) and name[0] != ".")
+    return [path for path in wanted if path.is_dir()]
 
 
 def _sync(path: Path) -> None:

@@ -16,6 +16,9 @@ def run(
         str | None, typer.Option(metavar="TIME", help="Use only what had been loaded by then.")
     ] = None,
     force: Annotated[bool, typer.Option("--force", help="Run even if up to date.")] = False,
+    workers: Annotated[
+        int | None, typer.Option(min=1, help="Local Dask processes for a large book's loans.")
+    ] = None,
 ) -> None:
     """Load the inbox, then compute and publish a date."""
     from ...flows.launch import run_date
@@ -27,7 +30,7 @@ def run(
     settings = workspace.settings()
     day = parse_date("--as-of", as_of) if as_of else today(settings)
     moment = parse_knowledge_time(known_at, settings.bank.timezone)
-    result = run_date(workspace, day, moment, force)
+    result = run_date(workspace, day, moment, force, workers)
     for check in result.run.checks:
         if check.status == "warning":
             logging.getLogger("descalce").warning(check.message)

@@ -4,12 +4,15 @@ from typing import Any, Self
 
 from pydantic import field_validator, model_validator
 
+from .alerts import Alerts
 from .bank import Bank
+from .cache import Cache
 from .calendar import Calendar
 from .capital import Capital
 from .checks import Checks
 from .credit import Credit
 from .crisis import Crisis
+from .dask import Dask
 from .fetch import Fetch
 from .fixings import Fixings
 from .hedging import Hedging
@@ -17,6 +20,7 @@ from .inputs import Inputs
 from .limits import Limit
 from .market import Market
 from .mismatch import Mismatch
+from .schedule import Schedule
 from .section import Section, refuse_repeats
 from .stress import DEFAULT_SCENARIOS, NO_SHOCK, Scenario
 
@@ -36,6 +40,10 @@ class Settings(Section):
     fixings: Fixings = Fixings()
     fetch: Fetch = Fetch()
     run: Run = Run()
+    schedule: Schedule = Schedule()
+    alerts: Alerts = Alerts()
+    dask: Dask = Dask()
+    cache: Cache = Cache()
     market: Market = Market()
     capital: Capital = Capital()
     limits: dict[str, Limit] = {}
@@ -83,5 +91,9 @@ class Settings(Section):
             "bank": {"name", "language", "timezone", "rules"},
             "calendar": True,
             "fetch": True,
+            "schedule": True,
+            "alerts": True,
+            "dask": True,
+            "cache": True,
         }
         return self.model_dump(mode="json", exclude_defaults=True, exclude=no_effect)

@@ -1,0 +1,108 @@
+"""What `diff` and `verify` print."""
+
+import json
+from dataclasses import asdict
+from typing import Any
+
+from ..reports.text_table import aligned, printable, whole
+from ..tasks.audit.changes import CAUSES, Changes, FigureChange
+from ..tasks.audit.movers import LoanMove
+from ..tasks.audit.reproduction import TOLERANCE, Reproduction
+from ..warehouse.declarations import FRACTION, LOCAL_MONEY
+from ..warehouse.manifests import Run
+
+_LONGEST_SETTING = 60
+
+
+def changes_text(changes: Changes) -> str:
+    currency = changes.after.settings["bank"]["currency"]
+    header = ("", "before", "after", "change", *CAUSES)
+    figures = aligned([header, *map(_figure_cells, changes.figures)])
+    figures += [f"{it.name} is not split: {it.reason}" for it in changes.figures if it.reason]
+    if changes.before.as_of != changes.after.as_of:
+        figures.append("Market includes the passage of time.")
+    causes = [f"inputs: {', '.join(changes.datasets)}"] if changes.datasets else []
+    causes += [f"{n}: {_setting(a)} → {_setting(b)}" for n, (a, b) in changes.settings.items()]
+    causes += [
+        f"method of {n}: {a or 'none'} → {b or 'none'}" for n, (a, b) in changes.methods.items()
+    ]
+    blocks = {
+        f"Headline figures (money in {currency})": figures,
+        "What differs": causes or ["No input, setting or method."],
+        "Loans whose mismatch value moved most": _loan_lines(changes.loans),
+    }
+    heading = f"From {_named(changes.before)} to {_named(changes.after)}"
+    sections = ("\n  ".join([title, *lines]) for title, lines in blocks.items() if lines)
+    return "\n\n".join([heading, *sections])
+
+
+def changes_json(changes: Changes) -> str:
+    loans = changes.loans and [asdict(it) | {"change": it.change} for it in changes.loans]
+    values = {
+        "before": changes.before.run_id,
+        "after": changes.after.run_id,
+        "figures": [asdict(figure) | {"change": figure.change} for figure in changes.figures],
+        "datasets": changes.datasets,
+        "settings": changes.settings,
+        "methods": changes.methods,
+        "loans": loans,
+    }
+    return json.dumps(values, indent=1)
+
+
+def reproduction_text(run: Run, found: Reproduction) -> str:
+    if found.changed_methods:
+        return (
+            f"{_named(run)} was not computed again, because methods have changed since: "
+            f"{', '.join(found.changed_methods)}.\nOnly the hashes were checked. It was made by "
+            f"descalce {run.libraries['descalce']}."
+        )
+    lines = [f"{_named(run)} {'does not reproduce:' if found.faults else 'reproduces:'}"]
+    lines += map(printable, found.faults)
+    lines.append(f"{len(found.identical)} tables are the same byte for byte")
+    if found.equal:
+        lines.append(f"equal within {TOLERANCE:g}: {', '.join(found.equal)}")
+    if found.not_compared:
+        lines.append(f"pruned, and so not compared: {', '.join(found.not_compared)}")
+    if found.changed_libraries:
+        lines.append(f"libraries have changed since: {', '.join(found.changed_libraries)}")
+    return "\n  ".join(lines)
+
+
+def _named(run: Run) -> str:
+    return f"{run.as_of} (version {run.version}, run {run.run_id})"
+
+
+def _figure_cells(figure: FigureChange) -> tuple[str, ...]:
+    levels = (_amount(value, figure.unit) for value in (figure.before, figure.after))
+    moves = [figure.change, *((figure.parts or {}).get(cause) for cause in CAUSES)]
+    return (figure.name, *levels, *(_amount(move, figure.unit, "+") for move in moves))
+
+
+def _amount(value: float | None, unit: str, sign: str = "") -> str:
+    if value is None:
+        return "n/a"
+    if value == 0:
+        return "0"
+    style = {LOCAL_MONEY: ",.0f", FRACTION: ".3%"}.get(unit, ",.4g")
+    return format(value, sign + style)
+
+
+def _setting(value: Any) -> str:
+    written = "the default" if value is None else printable(json.dumps(value, ensure_ascii=False))
+    return written if len(written) <= _LONGEST_SETTING else f"{written[:_LONGEST_SETTING]}…"
+
+
+def _loan_lines(loans: list[LoanMove] | None) -> list[str]:
+    if loans is None:
+        return ["Not known: a run's loans were pruned, and its methods are not today's."]
+    rows = [
+        (
+            loan.loan_id,
+            "absent" if loan.before is None else whole(loan.before),
+            "absent" if loan.after is None else whole(loan.after),
+            _amount(loan.change, LOCAL_MONEY, "+"),
+        )
+        for loan in loans
+    ]
+    return aligned([("loan", "before", "after", "change"), *rows]) if rows else []

@@ -1,0 +1,46 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ...settings.errors import WarehouseError
+from ..options import WorkspaceFolder
+
+
+def verify(
+    name: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="[RUN]", help="An id, DATE, DATE@2 or DATE@filed; by default the latest."
+        ),
+    ] = None,
+    files_only: Annotated[
+        bool, typer.Option("--files-only", help="Check the hashes, and compute nothing.")
+    ] = False,
+    folder: WorkspaceFolder = Path(),
+) -> None:
+    """Check the stored files against their hashes, then compute a run again and compare."""
+    from ...settings.workspace import Workspace
+    from ...tasks.audit.reproduction import reproduce
+    from ...warehouse.integrity import inspect_files
+    from ...warehouse.runs import latest_versions, named_run, runs_of
+    from ..audit_text import reproduction_text
+
+    workspace = Workspace.open(folder)
+    run = named_run(workspace, name) if name else None
+    inspection = inspect_files(workspace, run and run.run_id)
+    if inspection.faults:
+        heading = "The warehouse is damaged. Restore these from a backup:"
+        raise WarehouseError("\n  ".join([heading, *inspection.faults]))
+    print(f"{inspection.files:,} stored files match their hashes.")
+    if files_only:
+        return
+    if run is None:
+        if not (current := latest_versions(runs_of(workspace))):
+            print("No run is published yet, so none was computed again.")
+            return
+        run = current[max(current)]
+    found = reproduce(workspace, run)
+    if found.faults:
+        raise WarehouseError(reproduction_text(run, found))
+    print(reproduction_text(run, found))

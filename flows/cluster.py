@@ -1,0 +1,168 @@
+"""Dask: local worker processes, or the scheduler in the settings."""
+
+import logging
+import socket
+import threading
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+from uuid import uuid4
+
+from ..settings.errors import SettingsError
+from ..settings.sections import Settings
+from ..settings.workspace import Workspace
+from ..tasks.context import Cluster, Part, RunContext
+from ..tasks.operations.cache import ContentCache, code_stamp
+from ..warehouse.known_inputs import KnownInputs
+from ..warehouse.manifests import Check
+
+if TYPE_CHECKING:
+    from distributed import Client, Future
+
+T = TypeVar("T")
+
+_WATCH_SECONDS = 5
+
+log = logging.getLogger("descalce")
+
+
+def uses_dask(settings: Settings, workers: int | None) -> bool:
+    return settings.dask.address is not None if workers is None else workers > 1
+
+
+@contextmanager
+def dask_client(
+    workspace: Workspace, settings: Settings, workers: int | None, api: str | None = None
+) -> Iterator["Client"]:
+    """Start `workers` processes, or else connect. Refuse workers that could not do the work."""
+    from distributed import Client, LocalCluster
+
+    patience, target = settings.dask.timeout_seconds, settings.dask.address
+    if not log.isEnabledFor(logging.DEBUG):
+        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    with ExitStack() as stack:
+        if workers:
+            log.info(f"Starting {workers} Dask workers…")
+            cluster = LocalCluster(
+                n_workers=workers,
+                threads_per_worker=1,
+                host="127.0.0.1",
+                dashboard_address="127.0.0.1:0",
+                scheduler_kwargs={"dashboard": False},
+                # No limit, so that a bank's rows are never spilled to a temporary folder.
+                memory_limit=0,
+                silence_logs=logging.CRITICAL,
+            )
+            target = stack.enter_context(cluster)
+        try:
+            client = stack.enter_context(Client(target, timeout=patience, set_as_default=False))
+        except OSError as error:
+            raise OSError(f"The Dask scheduler at {target} does not answer: {error}") from None
+        _wait_for_a_worker(client, patience)
+        _check_workers(client, workspace, api)
+        yield client
+
+
+def as_finished(client: "Client", futures: Iterable["Future"], patience: float) -> Iterator[Any]:
+    """Yield futures as they end. Dask itself would wait for ever on a cluster with no workers."""
+    pending, changed = list(futures), threading.Event()
+    for future in pending:
+        future.add_done_callback(lambda _: changed.set())
+    while pending:
+        if not changed.wait(_WATCH_SECONDS):
+            _wait_for_a_worker(client, patience)
+        changed.clear()
+        for future in [future for future in pending if future.done()]:
+            pending.remove(future)
+            yield future
+
+
+def _wait_for_a_worker(client: "Client", patience: float) -> None:
+    try:
+        client.wait_for_workers(1, timeout=patience)
+    except TimeoutError:
+        raise OSError(f"The Dask scheduler has had no worker for {patience:g} seconds.") from None
+
+
+def _check_workers(client: "Client", workspace: Workspace, api: str | None) -> None:
+    seen: Any = client.run(_what_a_worker_sees, str(workspace.settings_file), on_error="ignore")
+    if not seen:
+        raise SettingsError("No Dask worker could import descalce: install it on each.")
+    for worker, (host, stamp, sees_workspace) in seen.items():
+        if not sees_workspace:
+            raise SettingsError(
+                f"The Dask worker {worker} cannot see {workspace.root}: mount it at the same path."
+            )
+        if stamp != code_stamp():
+            raise SettingsError(
+                f"The Dask worker {worker} has another release of descalce or of its numerical "
+                "libraries. Install the same ones, and restart it."
+            )
+        if api and "//127.0.0.1:" in api and host != socket.gethostname():
+            raise SettingsError(
+                f"The Dask worker on {host} cannot reach a Prefect server on this machine's "
+                "loopback. Set PREFECT_API_URL to one that both can reach."
+            )
+
+
+def _what_a_worker_sees(settings_file: str) -> tuple[str, str, bool]:
+    return socket.gethostname(), code_stamp(), Path(settings_file).is_file()
+
+
+class _RunRecipe(NamedTuple):
+    """What a worker needs to make a run's context again. It holds paths, and no rows."""
+
+    token: str
+    as_of: date
+    settings: Settings
+    inputs: KnownInputs
+    cache: ContentCache | None
+
+
+class _Partitions:
+    """Connects at the first need, so that a small book's run never depends on the cluster."""
+
+    def __init__(self, connect: Callable[[], "Client"]) -> None:
+        self._connect, self._client = connect, None
+        self._lock, self._token = threading.Lock(), uuid4().hex
+
+    def map(
+        self, run: RunContext, function: Callable[[RunContext, Part], T], parts: Sequence[Part]
+    ) -> list[T]:
+        with self._lock:
+            client = self._client = self._client or self._connect()
+        recipe = _RunRecipe(self._token, run.as_of, run.settings, run.inputs, run.cache)
+        futures = [client.submit(_on_worker, recipe, function, part, pure=False) for part in parts]
+        finished = as_finished(client, futures, run.settings.dask.timeout_seconds)
+        answers = {future.key: future.result() for future in finished}
+        for _, checks in answers.values():
+            for check in checks:
+                run.record(check)
+        return [answers[future.key][0] for future in futures]
+
+
+@contextmanager
+def cluster_for_partitions(
+    workspace: Workspace, settings: Settings, workers: int | None
+) -> Iterator[Cluster | None]:
+    """Lend one run what its `map` needs."""
+    with ExitStack() as stack:
+        cluster = _Partitions(
+            lambda: stack.enter_context(dask_client(workspace, settings, workers))
+        )
+        yield cluster if uses_dask(settings, workers) else None
+
+
+_latest_context: dict[str, RunContext] = {}
+
+
+def _on_worker(
+    recipe: _RunRecipe, function: Callable[[RunContext, Part], T], part: Part
+) -> tuple[T, list[Check]]:
+    """A worker keeps its latest run's context, so that the parts share rates and fits."""
+    if (run := _latest_context.get(recipe.token)) is None:
+        _latest_context.clear()
+        run = _latest_context[recipe.token] = RunContext(*recipe[1:])
+    return function(run, part), run.checks

@@ -1,0 +1,12 @@
+"""`[cache]`: costly results that dates share, kept in the workspace's `cache` folder."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from .section import Section
+
+
+class Cache(Section):
+    max_megabytes: Annotated[float, Field(ge=0)] = 200
+    """The entries used longest ago are removed to keep under this. 0 switches the cache off."""

@@ -1,0 +1,1 @@
+"""Checking a stored run, and explaining how two differ."""

@@ -1,0 +1,81 @@
+"""Whether each date's current version is what a run would give now, and if not, why."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date, timedelta
+from typing import Literal
+
+from ...settings.sections import Settings
+from ...settings.workspace import Workspace
+from ...warehouse.known_inputs import KnownInputs
+from ...warehouse.manifests import Run
+from ...warehouse.runs import latest_versions, runs_of
+from ..inputs.calendar import business_days
+from ..plan import plan_run
+from .dates import month_end_dates
+
+Dates = Literal["business_days", "month_ends", "published"]
+
+
+@dataclass(frozen=True)
+class Freshness:
+    as_of: date
+    current: Run | None
+    changed: tuple[str, ...] = ()
+    """Which of the inputs, the settings and the methods differ from the current version's."""
+
+    @property
+    def is_due(self) -> bool:
+        return self.current is None or bool(self.changed)
+
+    def __str__(self) -> str:
+        if self.current is None:
+            return "missing"
+        return f"stale: {' and '.join(self.changed)} changed" if self.changed else "up to date"
+
+
+def freshness(workspace: Workspace, settings: Settings, days: Iterable[date]) -> list[Freshness]:
+    current, stored = latest_versions(runs_of(workspace)), KnownInputs.stored(workspace)
+
+    def judged(day: date) -> Freshness:
+        if (run := current.get(day)) is None:
+            return Freshness(day, None)
+        was = dict(run.fingerprints)
+        now = dict(plan_run(workspace, settings, day, stored=stored).fingerprints)
+        changed = (
+            part
+            for part in ("inputs", "settings", "methods")
+            if was[f"{part}_fingerprint"] != now[f"{part}_fingerprint"]
+        )
+        return Freshness(day, run, tuple(changed))
+
+    return [judged(day) for day in days]
+
+
+def wanted_dates(
+    workspace: Workspace,
+    settings: Settings,
+    first: date,
+    last: date,
+    dates: Dates = "business_days",
+) -> list[Freshness]:
+    """Judge a backfill's dates. A day off that was once run is kept up to date with the rest."""
+    days = [day for day in latest_versions(runs_of(workspace)) if first <= day <= last]
+    if dates == "month_ends":
+        days = month_end_dates(settings, KnownInputs.stored(workspace), first, last)
+    elif dates == "business_days":
+        days = sorted({*business_days(settings, first, last), *days})
+    return freshness(workspace, settings, days)
+
+
+def dates_to_catch_up(workspace: Workspace, settings: Settings, last: date) -> list[date]:
+    """Return the recent dates up to `last` that the schedule has missed, or should restate."""
+    began = min((run.as_of for run in runs_of(workspace)), default=date.max)
+    first = max(began, last - timedelta(settings.schedule.catch_up_days))
+    if first > last:
+        return []
+    return [
+        each.as_of
+        for each in wanted_dates(workspace, settings, first, last)
+        if each.current is None or (each.is_due and settings.schedule.restate)
+    ]

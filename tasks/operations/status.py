@@ -1,0 +1,67 @@
+"""What an operator asks each morning: did it run, on what, and is anything owed."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from ...settings.workspace import Workspace
+from ...warehouse.datasets import DATASETS
+from ...warehouse.known_inputs import KnownInputs
+from ...warehouse.manifests import Run
+from ...warehouse.runs import filed_runs, latest_versions, read_result, runs_of
+from ...warehouse.tables.capital import LIMITS
+from ..inputs.calendar import business_days, today
+from ..intake.inbox import waiting_files
+from .freshness import Freshness, freshness
+
+
+@dataclass(frozen=True)
+class Status:
+    today: date
+    recent: list[Run]
+    """The last to end, newest first."""
+    latest: Run | None
+    """The current version of the last date."""
+    current: set[str]
+    filed: set[str]
+    inputs: dict[str, date]
+    """Each dataset's latest date."""
+    waiting: list[str]
+    """Files in the inbox."""
+    limits: list[dict[str, Any]]
+    stale: list[Freshness]
+    missing: list[date]
+    """Business days with no run, between the first date that has one and the last."""
+
+
+def status_of(workspace: Workspace, recent: int) -> Status:
+    settings, runs = workspace.settings(), runs_of(workspace)
+    current, known = latest_versions(runs), KnownInputs.stored(workspace)
+    latest = current[max(current)] if current else None
+    expected = business_days(settings, min(current), max(current)) if current else []
+    return Status(
+        today=today(settings),
+        recent=sorted(runs, key=lambda run: run.finished_at, reverse=True)[:recent],
+        latest=latest,
+        current={run.run_id for run in current.values()},
+        filed=set(filed_runs(workspace).values()),
+        inputs={
+            name: max(load.last_date for load in loads)
+            for name, dataset in DATASETS.items()
+            if (loads := known.loads_of(dataset))
+        },
+        waiting=[str(path.relative_to(workspace.root)) for path in waiting_files(workspace)],
+        limits=limits_of(workspace, latest) if latest else [],
+        stale=stale_dates(workspace),
+        missing=[day for day in expected if day not in current],
+    )
+
+
+def stale_dates(workspace: Workspace) -> list[Freshness]:
+    published = latest_versions(runs_of(workspace))
+    return [each for each in freshness(workspace, workspace.settings(), published) if each.is_due]
+
+
+def limits_of(workspace: Workspace, run: Run) -> list[dict[str, Any]]:
+    limits = read_result(workspace, run, LIMITS.name)
+    return [] if limits is None else limits.select(LIMITS.names).to_pylist()

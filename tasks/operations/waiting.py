@@ -1,0 +1,64 @@
+"""What a scheduled run waits for, and which of its failures another attempt may mend."""
+
+from datetime import date
+
+from ...settings.sections import Settings
+from ...settings.workspace import Workspace
+from ...warehouse.datasets import DATASETS, FX
+from ...warehouse.declarations import Dataset
+from ...warehouse.known_inputs import KnownInputs
+from ..context import RunContext
+from ..inputs.book import held_currencies
+from ..inputs.fixings import rate_history
+from ..intake.inbox import MAPPING_FILE, waiting_files
+from ..publication import AnalysisFailed
+from .dates import ends_month
+
+
+def late_inputs(workspace: Workspace, settings: Settings, as_of: date) -> list[str]:
+    """Name what the schedule expects for a date and has not got."""
+    expected = settings.schedule.wait_for
+    if ends_month(settings, as_of):
+        expected = [*expected, *settings.schedule.wait_for_at_month_end]
+    run = RunContext(as_of, settings, KnownInputs.stored(workspace))
+    return [late for name in dict.fromkeys(expected) for late in _late(run, DATASETS[name])]
+
+
+def _late(run: RunContext, dataset: Dataset) -> list[str]:
+    if dataset.is_snapshot:
+        if run.snapshot_date(dataset) != run.as_of:
+            return [dataset.name]
+        parts = run.inputs.missing_parts(dataset).get(run.as_of, [])
+        return [f"{dataset.name} ({part})" for part in parts]
+    if not run.has(dataset) or run.rows(dataset)["date"].max().date() != run.as_of:
+        return [dataset.name]
+    if dataset is not FX:
+        return []
+    histories = {currency: rate_history(run, currency) for currency in held_currencies(run)}
+    return [
+        f"fx ({currency})"
+        for currency, history in histories.items()
+        if history.empty or history.index[-1].date() != run.as_of
+    ]
+
+
+def state_of_inputs(workspace: Workspace) -> object:
+    """Return something that changes whenever a refusal may have been mended."""
+    watched = [workspace.settings_file, *workspace.inbox.glob(f"*/{MAPPING_FILE}")]
+    files = {}
+    for path in [*watched, *waiting_files(workspace)]:
+        try:
+            files[path] = path.stat().st_size, path.stat().st_mtime_ns
+        except FileNotFoundError:
+            continue
+    return files, KnownInputs.stored(workspace).last_sequence
+
+
+def may_pass(error: BaseException) -> bool:
+    """A full disk or a lost connection may. Wrong data, settings or code would only fail again."""
+    import duckdb
+    import httpx
+
+    cause = error.__cause__ if isinstance(error, AnalysisFailed) else error
+    machine = OSError | MemoryError | duckdb.IOException | duckdb.OutOfMemoryException
+    return isinstance(cause, machine | httpx.TransportError)
