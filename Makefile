@@ -1,8 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
+BENCHMARKS := option_prices default_simulation cohort_migration read_million daily_run questions \
+	backfill query_growth
 
-.PHONY: install demo test lint constraints
+.PHONY: install demo test lint docs bench constraints
 
 install: $(INSTALLED)
 
@@ -17,6 +19,15 @@ lint: $(INSTALLED)
 	$(BIN)/ruff format --check .
 	$(BIN)/pyright
 	$(BIN)/lint-imports
+
+docs: $(INSTALLED)
+	$(BIN)/python docs/reference.py
+
+# creditriskengine asks for pandas 2, which the functions that are timed do not use.
+bench: $(INSTALLED)
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[bench]'
+	$(BIN)/pip install --quiet --no-deps creditriskengine
+	@for name in $(BENCHMARKS); do echo "== $$name"; $(BIN)/python benchmarks/$$name.py || exit; done
 
 # Pins what is installed now. Run it after upgrading a library in .venv.
 constraints:

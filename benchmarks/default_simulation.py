@@ -1,8 +1,7 @@
-"""The default simulation beside plain NumPy: 100,000 borrowers by 100,000 scenarios.
+"""The default simulation beside plain NumPy and creditriskengine: 100,000 borrowers and scenarios.
 
-Run it as `python benchmarks/default_simulation.py`. The plain twin draws a number for every
-borrower, so it is timed on the first scenarios only, and both are given in processor time for
-one borrower and scenario.
+Those two draw a number for every borrower, so they are timed on the first scenarios only. All are
+given in processor time for one borrower and scenario.
 """
 
 import argparse
@@ -12,6 +11,7 @@ import sys
 import time
 
 import numpy as np
+from creditriskengine.portfolio.copula import simulate_single_factor
 
 from descalce.models.credit import simulate_defaults
 from descalce.models.credit.portfolio import one_factor
@@ -39,12 +39,15 @@ def main() -> None:
         "Six ratings": random.choice([0.0005, 0.001, 0.002, 0.01, 0.02, 0.05], size.borrowers),
         "Every PD different": 0.0005 * 100 ** random.random(size.borrowers),
     }
+    simulate_defaults(exposure, books["Six ratings"], CORRELATION, size.scenarios)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    print(
+        f"Peak memory, before the peers: {peak / (1e6 if sys.platform == 'darwin' else 1e3):.0f} MB"
+    )
+
     for name, pd in books.items():
         print(f"{name}, mean PD {pd.mean():.2%}, on {size.threads} threads:")
         compare(exposure, pd, size.scenarios, size.threads)
-
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    print(f"Peak memory: {peak / (1e6 if sys.platform == 'darwin' else 1e3):.0f} MB")
 
 
 def compare(exposure: np.ndarray, pd: np.ndarray, scenarios: int, threads: int) -> None:
@@ -52,6 +55,10 @@ def compare(exposure: np.ndarray, pd: np.ndarray, scenarios: int, threads: int) 
     started = time.process_time()
     plain_default_losses(one_factor(exposure, pd, CORRELATION), few)
     plain = (time.process_time() - started) / (len(pd) * PLAIN_SCENARIOS)
+
+    started = time.process_time()
+    simulate_single_factor(pd, np.ones_like(pd), exposure, CORRELATION, PLAIN_SCENARIOS, seed=0)
+    peer = (time.process_time() - started) / (len(pd) * PLAIN_SCENARIOS)
 
     started, clock = time.process_time(), time.perf_counter()
     loss = simulate_defaults(exposure, pd, CORRELATION, scenarios, threads=threads)
@@ -61,6 +68,7 @@ def compare(exposure: np.ndarray, pd: np.ndarray, scenarios: int, threads: int) 
     print(
         f"  {1e9 * fast:.2f} ns a borrower-scenario; NumPy {1e9 * plain:.1f}: {plain / fast:.0f}×"
     )
+    print(f"  creditriskengine {1e9 * peer:.1f}: {peer / fast:.0f}×")
     print(f"  standard error of 99.9% VaR: {loss.standard_error(0.999) / loss.var(0.999):.2%}")
 
 

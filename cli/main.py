@@ -23,7 +23,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     debug = "--debug" in arguments
     try:
         with _log_to_standard_error(debug):
-            _application()([word for word in arguments if word != "--debug"], prog_name="descalce")
+            application()([word for word in arguments if word != "--debug"], prog_name="descalce")
     except SystemExit as stop:
         return stop.code if isinstance(stop.code, int) else 1
     except BrokenPipeError:
@@ -37,20 +37,20 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return 0
 
 
-def _application() -> typer.Typer:
+def application() -> typer.Typer:
     """Each module of `commands` has one function of its own name, and imports little."""
-    application = typer.Typer(
+    root = typer.Typer(
         help="Daily risk for banks in dollarised economies. Add --debug for tracebacks.",
         add_completion=False,
         no_args_is_help=True,
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
     )
-    application.callback()(lambda: None)
+    root.callback()(lambda: None)
     for found in pkgutil.iter_modules(commands.__path__):
         module = importlib.import_module(f"{commands.__name__}.{found.name}")
-        application.command()(getattr(module, found.name))
-    return application
+        root.command()(getattr(module, found.name))
+    return root
 
 
 def _describe(error: Exception) -> str:

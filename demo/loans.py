@@ -51,6 +51,7 @@ def make_loans(
             "balance": balance,
             "maturity_date": maturity,
             "amortisation": amortisation,
+            "seniority": np.where(random.random(count) < 0.6, "senior_secured", "senior_unsecured"),
             "payment_months": np.where(is_firm, 3, 1),
             "interest_rate": (currency.map(_INTEREST) + random.uniform(-0.02, 0.03, count)).round(
                 4

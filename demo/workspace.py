@@ -66,7 +66,7 @@ def _files(loan_count: int, days: list[date]) -> Iterator[tuple[str, str, pd.Dat
     dollar_loans = loans.loc[loans["currency"] == "USD", "balance"].sum()
 
     yield "ratings", "ratings", ratings
-    yield "curves", "curves", treasury.curves([*days, RUN_DATE])
+    yield "curves", "curves", treasury.curves([*_MONTH_ENDS, RUN_DATE])
     for day in days:
         book = snapshot(loans, ratings, day, last_day)
         balance, capital = treasury.balance_and_capital(book, _spots(day))

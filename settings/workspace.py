@@ -88,6 +88,7 @@ class Workspace:
         chosen = {"currency": currency, "rules": rules, "language": language}
         text = _filled(
             _HERE / "starter.toml",
+            local=currency,
             foreign=foreign,
             **{key: json.dumps(value, ensure_ascii=False) for key, value in chosen.items()},
         )

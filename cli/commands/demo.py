@@ -7,8 +7,10 @@ from .run import run
 
 
 def demo(
-    folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path("descalce-demo"),
-    loans: Annotated[int | None, typer.Option(min=20, help="The book's size; 5,000.")] = None,
+    folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="A new folder.")] = Path(
+        "descalce-demo"
+    ),
+    loans: Annotated[int | None, typer.Option(min=20, help="How many; by default 5,000.")] = None,
 ) -> None:
     """Make and run a made-up bank, on the ECB's real exchange rates."""
     from ...demo.workspace import RUN_DATE, make_demo

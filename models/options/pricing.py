@@ -1,5 +1,7 @@
 """Option prices: by the exact formula, or from a table of it when there are many."""
 
+import os
+from concurrent.futures import ThreadPoolExecutor
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -16,7 +18,7 @@ WORTH_A_TABLE = 50_000
 """With fewer options, building a table and loading its compiled code takes longer than it saves."""
 
 # Small enough to stay in the processor's cache.
-_OPTIONS_PER_BLOCK = 16_384
+_OPTIONS_PER_BLOCK = 32_768
 
 
 def price(
@@ -42,10 +44,12 @@ def price(
         if table := price_table(model, float(terms[2].max())):
             flat = [np.broadcast_to(term, together.shape).reshape(-1) for term in terms]
             blocks = [
-                _interpolated(model, table, *(term[at : at + _OPTIONS_PER_BLOCK] for term in flat))
+                [term[at : at + _OPTIONS_PER_BLOCK] for term in flat]
                 for at in range(0, together.size, _OPTIONS_PER_BLOCK)
             ]
-            return np.concatenate(blocks).reshape(together.shape)
+            with ThreadPoolExecutor(os.cpu_count()) as threads:
+                prices = threads.map(lambda block: _interpolated(model, table, *block), blocks)
+                return np.concatenate(list(prices)).reshape(together.shape)
     return value(model, *terms).price
 
 

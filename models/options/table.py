@@ -28,7 +28,7 @@ _LONGEST_YEARS = (1.1, 11.0, 41.0)
 _LEAST_VOLATILITY = 1e-7
 _COLUMN_STEPS, _ROW_STEP_FACTOR = (0.12, 0.075, 0.045), 2.5
 _SPLINE_DEGREE, _REFINEMENT = 9, 5
-_ROWS_PER_BLOCK = 8
+_BLOCKS_OF_ROWS = 4
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,9 @@ class PriceTable:
 
     def at(self, channel: int, level: Floats, years: Floats) -> Floats:
         """Return a call's price over the discounted spot, or one of its chances of exercise."""
-        width = np.arcsinh(level / (self.volatility * np.sqrt(years)))
+        z = level / (self.volatility * np.sqrt(years))
+        # asinh, which NumPy's own takes twice as long over.
+        width = np.copysign(np.log(np.abs(z) + np.sqrt(z * z + 1)), z)
         return interpolate(self.grid, channel, np.log(years), width)
 
     def rows(self, channel: int, years: Floats) -> Floats:
@@ -71,7 +73,7 @@ def verified_table(model: Model, most_years: float) -> PriceTable | None:
     for step in _COLUMN_STEPS:
         rows = _nodes(math.log(LEAST_YEARS), math.log(most_years), step * _ROW_STEP_FACTOR)
         columns = _nodes(-reach, reach, step)
-        grid = _refined(_exact(model, rows, columns), rows, columns)
+        grid = _refined(_at_nodes(model, rows, columns), rows, columns)
         table = PriceTable(volatility, float(model._jump_drift()), most_years, grid)
         if _matches(table, model, *((nodes[1:] + nodes[:-1]) / 2 for nodes in (rows, columns))):
             return table
@@ -96,9 +98,11 @@ def _refined(values: Floats, rows: Floats, columns: Floats) -> Grid:
 def _matches(table: PriceTable, model: Model, rows: Floats, columns: Floats) -> bool:
     level, years = np.broadcast_arrays(*_level_and_years(model, rows, columns))
     covered = table.covers(level, years)
+    level, years = level[covered], years[covered]
+    short = years <= _LONGEST_YEARS[0]
+    exact = np.hstack([_exact(model, level[part], years[part]) for part in (short, ~short)])
     errors = [
-        np.abs(table.at(channel, level[covered], years[covered]) - exact[covered]).max()
-        for channel, exact in enumerate(_exact(model, rows, columns))
+        np.abs(table.at(channel, level, years) - exact[channel]).max() for channel in range(3)
     ]
     return bool(errors[PRICE] <= TOLERANCE and np.max(errors) <= 10 * TOLERANCE)
 
@@ -108,12 +112,13 @@ def _level_and_years(model: Model, rows: Floats, columns: Floats) -> tuple[Float
     return np.sinh(columns) * floats(model.volatility) * np.sqrt(years), years
 
 
-def _exact(model: Model, rows: Floats, columns: Floats) -> Floats:
+def _at_nodes(model: Model, rows: Floats, columns: Floats) -> Floats:
     """Return the three channels. Short terms are priced apart, as they need fewer jumps."""
-    blocks = []
-    for start in range(0, len(rows), _ROWS_PER_BLOCK):
-        level, years = _level_and_years(model, rows[start : start + _ROWS_PER_BLOCK], columns)
-        # Far outside what the table covers, strikes would overflow.
-        strike = np.exp(np.clip(level - model._jump_drift() * years, -200, 200))
-        blocks.append(value(model, 1.0, strike, years, 0.0, 0.0))
-    return np.concatenate(blocks, axis=1)
+    blocks = np.array_split(rows, _BLOCKS_OF_ROWS)
+    return np.hstack([_exact(model, *_level_and_years(model, block, columns)) for block in blocks])
+
+
+def _exact(model: Model, level: Floats, years: Floats) -> Floats:
+    # Far outside what the table covers, strikes would overflow.
+    strike = np.exp(np.clip(level - model._jump_drift() * years, -200, 200))
+    return np.array(value(model, 1.0, strike, years, 0.0, 0.0))

@@ -25,7 +25,7 @@ def _positions(run: StoredRun) -> list[str]:
 
 def _backtest(run: StoredRun) -> list[str]:
     return [
-        f"Backtest: VaR passed on {row['exceptions']} of {row['observations']} days; "
+        f"Backtest: VaR was exceeded on {row['exceptions']} of {row['observations']} days; "
         + (f"{row['zone']} zone" if row["zone"] else "too few for a zone")
         + (", provisional" if row["zone"] and row["provisional"] else "")
         for row in run.rows(BACKTEST_SUMMARY, method=run.setting("market", "method"))

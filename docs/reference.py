@@ -1,0 +1,194 @@
+"""Write commands.md, settings.md and tables.md from the declarations. `make docs` runs it."""
+
+import json
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any, Literal, get_args, get_origin
+
+import typer
+from pydantic import BaseModel
+from pydantic.fields import FieldInfo
+
+from descalce.cli.main import application
+from descalce.settings.rule_packs import load_rules
+from descalce.settings.sections import Settings
+from descalce.tasks.analysis import analyses, writer_of
+from descalce.warehouse.datasets import DATASETS
+from descalce.warehouse.declarations import Dataset, ResultTable, Table
+from descalce.warehouse.meta import META_TABLES
+from descalce.warehouse.tables import result_tables
+
+HERE = Path(__file__).parent
+GENERATED = "<!-- Written by `make docs`, from the declarations in the source. -->"
+
+COMMANDS = """# Commands
+
+Every command but `init` and `demo` takes `-w DIR`. The default is `$DESCALCE_WORKSPACE`, then the
+current folder. Progress and warnings go to standard error, and `--debug` adds tracebacks.
+
+| exit status | meaning |
+|---|---|
+| 0 | done, even with warnings or a breached limit |
+| 1 | failed |
+| 2 | a wrong call, or wrong settings |
+| 3 | data refused: nothing of it was stored |
+"""
+SETTINGS = """# Settings
+
+`descalce.toml` needs only `bank.currency`. An unknown key is an error that names the nearest valid
+one. Rates, probabilities and shares are fractions: 0.15 is 15%. "Rules" marks a default that comes
+from the [rule pack](rules.md). A table of values that the pack fills is overridden entry by entry.
+"""
+TABLES = """# Tables
+
+The data dictionary. The same words are the SQL comments in `warehouse/descalce.duckdb`, and
+[data-teams.md](data-teams.md) shows how to query it.
+
+Rates, probabilities and shares are fractions. Losses are positive. Money is in the bank's currency
+unless the name ends in `_ccy`. No table holds a total among its parts, so `sum()` is safe within
+one model, method, scenario, dimension or risk.
+
+| schema | holds |
+|---|---|
+| `results` | for each date, the result tables of its latest finished run made without `--known-at` |
+| `filed` | the same tables, for approved versions |
+| `history` | the same tables, with every version |
+| `inputs` | each dataset as known now, with the `load_id` and `line` of each row |
+| `meta` | runs, loads and checks |
+"""
+
+
+def table(header: Iterable[str], rows: Iterable[Iterable[str]]) -> str:
+    names = list(header)
+    cells = [names, ["---"] * len(names), *rows]
+    lines = (
+        " | ".join(" ".join(cell.split()).replace("|", "\\|") for cell in row) for row in cells
+    )
+    return "".join(f"| {line} |\n" for line in lines)
+
+
+def commands() -> Iterator[str]:
+    yield COMMANDS
+    group: Any = typer.main.get_command(application())
+    for name, command in sorted(group.commands.items()):
+        yield f"## {name}\n\n{command.help}\n"
+        rows = [
+            (f"`{_usage(parameter)}`", _help(parameter))
+            for parameter in command.params
+            if "--workspace" not in parameter.opts
+        ]
+        if rows:
+            yield table(("argument", "meaning"), rows)
+
+
+def _usage(parameter: Any) -> str:
+    if parameter.param_type_name == "argument":
+        return parameter.metavar or parameter.name.upper()
+    return " ".join(filter(None, [parameter.opts[0], parameter.metavar]))
+
+
+def _help(parameter: Any) -> str:
+    said = [parameter.help or ""]
+    if parameter.required and parameter.param_type_name == "option":
+        said.append("Required.")
+    elif parameter.default not in (None, False, [], ()):
+        said.append(f"Default: `{parameter.default}`.")
+    return " ".join(said)
+
+
+def settings() -> Iterator[str]:
+    yield SETTINGS
+    ruled = {name for pack in ("basel", "uy", "pe") for name in load_rules(pack, HERE)}
+    for name, field in Settings.model_fields.items():
+        yield f"## {name}\n"
+        if field.description:
+            yield f"{field.description}\n"
+        rows = [
+            (f"`{key.removeprefix(f'{name}.')}`", _default(leaf, key in ruled), _meaning(leaf))
+            for key, leaf in _leaves(name, field)
+        ]
+        yield table(("key", "default", "meaning"), rows)
+
+
+def _leaves(key: str, field: FieldInfo) -> Iterator[tuple[str, FieldInfo]]:
+    """Yield the plain values under a key. NAME stands for the key of a table of sections."""
+    kind = field.annotation
+    inner = [each for each in (kind, *get_args(kind)) if _is_section(each)]
+    if not inner:
+        yield key, field
+        return
+    key += ".NAME" if get_origin(kind) is dict else ""
+    for name, nested in inner[0].model_fields.items():
+        yield from _leaves(f"{key}.{name}", nested)
+
+
+def _is_section(kind: Any) -> bool:
+    return isinstance(kind, type) and issubclass(kind, BaseModel)
+
+
+def _default(field: FieldInfo, is_ruled: bool) -> str:
+    if is_ruled:
+        return "rules"
+    if field.is_required():
+        return "required"
+    default = field.get_default(call_default_factory=True)
+    return "" if default in (None, "", [], {}) else f"`{json.dumps(default, default=str)}`"
+
+
+def _meaning(field: FieldInfo) -> str:
+    choices = get_args(field.annotation) if get_origin(field.annotation) is Literal else ()
+    listed = f" One of {', '.join(f'`{choice}`' for choice in choices)}." if choices else ""
+    return (field.description or "") + listed
+
+
+def tables() -> Iterator[str]:
+    yield TABLES
+    parts: dict[str, tuple[str, Iterable[Table]]] = {
+        "Inputs": (
+            "A file needs the columns in bold. Its other columns are kept as text.",
+            DATASETS.values(),
+        ),
+        "Results": ("Each also has `as_of` and `run_id`.", result_tables().values()),
+        "Meta": ("", META_TABLES),
+    }
+    for title, (said, declared) in parts.items():
+        links = ", ".join(f"[{each.name}](#{each.name})" for each in declared)
+        yield f"## {title}\n\n{links}. {said}".rstrip() + "\n"
+        for each in declared:
+            yield from _table(each)
+    yield "## Figures\n\nThe names in `figures`, on which [limits](limits.md) can be set.\n"
+    yield table(
+        ("name", "unit", "meaning"),
+        sorted(
+            (f"`{figure.name}`", figure.unit, f"{figure.meaning}.")
+            for analysis in analyses()
+            for figure in analysis.figures
+        ),
+    )
+
+
+def _table(declared: Table) -> Iterator[str]:
+    said = declared.meaning
+    if declared.key:
+        said += f" Key: {', '.join(f'`{name}`' for name in declared.key)}."
+    if isinstance(declared, ResultTable):
+        said += f" Analysis: `{writer_of(declared).name}`."
+    yield f"### {declared.name}\n\n{said}\n"
+    rows = []
+    for column in declared.columns:
+        is_needed = isinstance(declared, Dataset) and not column.optional
+        name = f"**`{column.name}`**" if is_needed else f"`{column.name}`"
+        rows.append((name, column.kind.value, column.unit, column.description))
+    yield table(("column", "type", "unit", "meaning"), rows)
+
+
+def pages() -> dict[Path, str]:
+    return {
+        HERE / f"{page.__name__}.md": "\n".join([f"{GENERATED}\n", *page()])
+        for page in (commands, settings, tables)
+    }
+
+
+if __name__ == "__main__":
+    for path, text in pages().items():
+        path.write_text(text, encoding="utf-8")
