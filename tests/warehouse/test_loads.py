@@ -2,9 +2,12 @@ from datetime import UTC, date, datetime
 
 import pyarrow as pa
 import pytest
+from bank import fixings as daily_fixings
+from bank import loan
 
 from descalce.settings.errors import DataRefused
 from descalce.settings.workspace import Workspace
+from descalce.tasks.operations.marking import withdraw_load
 from descalce.warehouse.datasets import FX, OBLIGORS
 from descalce.warehouse.known_inputs import KnownInputs
 from descalce.warehouse.loads import Accepted, commit_loads, stage_load
@@ -73,3 +76,37 @@ def test_parts_are_replaced_one_by_one(workspace):
 def test_an_empty_snapshot_replaces_a_full_one(workspace):
     assert all(commit(workspace, borrowers("ab"), Accepted.empty(OBLIGORS, DAY)))
     assert in_force(workspace) == []
+
+
+def test_a_snapshot_that_repeats_an_earlier_dates_is_stored_once(bank):
+    def book(day, order=1):
+        return [loan(n, as_of=DAY.replace(day=day), balance=n * 1.1) for n in range(2000)][::order]
+
+    def size(load):
+        return (bank.workspace.warehouse / "loads" / load.load_id / "rows.parquet").stat().st_size
+
+    first, second, third = (bank.load("loans", book(day)) for day in (1, 2, 3))
+    assert second.same_rows_as == third.same_rows_as == first.load_id
+    assert size(second) < size(first) / 10
+    assert bank.load("loans", book(4, order=-1)).same_rows_as is None, "its lines are its own"
+    withdraw_load(bank.workspace, first.load_id, None)
+
+    rows = bank.sql("FROM inputs.loans WHERE day(as_of) < 4 ORDER BY as_of, line")
+    assert rows.load_id.tolist() == [second.load_id] * 2000 + [third.load_id] * 2000
+    assert rows.as_of.dt.day.tolist() == [2] * 2000 + [3] * 2000
+    assert rows.balance.tolist() == [n * 1.1 for n in range(2000)] * 2
+    assert bank.sql("FROM meta.loads").rows_stored.tolist() == [2000] * 4
+
+
+def test_a_series_fingerprint_sees_every_row_in_sight_and_no_other(bank):
+    def fingerprints():
+        known = KnownInputs.stored(bank.workspace)
+        return [known.seen_from(until=day).fingerprint() for day in days]
+
+    days = [date(2023, 12, 29), date(2024, 1, 2), date(2025, 5, 30), date(2025, 6, 2), DAY]
+    bank.load("fx", daily_fixings([40.0] * 700))
+    for at, day in enumerate(days):
+        before = fingerprints()
+        bank.load("fx", daily_fixings([41.0], end=day))
+        changed = [was != now for was, now in zip(before, fingerprints(), strict=True)]
+        assert changed == [False] * at + [True] * (len(days) - at)

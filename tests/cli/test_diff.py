@@ -1,0 +1,111 @@
+import json
+
+import pytest
+from bank import TODAY, fixings, in_days, loan
+from mismatched import garman_kohlhagen, settings
+
+from descalce.tasks import plan
+from descalce.tasks.audit import changes
+from descalce.tasks.mismatch import valuation
+
+YESTERDAY = in_days(-1)
+
+
+def book(as_of, *balances):
+    return [
+        loan(n, as_of=as_of, balance=owed, breakeven_rate=44.0) for n, owed in enumerate(balances)
+    ]
+
+
+@pytest.fixture
+def explain(bank, cli):
+    bank.configure(settings())
+    bank.load("fx", fixings([40.0, 42.0]))
+    bank.load("loans", book(YESTERDAY, 1000.0, 500.0))
+
+    def explained(*runs):
+        shown = json.loads(cli("diff", "-w", bank.folder, *runs, "--json").out)
+        return shown | {figure["name"]: figure for figure in shown["figures"]}
+
+    return explained
+
+
+def test_a_change_is_split_into_market_book_and_settings(bank, cli, explain):
+    bank.publish(YESTERDAY)
+    bank.load("loans", book(TODAY, 1000.0, 3000.0, 200.0))
+    bank.configure(settings().replace("volatility = 0.1", "volatility = 0.2"))
+    bank.publish()
+
+    start, moved = garman_kohlhagen(40, 44, 361), garman_kohlhagen(42, 44, 360)
+    end = garman_kohlhagen(42, 44, 360, sd=0.2)
+    parts = {
+        "market": 1500 * (moved - start),
+        "book": 2700 * moved,
+        "settings": 4200 * (end - moved),
+        "methods": 0,
+    }
+    shown = explain(YESTERDAY, TODAY)
+    assert shown["mismatch_value"]["parts"] == pytest.approx(parts)
+    assert shown["mismatch_value"]["change"] == pytest.approx(sum(parts.values()))
+    assert shown["datasets"] == ["fx", "loans"]
+    assert shown["settings"] == {"mismatch.currency.USD.volatility": [0.1, 0.2]}
+    assert [(it["loan_id"], it["before"] is None) for it in shown["loans"]] == [
+        ("1", False),
+        ("0", False),
+        ("2", True),
+    ]
+    backwards = explain(TODAY, YESTERDAY)["mismatch_value"]["parts"]
+    assert backwards == pytest.approx({cause: -part for cause, part in parts.items()})
+
+    text = cli("diff", "-w", bank.folder, YESTERDAY, TODAY, "--figure", "mismatch_value").out
+    assert f"{parts['book']:+,.0f}" in text
+    assert "passage of time" in text
+    assert (
+        "mismatch_value"
+        in cli("diff", "-w", bank.folder, TODAY, TODAY, "--figure", "mismatch", status=2).err
+    )
+
+
+def test_an_ordinary_day_is_all_market_and_computes_nothing(bank, explain, monkeypatch):
+    bank.publish(YESTERDAY)
+    bank.publish()
+    monkeypatch.setattr(changes, "outcome", None)
+    value = explain(YESTERDAY, TODAY)["mismatch_value"]
+    assert value["parts"] == {"market": value["change"], "book": 0, "settings": 0, "methods": 0}
+    assert value["change"] > 0
+
+
+def test_a_changed_method_is_the_remainder(bank, explain, monkeypatch):
+    with monkeypatch.context() as earlier_release:
+        versions, valued = plan.method_versions(), valuation.valued_loans
+        earlier_release.setattr(plan, "method_versions", lambda: versions | {"mismatch": 0})
+        earlier_release.setattr(
+            valuation, "valued_loans", lambda *given: valued(*given).eval("value = value * 1.1")
+        )
+        bank.publish()
+    bank.load("loans", book(YESTERDAY, 1000.0, 600.0))
+    bank.publish()
+    each = garman_kohlhagen(42, 44, 360)
+    assert explain(f"{TODAY}@1", f"{TODAY}@2")["mismatch_value"]["parts"] == pytest.approx(
+        {"market": 0, "book": 100 * each, "settings": 0, "methods": -150 * each}
+    )
+
+
+def test_a_mixture_that_cannot_be_priced_says_so(bank, explain):
+    euros = bank.load("fx", fixings([45.0], base="EUR", end=in_days(-20)))
+    bank.configure(settings(rest="[mismatch.currency.EUR]\nvolatility = 0.1"))
+    bank.load("loans", [loan(1, as_of=euros.last_date, currency="EUR")])
+    bank.publish(euros.last_date)
+    bank.publish()
+    value = explain(euros.last_date, TODAY)["mismatch_value"]
+    assert value["parts"] is None
+    assert "EUR/UYU" in value["reason"]
+    assert value["change"] == value["after"] - value["before"]
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [("monday", "is not a run"), ("2025-12-31", "No run"), ("2025-12-31@2", "has none")],
+)
+def test_an_unknown_run_is_refused(bank, cli, name, cause):
+    assert cause in cli("diff", "-w", bank.folder, name, name, status=2).err

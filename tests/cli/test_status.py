@@ -1,0 +1,54 @@
+import json
+from datetime import date
+
+from bank import TODAY, fixings, in_days, loan
+from mismatched import settings, with_loans
+
+NOVEMBER, LIMIT = date(2025, 11, 28), "[limits]\nmismatch_value = 1\n"
+
+
+def test_an_empty_workspace_says_what_to_do(bank, cli):
+    assert "`descalce run` makes one" in cli("status", "-w", bank.folder).out
+
+
+def test_a_correction_makes_stale_just_the_dates_that_it_touches(bank, cli):
+    def stale():
+        shown = json.loads(cli("status", "-w", bank.folder, "--json").out)
+        return {date.fromisoformat(it["as_of"]): it["changed"] for it in shown["stale"]}
+
+    eve, rates = in_days(-1, NOVEMBER), [40 + day / 100 for day in range(30)]
+    with_loans(bank, [loan(1, as_of=eve)], rates, rest=LIMIT)
+    bank.load("loans", [loan(1, as_of=NOVEMBER)])
+    for day in (eve, NOVEMBER, TODAY):
+        bank.publish(day)
+
+    bank.load("fx", fixings([50.0], end=in_days(2)))
+    bank.load("loans", [loan(9, as_of=in_days(1))])
+    bank.configure(
+        settings(rest=f'{LIMIT}[alerts]\nwebhook = true\n[schedule]\ncron = "0 7 * * *"')
+    )
+    assert stale() == {}
+    bank.load("fx", fixings([41.0], end=in_days(-1)))
+    assert stale() == {TODAY: ["inputs"]}
+    bank.load("loans", [loan(1, as_of=NOVEMBER, balance=7.0)])
+    assert stale() == {NOVEMBER: ["inputs"], TODAY: ["inputs"]}
+
+    bank.publish(NOVEMBER)
+    kept = bank.sql(f"FROM history.loan_mismatch WHERE as_of = '{NOVEMBER}'")
+    assert (sorted(kept.exposure_ccy), stale()) == ([7, 1000], {TODAY: ["inputs"]})
+
+    bank.configure(settings())
+    bank.drop("capital", [{"as_of": TODAY, "capital": 1}])
+    shown = cli("status", "-w", bank.folder).out
+    for expected in (
+        f"{eve}, {NOVEMBER}: settings changed",
+        f"{TODAY}: inputs and settings changed",
+        f"backfill --from {eve} --to {TODAY}",
+        "BREACH",
+        "inbox/capital/capital.csv",
+        "21 dates from 2025-12-01 to 2025-12-30",
+        "version 2",
+    ):
+        assert expected in shown
+    bank.configure(settings(rest=LIMIT))
+    assert stale() == {TODAY: ["inputs"]}

@@ -1,0 +1,99 @@
+import random
+import shutil
+import subprocess
+
+import pytest
+from bank import TODAY, Bank, fixings, in_days, loan
+from mismatched import with_loans
+
+from descalce.tasks.audit import reproduction
+from descalce.tasks.mismatch import valuation
+from descalce.tasks.operations.cache import ContentCache
+from descalce.tasks.operations.marking import approve_run, withdraw_load
+from descalce.warehouse.integrity import inspect_files
+
+
+@pytest.fixture(scope="module")
+def audited(tmp_path_factory):
+    """One approved run, after which its fixing was withdrawn and its book and settings changed."""
+    bank = with_loans(Bank(tmp_path_factory.mktemp("audited")), [loan(1), loan(2)])
+    wrong = bank.load("fx", fixings([41.0]))
+    approve_run(bank.workspace, bank.publish().run_id, None)
+    withdraw_load(bank.workspace, wrong.load_id, None)
+    bank.load("loans", [loan(1, balance=5.0)])
+    bank.configure("")
+    return bank
+
+
+def test_a_run_reproduces_from_what_it_knew_and_with_no_cache(audited, cli, monkeypatch):
+    monkeypatch.setattr(ContentCache, "call", None)
+    shown = cli("verify", "-w", audited.folder).out
+    tables = len(audited.sql("FROM meta.run_files"))
+    assert "stored files match their hashes" in shown
+    assert f"reproduces:\n  {tables} tables are the same byte for byte" in shown
+
+
+def test_one_changed_byte_in_any_stored_file_is_caught(audited, cli):
+    files = [
+        path
+        for kind in ("loads", "runs", "marks")
+        for path in audited.workspace.warehouse.glob(f"{kind}/*/*")
+    ]
+    assert {path.suffix for path in files} == {".parquet", ".json", ""}
+    for path in sorted(files):
+        whole = path.read_bytes()
+        damaged = bytearray(whole)
+        damaged[random.Random(path.name).randrange(len(whole))] ^= 1
+        path.chmod(0o644)
+        path.write_bytes(damaged)
+        try:
+            assert str(path.parent) in cli("verify", "-w", audited.folder, status=1).err
+        finally:
+            path.write_bytes(whole)
+    assert inspect_files(audited.workspace).faults == []
+
+
+@pytest.mark.parametrize(
+    ("lost", "cause"),
+    [
+        ("runs/*/figures.parquet", "figures.parquet is missing"),
+        ("runs/*", "the approved run"),
+        ("marks/withdrawal-*", "load or withdrawal number 4 is missing"),
+    ],
+)
+def test_a_lost_file_or_folder_is_caught(audited, cli, tmp_path, lost, cause):
+    path = next(audited.workspace.warehouse.glob(lost))
+    aside = shutil.move(path, tmp_path)
+    try:
+        assert cause in cli("verify", "-w", audited.folder, "--files-only", status=1).err
+    finally:
+        shutil.move(aside, path)
+
+
+@pytest.mark.skipif(not shutil.which("sha256sum"), reason="needs coreutils")
+def test_an_auditor_needs_only_sha256sum(audited):
+    folder = next(audited.workspace.warehouse.glob("runs/*"))
+    checked = subprocess.check_output(["sha256sum", "-c", "SHA256SUMS"], cwd=folder, text=True)
+    assert checked.count(": OK") == len([*folder.iterdir()]) - 1
+
+
+@pytest.mark.parametrize(
+    ("factor", "status", "said"),
+    [(1 + 1e-6, 1, "loan_mismatch.value differs in 2 of 2 rows"), (1 + 1e-13, 0, "equal within")],
+)
+def test_code_that_now_gives_other_numbers(audited, cli, monkeypatch, factor, status, said):
+    valued = valuation.valued_loans
+    monkeypatch.setattr(
+        valuation, "valued_loans", lambda *given: valued(*given).eval(f"value = value * {factor}")
+    )
+    shown = cli("verify", "-w", audited.folder, f"{TODAY}@filed", status=status)
+    assert said in shown.out + shown.err
+
+
+def test_after_a_change_of_method_only_hashes_are_checked(audited, cli, monkeypatch):
+    versions = reproduction.method_versions()
+    monkeypatch.setattr(reproduction, "method_versions", lambda: versions | {"mismatch": 99})
+    shown = cli("verify", "-w", audited.folder).out
+    assert f"mismatch {versions['mismatch']} → 99" in shown
+    assert "Only the hashes were checked" in shown
+    assert "No run" in cli("verify", "-w", audited.folder, in_days(-1), status=2).err

@@ -1,0 +1,26 @@
+from datetime import UTC, datetime
+
+from bank import TODAY, loan
+from mismatched import with_loans
+
+from descalce.warehouse.datasets import LOANS
+
+
+def test_a_withdrawn_load_gives_way_to_what_it_replaced_and_stays_on_record(bank, cli):
+    def balances(known_at=None):
+        return bank.plan(known_at=known_at).context().rows(LOANS).balance.tolist()
+
+    wrong = with_loans(bank, [loan(1)]).load("loans", [loan(1, balance=7.0)])
+    bank.publish()
+    while_it_stood = datetime.now(UTC)
+    shown = cli("withdraw", "-w", bank.folder, wrong.load_id, "--note", "In thousands").out
+    assert f"{TODAY}: inputs changed" in shown
+    assert bank.sql("FROM inputs.loans").balance.tolist() == [1000]
+    assert (balances(), balances(while_it_stood)) == ([1000], [7])
+    record = bank.sql("FROM meta.loads JOIN meta.marks USING (load_id) WHERE withdrawn_at NOT NULL")
+    assert (record.load_id.tolist(), record.note[0]) == ([wrong.load_id], "In thousands")
+
+    assert "already withdrawn" in cli("withdraw", "-w", bank.folder, wrong.load_id).out
+    assert "There is no load" in cli("withdraw", "-w", bank.folder, "loans-0", status=2).err
+    assert bank.load("loans", [loan(1, balance=7.0)], known_at=while_it_stood).sequence == 5
+    assert bank.plan().stored_twin()

@@ -1,0 +1,149 @@
+import json
+import os
+import shutil
+import subprocess
+import sys
+import threading
+import time
+from contextlib import ExitStack
+
+import pytest
+from bank import TODAY, Bank, fixings, in_days, loan
+
+from descalce.flows.cluster import cluster_for_partitions
+from descalce.tasks.mismatch.parameters import pair_models
+from descalce.warehouse.runs import latest_versions, read_result, runs_of
+
+pytestmark = pytest.mark.usefixtures("prefect_api")
+
+
+def backfill(cli, bank, *flags, first=-2, **how):
+    dates = ("--from", in_days(first), "--to", TODAY)
+    return cli("backfill", "-w", bank.folder, *dates, *flags, **how)
+
+
+def results(bank):
+    return {
+        (day, name): read_result(bank.workspace, run, name).drop_columns("run_id").to_pylist()
+        for day, run in latest_versions(runs_of(bank.workspace)).items()
+        for name in run.files
+    }
+
+
+def copy_of(bank, folder):
+    settings = bank.workspace.settings_file.read_text()
+    twin = Bank(shutil.copytree(bank.folder, folder))
+    twin.workspace.settings_file.write_text(settings)
+    return twin
+
+
+def test_a_backfill_runs_what_is_due_and_gives_the_rows_of_single_runs(lender, cli, tmp_path):
+    singly = copy_of(lender, tmp_path / "singly")
+    for day in (0, -2, -1):
+        singly.publish(in_days(day))
+
+    lender.publish(in_days(-1))
+    planned = backfill(cli, lender, "--plan", first=-5).out.splitlines()
+    assert planned == [
+        *(f"{in_days(day)}  missing" for day in (-5, -2, 0)),
+        "Dates: 3 to run, 1 already up to date.",
+    ]
+    refused = backfill(cli, lender, first=-5, status=3).err
+    assert "2 published, 1 already up to date, 1 refused" in refused
+    assert f"{in_days(-5)} refused: nothing is loaded" in refused
+    assert results(lender) == results(singly)
+    assert lender.sql("FROM results.loan_mismatch").as_of.nunique() == 3
+    assert not lender.workspace.reports.exists()
+    assert backfill(cli, lender).out == "Dates: 0 published, 3 already up to date.\n"
+
+    lender.load("fx", fixings([41.0]))
+    assert f"{TODAY}  stale: inputs changed\nDates: 1 to" in backfill(cli, lender, "--plan").out
+    assert "1 published, 2 already" in backfill(cli, lender, "--only-stale", first=-9).out
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        (["--from", "2026-01-05"], "is after --to"),
+        (["--from", "2999-01-01", "--to", "2999-02-01"], "in the future"),
+        (["--month-ends", "--only-stale"], "not both"),
+    ],
+)
+def test_a_wrong_call_is_refused(bank, cli, flags, cause):
+    assert cause in backfill(cli, bank, *flags, status=2).err
+
+
+@pytest.fixture
+def dask_cluster(tmp_path):
+    """A scheduler and two workers, each a process that the test starts, as an operator would."""
+    with ExitStack() as stack:
+
+        def start(*arguments):
+            common = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+            process = subprocess.Popen(
+                [sys.executable, "-m", "dask", *arguments, *common, "--scheduler-file", listing],
+                env=os.environ | {"DO_NOT_TRACK": "1", "DASK_TEMPORARY_DIRECTORY": str(tmp_path)},
+                cwd=tmp_path,
+                stderr=subprocess.DEVNULL,
+            )
+            stack.enter_context(process)
+            stack.callback(process.kill)
+            return process
+
+        from distributed import Client
+
+        listing = str(tmp_path / "scheduler.json")
+        start("scheduler", "--port", "0")
+        workers = {
+            name: start("worker", "--no-nanny", "--nthreads", "1", "--name", name) for name in "ab"
+        }
+        client = stack.enter_context(Client(scheduler_file=listing, set_as_default=False))
+        client.wait_for_workers(2, timeout=120)
+        with open(listing) as file:  # noqa: PTH123
+            yield json.load(file)["address"], client, workers
+
+
+def test_a_cluster_gives_the_local_results_though_a_worker_is_killed(
+    lender, cli, dask_cluster, tmp_path
+):
+    address, client, workers = dask_cluster
+    lender.load("loans", [loan(n, max_depreciation=0.1 * n) for n in range(1, 6)])
+    locally = copy_of(lender, tmp_path / "locally")
+    for day in (-2, -1, 0):
+        locally.publish(in_days(day))
+    lender.set(f'[dask]\naddress = "{address}"\npartition_loans = 2')
+
+    with cluster_for_partitions(lender.workspace, lender.workspace.settings(), None) as cluster:
+        run = lender.plan().context(cluster)
+        assert run.partitions(5) == [slice(0, 2), slice(2, 4), slice(4, 6)]
+
+        def on_a_worker(run, part):
+            run.warn("part", f"part {part}")
+            return os.getpid(), part, pair_models(run, "USD", "UYU")["merton"]
+
+        pids, parts, models = zip(*run.map(on_a_worker, range(3)), strict=True)
+    assert set(pids) <= {worker.pid for worker in workers.values()}
+    assert (parts, models) == ((0, 1, 2), (pair_models(run, "USD", "UYU")["merton"],) * 3)
+    assert [check.message for check in run.checks] == ["part 0", "part 1", "part 2"]
+
+    killed, done = [], threading.Event()
+
+    def kill_a_busy_worker():
+        names = {at: it["name"] for at, it in client.scheduler_info()["workers"].items()}
+        while not killed and not done.is_set():
+            for at, keys in client.processing().items():
+                if not killed and any("store_date" in key or "run-date" in key for key in keys):
+                    workers[names[at]].kill()
+                    killed.append(at)
+            time.sleep(0.05)
+
+    killer = threading.Thread(target=kill_a_busy_worker)
+    killer.start()
+    try:
+        assert "3 published" in backfill(cli, lender).out
+    finally:
+        done.set()
+        killer.join()
+    assert len(killed) == 1
+    assert results(lender) == results(locally)
+    assert [run.version for run in runs_of(lender.workspace)] == [1, 1, 1]

@@ -1,0 +1,94 @@
+import errno
+import os
+from datetime import UTC, date, datetime
+
+import pytest
+from bank import TODAY, fixings, in_days, loan
+
+from descalce.flows import scheduled
+from descalce.flows.scheduled import scheduled_run
+from descalce.settings.errors import DataRefused, SettingsError
+from descalce.warehouse.runs import runs_of
+
+pytestmark = pytest.mark.usefixtures("prefect_api")
+
+ALERTS = "[alerts]\nwebhook = true\n"
+MONTEVIDEO = 'timezone = "America/Montevideo"'
+# 23:30 on 31 December in Montevideo, which is already next year in UTC.
+NEW_YEARS_EVE = datetime(2026, 1, 1, 2, 30, tzinfo=UTC)
+
+
+def versions(bank):
+    return [(run.as_of, run.version) for run in runs_of(bank.workspace)]
+
+
+def test_a_start_that_is_late_and_repeated_gives_one_version_and_catches_up(lender, webhook):
+    lender.set(f"{ALERTS}[limits]\nmismatch_value = 1", head=MONTEVIDEO)
+    lender.publish(in_days(-2))
+    for _ in range(2):
+        scheduled_run(str(lender.folder), NEW_YEARS_EVE)
+    assert versions(lender) == [(in_days(-2), 1), (in_days(-1), 1), (TODAY, 1)]
+    assert [post["subject"] for post in webhook.posts] == [
+        f"descalce: Limits breached on {day}: mismatch_value" for day in (TODAY, in_days(-1))
+    ]
+    assert "BREACH" in webhook.posts[0]["body"]
+
+    scheduled_run(str(lender.folder), datetime(2026, 1, 1, 22, tzinfo=UTC))
+    assert len(versions(lender)) == 3, "1 January is a holiday"
+
+
+def test_it_waits_for_a_late_fixing_and_for_a_refused_file_to_be_mended(
+    lender, webhook, monkeypatch
+):
+    now = datetime.now(UTC)
+    today = now.date()
+    lender.set(f"{ALERTS}[calendar]\nworking_days = [{today}]")
+    book = [loan(1, as_of=today, maturity_date=in_days(99, today))]
+
+    def drop(dataset, rows):
+        os.utime(lender.drop(dataset, rows), (0, len(arrivals)))
+
+    arrivals = [
+        lambda: None,
+        lambda: drop("loans", book),
+        lambda: drop("fx", fixings([41.0]).assign(date=today)),
+    ]
+    monkeypatch.setattr(scheduled, "_pause", lambda *_: arrivals.pop(0)())
+    drop("loans", [book[0] | {"balance": "mucho"}])
+    scheduled_run(str(lender.folder), now)
+    assert (arrivals, versions(lender)) == ([], [(today, 1)])
+    assert lender.sql("FROM results.loan_mismatch").spot.tolist() == [41]
+    [held_up] = webhook.posts
+    assert "is held up" in held_up["subject"]
+    assert "line 2, balance" in held_up["body"]
+
+
+def test_at_the_deadline_it_runs_on_what_it_has_and_retries_a_full_disk(
+    lender, webhook, monkeypatch
+):
+    lender.set(f"{ALERTS}[schedule]\nretry_seconds = 0")
+    faults, take_in = [OSError(errno.ENOSPC, "No space left on device")] * 2, scheduled.take_in
+
+    def full_at_first(*arguments, **named):
+        if faults:
+            raise faults.pop()
+        return take_in(*arguments, **named)
+
+    monkeypatch.setattr(scheduled, "take_in", full_at_first)
+    scheduled_run(str(lender.folder), datetime(2026, 1, 2, 19, tzinfo=UTC))
+    assert (faults, versions(lender)) == ([], [(date(2026, 1, 2), 1)])
+    assert ["without fx" in post["body"] for post in webhook.posts] == [True]
+
+
+def test_a_refusal_and_broken_settings_are_alerted_and_not_retried(lender, webhook, monkeypatch):
+    monkeypatch.setattr(scheduled, "time", None)
+    lender.set(ALERTS)
+    with pytest.raises(DataRefused):
+        scheduled_run(str(lender.folder), datetime(2026, 2, 2, 19, tzinfo=UTC))
+    lender.configure("curency = 1")
+    with pytest.raises(SettingsError):
+        scheduled_run(str(lender.folder), NEW_YEARS_EVE)
+    refusal, slip = (post["body"] for post in webhook.posts)
+    assert "33 days old" in refusal
+    assert 'unknown key "curency"' in slip
+    assert versions(lender) == []

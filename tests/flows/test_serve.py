@@ -1,0 +1,94 @@
+import re
+import signal
+import socket
+import subprocess
+import sys
+import time
+from datetime import UTC, datetime, timedelta
+
+import httpx
+import pytest
+from bank import fixings, loan
+from mismatched import settings
+
+from descalce.warehouse.runs import runs_of
+
+SCHEDULE = """
+[calendar]
+working_days = [{yesterday}, {today}, {tomorrow}]
+[schedule]
+cron = "* * * * * */10"
+wait_for = []
+runs_at_once = 1
+port = 0
+[limits]
+mismatch_value = 1
+[alerts]
+webhook = true
+"""
+
+
+def until(condition, service):
+    for _ in range(1500):
+        if found := condition():
+            return found
+        assert service.poll() is None
+        time.sleep(0.2)
+    raise AssertionError("it never happened")
+
+
+def test_serve_publishes_a_scheduled_run_and_stops_cleanly(bank, cli, webhook, tmp_path):
+    today, day = datetime.now(UTC).date(), timedelta(1)
+    days = {"yesterday": today - day, "today": today, "tomorrow": today + day}
+    bank.configure(settings(rest=SCHEDULE.format(**days)))
+    bank.load("fx", fixings([40.0], end=today))
+    bank.load("loans", [loan(1, as_of=today, maturity_date=today + 300 * day)])
+    command = "import sys; from descalce.cli.main import main; sys.exit(main())"
+    log = tmp_path / "serve.log"
+    with log.open("w") as output:
+        service = subprocess.Popen(
+            [sys.executable, "-c", command, "serve", "-w", bank.folder],
+            stdout=output,
+            stderr=output,
+            cwd=tmp_path,
+        )
+    try:
+        address = until(lambda: re.search(r"Prefect is at (\S+)", log.read_text()), service)[1]
+        assert address.startswith("http://127.0.0.1:")
+        assert "Another `descalce serve`" in cli("serve", "-w", bank.folder, status=2).err
+        until(lambda: webhook.posts, service)
+
+        def listed(kind):
+            return httpx.post(f"{address}/api/{kind}/filter").json()
+
+        assert len(listed("deployments")) == 3
+        started = [run for run in listed("flow_runs") if run["deployment_id"] and run["start_time"]]
+        assert all(run["auto_scheduled"] for run in started)
+        assert "is published: version 1" in "".join(each["data"] for each in listed("artifacts"))
+    finally:
+        service.send_signal(signal.SIGTERM)
+        status = service.wait(120)
+    assert status == 0, log.read_text()
+    assert runs_of(bank.workspace)[0].as_of in (today, today + day)
+    assert bank.sql("FROM results.loan_mismatch").loan_id[0] == "1"
+    assert "Limits breached" in webhook.posts[0]["subject"]
+    assert "s3cret" not in log.read_text()
+    with pytest.raises(ConnectionRefusedError):
+        socket.create_connection(("127.0.0.1", int(address.rpartition(":")[2])))
+
+
+def test_a_wrong_schedule_is_refused_before_anything_starts(bank, cli):
+    bank.configure('[schedule]\ncron = "at seven"')
+    assert "schedule.cron" in cli("serve", "-w", bank.folder, status=2).err
+
+
+def test_deployments_go_to_a_work_pool_on_the_banks_time(bank, cli, prefect_api):
+    bank.configure('timezone = "America/Montevideo"')
+    deploy = ("serve", "-w", bank.folder, "--pool", "risk")
+    assert 'no work pool "risk"' in cli(*deploy, status=2).err
+    httpx.post(f"{prefect_api}/work_pools/", json={"name": "risk", "type": "process"})
+    name = cli(*deploy).out.splitlines()[1].strip()
+    deployed = httpx.get(f"{prefect_api}/deployments/name/{name}").json()
+    assert deployed["work_pool_name"] == "risk"
+    assert deployed["entrypoint"] == "descalce.flows.scheduled.scheduled_run"
+    assert deployed["schedules"][0]["schedule"]["timezone"] == "America/Montevideo"
