@@ -184,3 +184,34 @@ def sum_over_migrations(
                 total += losses[at - 1, destination]
         sums[scenario] = total
     return sums
+
+
+@_compiled
+def sum_terms_over_defaults(
+    bands: "DefaultBands",
+    factors: Floats,
+    streams: Streams,
+    amounts: Floats,
+    first_term: Integers,
+    pairs: Integers,
+    terms: Floats,
+    growth: Floats,
+) -> tuple[Floats, Floats]:
+    """Return `sum_over_defaults`, and by scenario and currency the sum of the defaulters' terms.
+
+    A term is a row (w, a, b) of `terms` and (base, quote) of `pairs`. It is worth
+    w·max(a·growth[base] + b·growth[quote], 0), and is counted under its base.
+    """
+    sums, by_currency = np.zeros(len(streams)), np.zeros(growth.shape)
+    defaulters = np.empty(len(amounts), np.int64)
+    for scenario in range(len(streams)):
+        rates, totals, total = growth[scenario], by_currency[scenario], 0.0
+        for hit in range(_draw_defaults(bands, factors[scenario], streams[scenario], defaulters)):
+            borrower = defaulters[hit]
+            total += amounts[borrower]
+            for at in range(np.uint64(first_term[borrower]), np.uint64(first_term[borrower + 1])):
+                base, quote = np.uint64(pairs[at, 0]), np.uint64(pairs[at, 1])
+                reach = terms[at, 1] * rates[base] + terms[at, 2] * rates[quote]
+                totals[base] += terms[at, 0] * max(reach, 0.0)
+        sums[scenario] = total
+    return sums, by_currency

@@ -3,13 +3,16 @@
 from ...settings.workspace import Workspace
 from ...warehouse.manifests import Run
 from ..stored_run import StoredRun
-from . import capital, credit, limits, market, mismatch, provenance
+from . import capital, credit, crisis, hedging, limits, market, mismatch, provenance
 
 _SECTIONS = (
     ("FX market risk", market.lines),
     ("Currency mismatch", mismatch.lines),
     ("Capital ratio", capital.lines),
     ("Credit risk", credit.lines),
+    ("Economic capital", crisis.economic_capital),
+    ("Reverse stress", crisis.reverse_stress),
+    ("Hedging", hedging.lines),
     ("Limits", limits.lines),
     ("Inputs", provenance.inputs),
     ("Skipped", provenance.skipped),

@@ -1,7 +1,56 @@
 """`[crisis]`: economic capital under currency crises."""
 
-from .section import Section
+from datetime import date
+from typing import Annotated, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from .section import Confidence, Currency, Depreciation, Section, Share
+
+
+class Country(Section):
+    probability: Share | None = None
+    """The chance of a crisis within the year; otherwise 5%, marked as assumed. 0 rules it out."""
+    depreciation: Depreciation | None = None
+    """The rise in the price of other currencies in that crisis; otherwise 60%, marked likewise."""
+
+
+class Period(Section):
+    start: date
+    """The first day whose return is left out."""
+    end: date
+    """The last."""
+
+    @model_validator(mode="after")
+    def _runs_forwards(self) -> Self:
+        if self.end < self.start:
+            raise ValueError("end must not come before start")
+        return self
 
 
 class Crisis(Section):
-    pass
+    currency: dict[Currency, Country] = {}
+    """By currency, a crisis of its own country. The bank's own has one even if it is not listed."""
+    correlation: Share = 0.3
+    """Contagion: the correlation between two countries' crisis variables."""
+    credit_link: Annotated[float, Field(ge=-1, le=1)] = 0.5
+    """The correlation between the credit factor and the local country's crisis variable."""
+    confidence: Annotated[list[Confidence], Field(min_length=1)] = [0.99, 0.999]
+    """The confidence levels. Hedging, limits and the summary use the highest."""
+    history_years: Annotated[int, Field(ge=1, le=100)] = 5
+    """How far back the days are drawn from that make up a simulated year."""
+    exclude: list[Period] = []
+    """Periods whose days are not drawn, so that a past crisis is not counted twice."""
+    scenarios: Annotated[int, Field(ge=1000, le=5_000_000)] = 100_000
+    """How many years are simulated."""
+    target_error: Annotated[float, Field(gt=0, le=1)] = 0.02
+    """The run warns when a VaR's relative standard error is above this."""
+    seed: Annotated[int, Field(ge=0)] = 1
+    """Fixes the random numbers of the simulation."""
+    listed: Annotated[int, Field(ge=1, le=10_000)] = 20
+    """How many of the worst years, and of the borrowers behind a reverse stress, are stored."""
+
+    @field_validator("confidence")
+    @classmethod
+    def _lowest_first(cls, levels: list[float]) -> list[float]:
+        return sorted(set(levels))

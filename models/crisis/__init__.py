@@ -1,0 +1,1 @@
+"""A year of currency crises, and what it costs a bank (Pérez Corrales)."""

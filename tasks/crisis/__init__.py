@@ -1,0 +1,1 @@
+"""Economic capital under currency crises, and the reverse stress."""

@@ -1,0 +1,1 @@
+"""The forwards that help the bank most within its limits."""
