@@ -64,7 +64,8 @@ def measure(folder: Path, loans: int) -> float:
         ).fetchall()
     print(
         f"{loans:,} loans: run {seconds:.1f} s in {memory:.1f} GB; DuckDB {plain:.2f} s; "
-        f"ratio {seconds / plain:.0f}\n  what-if {what_if:.1f} s, {what_if / seconds:.2f} of the run"
+        f"ratio {seconds / plain:.0f}\n"
+        f"  what-if {what_if:.1f} s, {what_if / seconds:.2f} of the run"
         f"\n  largest standard error of 99.9% VaR {error:.2%}; for want of inputs, no {skipped}"
     )
     return seconds

@@ -87,9 +87,10 @@ def main() -> None:
         for peer in (fourier, quantlib) if isinstance(model, Merton) else (fourier,):
             taken, theirs = best_time(partial(peer, model, strikes[sample], days[sample]))
             each = taken / sample.sum()
+            apart = np.abs(theirs - prices[sample]).max() / SPOT
             print(
                 f"  {peer.__name__}: {1e6 * each:.1f} µs, {each * OPTIONS / seconds:.0f} times "
-                f"ours; largest difference {np.abs(theirs - prices[sample]).max() / SPOT:.0e} of spot"
+                f"ours; largest difference {apart:.0e} of spot"
             )
 
 

@@ -17,7 +17,8 @@ BOOK = f"""
     WITH drawn AS (
         SELECT i, i // 2 AS borrower, hash(i, 1) % 2 = 0 AS in_dollars,
             exp(10.5 + 4 * pow(hash(i, 2) % 1000000 / 1e6, 2)) AS pesos,
-            ['AA', 'A', 'BBB', 'BBB', 'BB', 'BB', 'B', 'CCC'][1 + (hash(i // 2, 3) % 8)::INT] AS grade,
+            ['AA', 'A', 'BBB', 'BBB', 'BB', 'BB', 'B', 'CCC'] AS scale,
+            scale[1 + (hash(i // 2, 3) % 8)::INT] AS grade,
             if(hash(i // 2, 4) % 50 = 0, 'D', grade) AS rating,
             round(if(in_dollars, pesos / {SPOTS["USD"]}, pesos), 2) AS balance
         FROM range($loans) numbers(i)

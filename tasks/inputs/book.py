@@ -28,8 +28,9 @@ def with_borrowers(run: RunContext, loans: pd.DataFrame) -> pd.DataFrame:
     """
     borrowers = run.rows(OBLIGORS).set_index("obligor_id")
     stated = [column.name for column in BORROWER_COLUMNS if borrowers[column.name].notna().any()]
-    theirs = borrowers[stated].reindex(loans["obligor_id"]).set_axis(loans.index)
-    loans = loans.assign(**{name: loans[name].fillna(theirs[name]) for name in stated})
+    if stated:
+        theirs = borrowers[stated].reindex(loans["obligor_id"]).set_axis(loans.index)
+        loans = loans.assign(**{name: loans[name].fillna(theirs[name]) for name in stated})
 
     spot = Market(run).spots(loans["currency"])
     exposure = (loans["balance"] - loans["cash_collateral"].fillna(0)).clip(lower=0)

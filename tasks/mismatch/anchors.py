@@ -13,8 +13,11 @@ from ..inputs.fixings import cross_history
 def anchors(run: RunContext, loans: pd.DataFrame, base: str, quote: str) -> pd.DataFrame:
     """Return each loan's `anchor`, its `anchor_rate`, and `anchor_is_inferred`."""
     today = pd.Timestamp(run.as_of)
-    since = loans[["obligor_id", "currency"]].merge(_indebted_since(run), how="left")["since"]
-    wanted = loans["assessed_on"].fillna(since.set_axis(loans.index)).fillna(loans["as_of"])
+    wanted = loans["assessed_on"]
+    if wanted.isna().any() and len(whole_snapshots(run, LOANS)) > 1:
+        since = loans[["obligor_id", "currency"]].merge(_indebted_since(run), how="left")["since"]
+        wanted = wanted.fillna(since.set_axis(loans.index))
+    wanted = wanted.fillna(loans["as_of"])
 
     history = cross_history(run, base, quote)
     latest = history.index.searchsorted(wanted.to_numpy(), side="right") - 1

@@ -1,5 +1,6 @@
 """One more scenario on a run's inputs."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +10,7 @@ from ...settings.sections.stress import NO_SHOCK, REPORTED_SCENARIO, Scenario
 from ...warehouse.datasets import BALANCE
 from ..capital.capital_stress import NO_LOSSES, capital_row
 from ..context import RunContext
+from ..inputs.fixings import screened_fixings
 from ..inputs.market import Market
 from ..mismatch.pair_books import pair_books
 from ..mismatch.scenarios import exposed_currencies, shocked_market
@@ -30,11 +32,15 @@ class WhatIf:
 
 
 def what_if(run: RunContext, scenario: Scenario, model: str) -> WhatIf:
-    today, shocked = Market(run), shocked_market(run, scenario)
-    markets = {NO_SHOCK.name: today, scenario.name: shocked}
-    loans = {
-        name: stressed_loans(market, pair_books(run), model) for name, market in markets.items()
-    }
+    # Reading, screening and the compiled code all let go of the interpreter's lock.
+    with ThreadPoolExecutor() as threads:
+        threads.submit(screened_fixings, run)
+        today, shocked = Market(run), shocked_market(run, scenario)
+        markets, books = {NO_SHOCK.name: today, scenario.name: shocked}, pair_books(run)
+        stressed = threads.map(
+            lambda market: stressed_loans(market, books, model), markets.values()
+        )
+        loans = dict(zip(markets, stressed, strict=True))
     capital = []
     if run.has(BALANCE):
         capital = [capital_row(REPORTED_SCENARIO, today, NO_LOSSES)] + [
@@ -42,10 +48,16 @@ def what_if(run: RunContext, scenario: Scenario, model: str) -> WhatIf:
             for name, market in markets.items()
         ]
     hit = loans[scenario.name]
-    by_borrower = hit.groupby("obligor_id")["loss"].sum().astype(float).nlargest(_BORROWERS_LISTED)
+    by_borrower = (
+        hit[hit["loss"] > 0]
+        .groupby("obligor_id", sort=False)["loss"]
+        .sum()
+        .astype(float)
+        .nlargest(_BORROWERS_LISTED)
+    )
     return WhatIf(
         rates={name: (today.spot(name), shocked.spot(name)) for name in exposed_currencies(run)},
         capital=capital,
         by_currency=hit.groupby("currency")[["value_ccy", "shortfall_ccy", "loss"]].sum(),
-        largest_losses={str(name): loss for name, loss in by_borrower.items() if loss > 0},
+        largest_losses={str(name): loss for name, loss in by_borrower.items()},
     )
