@@ -106,7 +106,7 @@ def read_once(workspace: Workspace, earlier: set[str]) -> set[str]:
 
 def keep_reading(workspace: Workspace, stop: Any, reads: Any) -> None:
     listed: set[str] = set()
-    while not stop.wait(0.4):
+    while not stop.wait(0.7):
         listed = read_once(workspace, listed)
         with reads.get_lock():
             reads.value += 1

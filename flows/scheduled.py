@@ -44,6 +44,8 @@ def _alert_of_crash(_: Any, run: FlowRun, state: Any) -> None:
 @flow(name="scheduled-run", persist_result=False, on_crashed=[_alert_of_crash])  # type: ignore
 def scheduled_run(folder: str, scheduled_for: datetime | None = None) -> None:
     """Run the date that is due at the scheduled time, however late this starts or often."""
+    # A deployment's process has no command line to do this.
+    log.setLevel(log.level or logging.INFO)
     workspace = Workspace.open(folder)
     alerting = last_good_settings(workspace)
     try:

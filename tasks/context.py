@@ -91,12 +91,13 @@ class RunContext:
     def checks(self) -> list[Check]:
         return sorted(self._checks.copy(), key=lambda check: (check.name, check.message or ""))
 
-    def cached(self, function: Callable[..., T], *arguments: Any) -> T:
-        """Call a costly function of its arguments alone, or recall what it gave any run before.
+    def cached(self, key: object, compute: Callable[[], T]) -> T:
+        """Compute something costly, or recall what any run got for the same key.
 
-        See `ContentCache` for what the arguments and the result may be.
+        The key must hold everything that `compute` reads, and `compute` must not warn. See
+        `ContentCache` for what the two may be made of.
         """
-        return self.cache.call(function, *arguments) if self.cache else function(*arguments)
+        return self.cache.get(key, compute) if self.cache else compute()
 
     def partitions(self, rows: int) -> list[slice]:
         """Split a book's rows into the parts to give `map`: one, unless there is a cluster."""

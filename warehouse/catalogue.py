@@ -5,7 +5,9 @@ brought up to date and renamed over it, and whoever has the old one open goes on
 """
 
 import shutil
+from functools import cache
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import duckdb
 
@@ -37,14 +39,16 @@ def refresh_catalogue(workspace: Workspace, rebuild: bool = False) -> None:
 
         with staging_folder(workspace) as staging:
             draft = staging / workspace.catalogue.name
-            if not from_scratch:
+            if from_scratch:
+                draft.write_bytes(_empty_catalogue())
+            else:
                 shutil.copyfile(workspace.catalogue, draft)
             with private_database() as database:
                 _open_for_writing(database, draft)
                 writer = CatalogueWriter(database, workspace)
                 database.begin()
                 if from_scratch:
-                    writer.create()
+                    writer.stamp()
                 inputs = KnownInputs.stored(workspace)
                 writer.add(
                     inputs,
@@ -57,6 +61,20 @@ def refresh_catalogue(workspace: Workspace, rebuild: bool = False) -> None:
             # A log left by a client that forced a write would be replayed into the new file.
             Path(f"{workspace.catalogue}.wal").unlink(missing_ok=True)
             publish(draft, workspace.catalogue)
+
+
+@cache
+def _empty_catalogue() -> bytes:
+    """Defining and commenting every table takes a second, and is the same for any workspace."""
+    with TemporaryDirectory() as folder:
+        path = Path(folder, "empty.duckdb")
+        with private_database() as database:
+            _open_for_writing(database, path)
+            database.begin()
+            CatalogueWriter(database, Workspace(Path(folder))).create()
+            database.commit()
+            database.execute("CHECKPOINT")
+        return path.read_bytes()
 
 
 def _open_for_writing(database: duckdb.DuckDBPyConnection, path: Path) -> None:

@@ -52,16 +52,17 @@ class CatalogueWriter:
             self._database.execute(f"CREATE SCHEMA {schema}")
         for table in meta.META_TABLES:
             self._define("TABLE", "meta", table, select_files([], table.stored_columns))
-        self._database.execute(
-            "INSERT INTO meta.catalogue VALUES (?, ?)", build_stamp(self._workspace)
-        )
         for dataset in DATASETS.values():
             self._define_input(dataset, KnownInputs({}, []))
         for table in result_tables().values():
             if table.large:
-                self._define_file_views(table)
+                self._define_file_views(table, _SHOWN_RUNS)
             else:
                 self._define_stored_result(table)
+
+    def stamp(self) -> None:
+        stamp = build_stamp(self._workspace)
+        self._database.execute("INSERT INTO meta.catalogue VALUES (?, ?)", stamp)
 
     def add(
         self, inputs: KnownInputs, loads: Sequence[Load], runs: Sequence[Run], marks: Sequence[Mark]
@@ -76,9 +77,10 @@ class CatalogueWriter:
             self._define_input(DATASETS[name], inputs)
         if runs or marks:
             self._database.execute(_CHOOSE_VERSIONS)
+            schemas = _SHOWN_RUNS if marks else ("history", "results")
             for table in result_tables().values():
                 if table.large:
-                    self._define_file_views(table)
+                    self._define_file_views(table, schemas)
 
     def _add_loads(self, inputs: KnownInputs, loads: Sequence[Load]) -> None:
         self._insert(meta.LOADS, map(_load_row, loads))
@@ -140,8 +142,9 @@ class CatalogueWriter:
             query = f"SELECT * FROM history.{table.name} WHERE run_id IN ({shown})"
             self._define("VIEW", schema, table, query)
 
-    def _define_file_views(self, table: ResultTable) -> None:
-        for schema, shown in _SHOWN_RUNS.items():
+    def _define_file_views(self, table: ResultTable, schemas: Iterable[str]) -> None:
+        for schema in schemas:
+            shown = _SHOWN_RUNS[schema]
             writers = self._database.execute(
                 f"""SELECT run_id FROM meta.run_files file JOIN meta.runs USING (run_id)
                 WHERE table_name = ? AND NOT file.is_pruned AND {shown} ORDER BY run_id""",

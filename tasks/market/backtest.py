@@ -20,9 +20,10 @@ from ...warehouse.declarations import DAYS
 from ...warehouse.tables.market import BACKTEST, BACKTEST_SUMMARY, FX_VAR
 from ..analysis import Analysis, Figure, Skipped, Tables
 from ..context import RunContext
-from ..volatility.returns import shared_returns
+from ..volatility.returns import history_key, shared_returns
 from .day_risk import DayRisk
-from .holdings import held_overnight, own_position
+from .holdings import Holdings, held_overnight, own_position
+from .past_prices import spot_on
 
 _ALWAYS_TESTED = (
     "parametric_sma",
@@ -66,18 +67,18 @@ def headline_backtest(run: RunContext) -> pd.Series | None:
 
 def _tested(run: RunContext, eve: date, day: date) -> Iterator[dict[str, Any]]:
     held = held_overnight(run, eve, day)
+    later = [spot_on(run, currency, day) for currency in held.currencies]
+    key = ("backtest", held, later, history_key(run, held.currencies, held.day))
+    assumed = {"position_assumed": held.is_assumed, "prices_assumed": held.prices_assumed}
+    for row in run.cached(key, lambda: [*_against_loss(run, held, day)]):
+        yield row | {"date": day} | assumed
+
+
+def _against_loss(run: RunContext, held: Holdings, day: date) -> Iterator[dict[str, Any]]:
     loss, noise = held.loss_by(run, day), _ROUNDING * np.abs(held.portfolio.exposures).sum()
     for method in dict.fromkeys([*_ALWAYS_TESTED, run.settings.market.method]):
         var = DayRisk(run, held, method, BACKTEST_CONFIDENCE).over(1).var
-        yield {
-            "method": method,
-            "date": day,
-            "var": var,
-            "loss": loss,
-            "exception": bool(loss > var + noise),
-            "position_assumed": held.is_assumed,
-            "prices_assumed": held.prices_assumed,
-        }
+        yield {"method": method, "var": var, "loss": loss, "exception": bool(loss > var + noise)}
 
 
 def _summary(run: RunContext, days: pd.DataFrame) -> dict[str, Any]:

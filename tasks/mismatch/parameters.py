@@ -107,9 +107,13 @@ def _fitted(run: RunContext, base: str, quote: str) -> dict[str, Model]:
         return {}
     return {
         "black_scholes": BlackScholes(annualised(float(returns.std()))),
-        "merton": fit_merton(returns),
-        "kou": fit_kou(returns),
+        "merton": Merton(*run.cached(("merton", returns), lambda: _numbers(fit_merton(returns)))),
+        "kou": Kou(*run.cached(("kou", returns), lambda: _numbers(fit_kou(returns)))),
     }
+
+
+def _numbers(model: Model) -> list[float]:
+    return [float(value) for value in asdict(model).values()]
 
 
 def _compute(run: RunContext) -> Tables:

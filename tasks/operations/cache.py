@@ -7,17 +7,17 @@ import secrets
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, fields, is_dataclass
+from datetime import date
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any, TypeVar, get_type_hints
+from typing import Any
 
 import numpy as np
 
 from ...settings.sections import Settings
+from ...settings.sections.section import Section
 from ...settings.workspace import Workspace
-
-T = TypeVar("T")
 
 _COMPUTING_PACKAGES = ("models", "tasks")
 _LIBRARIES = ("arch", "numba", "numpy", "pandas", "scipy", "statsmodels")
@@ -26,11 +26,11 @@ _BLOCK_BYTES = 4096
 
 @dataclass(frozen=True)
 class ContentCache:
-    """Results by a hash of the code and the arguments, so that no entry is ever out of date.
+    """Results by a hash of the code and a key, so that no entry is ever out of date.
 
-    Arguments are arrays, plain values, and sequences and dataclasses of them. A result is a JSON
-    value, or a dataclass of numbers and text. It is kept as JSON, which loses no digit and,
-    unlike a pickle, cannot carry code from a shared folder.
+    A key is made of arrays, dates, sections of the settings and plain values, in sequences and
+    dataclasses. A result is made of numbers, text, lists and dicts. It is kept as JSON, which
+    loses no digit and, unlike a pickle, cannot carry code from a shared folder.
     """
 
     folder: Path
@@ -41,15 +41,12 @@ class ContentCache:
         size = settings.cache.max_megabytes * 1e6
         return cls(workspace.root / "cache", size) if size else None
 
-    def call(self, function: Callable[..., T], *arguments: Any) -> T:
-        name = [code_stamp(), function.__module__, function.__qualname__, arguments]
-        entry = self.folder / _hash(json.dumps(name, default=_described).encode())
+    def get(self, key: object, compute: Callable[[], Any]) -> Any:
+        entry = self.folder / _hash(json.dumps([code_stamp(), key], default=_described).encode())
         if (text := self._read(entry)) is None:
-            text = json.dumps(function(*arguments), default=_plain).encode()
+            text = json.dumps(compute()).encode()
             self._write(entry, text)
-        kind = get_type_hints(function)["return"]
-        # A fresh result goes through JSON too, so that a hit can never differ from a miss.
-        return kind(**json.loads(text)) if is_dataclass(kind) else json.loads(text)  # type: ignore
+        return json.loads(text)
 
     def trim(self) -> None:
         """Remove the entries used longest ago, until the rest fit."""
@@ -95,15 +92,13 @@ def _hash(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
 
 
-def _described(argument: Any) -> Any:
-    if isinstance(argument, np.ndarray) and not argument.dtype.hasobject:
-        return [argument.dtype.str, argument.shape, _hash(argument.tobytes())]
-    return [type(argument).__name__, _plain(argument)]
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, np.generic | np.ndarray) and value.ndim == 0:
-        return value.item()
-    if is_dataclass(value):
-        return {field.name: getattr(value, field.name) for field in fields(value)}
-    raise TypeError(f"the cache cannot take a {type(value).__name__}")
+def _described(part: Any) -> Any:
+    if isinstance(part, np.ndarray | np.generic) and not part.dtype.hasobject:
+        return [part.dtype.str, part.shape, _hash(part.tobytes())]
+    if is_dataclass(part):
+        return [type(part).__name__, *(getattr(part, field.name) for field in fields(part))]
+    if isinstance(part, Section):
+        return part.model_dump(mode="json")
+    if isinstance(part, date):
+        return part.isoformat()
+    raise TypeError(f"a cache key cannot hold a {type(part).__name__}")

@@ -1,5 +1,6 @@
 """Volatilities and covariances as they could have been estimated on a day."""
 
+from dataclasses import asdict
 from datetime import date
 from typing import NamedTuple
 
@@ -74,7 +75,10 @@ def _month_end_fit(run: RunContext, currency: str, day: date) -> tuple[Garch | N
     """Return the fit, the place of its first return, and how many it used."""
     returns = shared_returns(run, (currency,)).until(day)[:, 0]
     sample = returns[-run.settings.market.garch_window :]
-    return fit_garch(sample) if len(sample) else None, len(returns) - len(sample), len(sample)
+    if not len(sample):
+        return None, 0, 0
+    fit = run.cached(("garch", sample), lambda: asdict(fit_garch(sample)))
+    return Garch(**fit), len(returns) - len(sample), len(sample)
 
 
 def _last_month_end(day: date) -> date:

@@ -41,6 +41,17 @@ def shared_returns(run: RunContext, currencies: Currencies) -> Returns:
     return Returns(dates, log_returns(rates.to_numpy(float)))
 
 
+def history_key(run: RunContext, currencies: Currencies, day: date) -> list[object]:
+    """Return, for a cache key, all that an estimate for these currencies on a day can read."""
+    key: list[object] = [currencies, day, run.settings.market]
+    if currencies:
+        for group in dict.fromkeys([currencies, *((each,) for each in currencies)]):
+            history = shared_returns(run, group)
+            returns = history.until(day)
+            key += [returns, history.fixing_dates[: len(returns) + 1]]
+    return key
+
+
 def enough_returns(run: RunContext, currencies: Currencies, day: date) -> Floats:
     """Return the shared returns up to a day, or be skipped if they do not fill the window."""
     returns, window = shared_returns(run, currencies).until(day), run.settings.market.window

@@ -26,7 +26,7 @@ def audited(tmp_path_factory):
 
 
 def test_a_run_reproduces_from_what_it_knew_and_with_no_cache(audited, cli, monkeypatch):
-    monkeypatch.setattr(ContentCache, "call", None)
+    monkeypatch.setattr(ContentCache, "get", None)
     shown = cli("verify", "-w", audited.folder).out
     tables = len(audited.sql("FROM meta.run_files"))
     assert "stored files match their hashes" in shown

@@ -1,0 +1,57 @@
+"""A workspace from the first release, which every later one must open whole."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+from descalce.settings.workspace import Workspace
+from descalce.warehouse import connect
+from descalce.warehouse.catalogue import refresh_catalogue
+from descalce.warehouse.known_inputs import KnownInputs
+from descalce.warehouse.runs import runs_of
+from descalce.warehouse.sql import identifier
+
+STORED = Path(__file__).with_name("format_1.tar.xz")
+
+
+@pytest.fixture
+def stored(tmp_path):
+    shutil.unpack_archive(STORED, tmp_path, filter="data")
+    workspace = Workspace.open(tmp_path)
+    refresh_catalogue(workspace)
+    return workspace
+
+
+def test_every_table_of_every_schema_shows_the_values_that_were_stored(stored):
+    expected = json.loads((stored.root / "expected.json").read_text())
+    filled = {name.partition(".")[0] for name, table in expected.items() if any(table.values())}
+    assert filled == {"inputs", "results", "history", "filed", "meta"}
+    with connect(stored.root) as database:
+        for name, table in expected.items():
+            found = database.sql(f"SELECT {', '.join(map(identifier, table))} FROM {name}")
+            rows = [json.dumps(row, default=str) for row in found.fetchall()]
+            assert sorted(rows) == sorted(map(json.dumps, zip(*table.values(), strict=True))), name
+
+
+def test_its_hashes_and_its_inputs_fingerprints_still_hold(stored, cli):
+    assert "match their hashes" in cli("verify", "-w", stored.root, "--files-only").out
+    known, runs = KnownInputs.stored(stored), runs_of(stored)
+    assert len(runs) == 3
+    for run in runs:
+        seen = known.seen_from(run.as_of, run.known_at, run.last_load)
+        assert seen.fingerprint() == run.fingerprints.inputs_fingerprint
+    shown = json.loads(cli("status", "-w", stored.root, "--json").out)
+    assert [run["is_filed"] for run in shown["runs"]] == [False, True, False]
+    assert {change for each in shown["stale"] for change in each["changed"]} <= {"methods"}
+
+
+def test_a_workspace_in_a_newer_format_is_refused_and_left_alone(stored, cli):
+    (stored.warehouse / "format").write_text("2\n")
+    before = sorted(stored.warehouse.glob("*/*/*"))
+    empty_book = ["ingest", "--dataset", "loans", "--empty", "--as-of", "2026-01-05"]
+    for command in (["status"], ["run"], ["rebuild"], ["verify"], ["sql", "SELECT 1"], empty_book):
+        refusal = cli(*command, "-w", stored.root, status=1).err
+        assert "is in format 2, and this descalce reads up to 1. Upgrade descalce." in refusal
+    assert sorted(stored.warehouse.glob("*/*/*")) == before
