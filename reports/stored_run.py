@@ -1,13 +1,14 @@
 """A published run, read from its own files."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from ..settings.workspace import Workspace
 from ..warehouse.declarations import ResultTable
 from ..warehouse.manifests import Run
 from ..warehouse.runs import runs_folder
-from ..warehouse.storage import read_parquet
+from ..warehouse.sql import identifier, memory_database, select_files
+from ..warehouse.storage import parquet_path, read_parquet
 from .text_table import whole
 
 Row = dict[str, Any]
@@ -17,18 +18,44 @@ Row = dict[str, Any]
 class StoredRun:
     workspace: Workspace
     manifest: Run
+    _read: dict[str, list[Row]] = field(default_factory=dict, compare=False, repr=False)
 
     def rows(self, table: ResultTable, **equal_to: object) -> list[Row]:
-        """Return a table's matching rows: none if its analysis was skipped."""
+        """Return a table's matching rows: none if its analysis was skipped.
+
+        A column that was declared after the run was stored is null.
+        """
         if table.name not in self.manifest.files:
             return []
-        rows = read_parquet(runs_folder(self.workspace) / self.manifest.run_id, table.name)
-        return [
-            row for row in rows.to_pylist() if all(row[name] == equal_to[name] for name in equal_to)
-        ]
+        if table.name not in self._read:
+            stored = read_parquet(runs_folder(self.workspace) / self.manifest.run_id, table.name)
+            self._read[table.name] = [dict.fromkeys(table.names) | r for r in stored.to_pylist()]
+        rows = self._read[table.name]
+        return [row for row in rows if all(row[name] == equal_to[name] for name in equal_to)]
+
+    def row(self, table: ResultTable, **equal_to: object) -> Row | None:
+        return next(iter(self.rows(table, **equal_to)), None)
 
     def total(self, table: ResultTable, column: str, **equal_to: object) -> float:
         return sum(row[column] or 0 for row in self.rows(table, **equal_to))
+
+    def count(self, table: ResultTable) -> int:
+        stored = self.manifest.files.get(table.name)
+        return stored.rows if stored else 0
+
+    def largest(self, table: ResultTable, column: str, limit: int) -> list[Row]:
+        """Return the rows of greatest absolute `column`, without holding the rest in memory."""
+        order = ", ".join([f"abs({identifier(column)}) DESC", *map(identifier, table.key)])
+        return self.query(table, "*", f"ORDER BY {order} LIMIT {limit}")
+
+    def query(self, table: ResultTable, select: str, clauses: str = "") -> list[Row]:
+        """Run our own SQL on a table that may be too long for `rows`."""
+        if table.name not in self.manifest.files:
+            return []
+        file = parquet_path(runs_folder(self.workspace) / self.manifest.run_id, table.name)
+        with memory_database() as database:
+            rows = f"SELECT {select} FROM ({select_files([file], table.columns)}) {clauses}"
+            return database.sql(rows).to_arrow_table().to_pylist()
 
     def setting(self, section: str, key: str) -> Any:
         """Return a setting as it was when the run was made."""

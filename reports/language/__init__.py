@@ -1,0 +1,1 @@
+"""The reports' words and number formats. Each language has a folder of TOML catalogues."""

@@ -1,0 +1,116 @@
+"""The capital ratio as the currency falls."""
+
+from collections.abc import Iterator
+
+from ...warehouse.datasets import LOANS
+from ...warehouse.tables.capital_stress import CAPITAL_DOWNGRADE, CAPITAL_STRESS
+from ...warehouse.tables.crisis import RATIO_CURVE, REVERSE_STRESS
+from ..language.formats import MoneyScale
+from ..report import Report
+from ..stored_run import Row
+from .axes import percent_axis, trimmed
+from .blocks import Block, Flag, Section, Table, section
+from .charts import Callout, LineChart, Series
+from .tables import stored_table
+
+_LEAST_REACH = 1.0
+
+
+def build(report: Report) -> Section | None:
+    title = report.say("capital.title")
+    return section("capital", title, _lead(report), _curve(report), _scenarios(report))
+
+
+def _lead(report: Report) -> Iterator[str]:
+    reported, base = (report.run.row(CAPITAL_STRESS, scenario=it) for it in ("reported", "base"))
+    if reported and reported["ratio"] is not None:
+        yield report.say(
+            "capital.lead",
+            ratio=report.show.percent(reported["ratio"]),
+            capital=report.show.money(reported["capital"]),
+            rwa=report.show.money(reported["rwa"]),
+        )
+    if base and base["mismatch_loss"]:
+        yield report.say(
+            "capital.base",
+            loss=report.show.money(base["mismatch_loss"]),
+            ratio=report.show.percent(base["ratio"]),
+        )
+
+
+def _curve(report: Report) -> Iterator[Block]:
+    run, say, show = report.run, report.say, report.show
+    # Far past insolvency, the curve would only squeeze the part that matters.
+    targets = [row["depreciation"] or 0 for row in run.rows(REVERSE_STRESS)]
+    rows = [
+        row for row in run.rows(RATIO_CURVE) if row["depreciation"] <= max([_LEAST_REACH, *targets])
+    ]
+    with_losses, without = (
+        sorted((row["depreciation"], row[name]) for row in rows if row[name] is not None)
+        for name in ("ratio", "ratio_without_mismatch")
+    )
+    if not with_losses:
+        return
+    minimum = run.setting("bank", "minimum_ratio")
+    moves = [row["depreciation"] for row in rows]
+    x = trimmed(percent_axis(say("capital.x_axis"), moves, show), moves)
+    series = [Series(say("capital.without"), without, "dashed")]
+    if any(used.dataset == LOANS.name for used in run.manifest.inputs):
+        series.insert(0, Series(say("capital.with"), with_losses))
+    floor = [(x.low, minimum), (x.high, minimum)]
+    series.append(Series(say("capital.minimum", minimum=show.level(minimum)), floor, "limit"))
+    callouts = [
+        Callout(
+            f"{show.percent(row['depreciation'], 1, signed=True)} · "
+            f"{row['currency']}/{show.currency} {show.rate(row['rate'])}",
+            (row["depreciation"], row["ratio"]),
+        )
+        for row in run.rows(REVERSE_STRESS)
+        if row["depreciation"] and row["ratio"] is not None
+    ]
+    ratios = [0, *(ratio for each in series for _, ratio in each.points)]
+    yield LineChart(
+        "capital-ratio",
+        say("capital.curve"),
+        x,
+        percent_axis(say("capital.y_axis"), ratios, show),
+        series,
+        callouts,
+        is_wide=True,
+    )
+
+
+def _scenarios(report: Report) -> Iterator[Block]:
+    say, rows = report.say, report.run.rows(CAPITAL_STRESS)
+    amounts = ("fx_gain", "mismatch_loss", "capital")
+    scale = MoneyScale.fitting(report.show, (row[name] for row in rows for name in amounts))
+    if rows:
+        names = ("scenario", "depreciation", "ratio", "ratio_without_mismatch", *amounts)
+        yield Table(
+            say("capital.scenarios"),
+            [say.column(CAPITAL_STRESS.name, name) for name in names],
+            [[*_ratios(report, row), *(scale(row[name]) for name in amounts)] for row in rows],
+            unit=scale.unit,
+            note=say("capital.scenarios_note"),
+            is_wide=True,
+        )
+    yield from stored_table(
+        report,
+        say("capital.downgrades"),
+        CAPITAL_DOWNGRADE,
+        report.run.rows(CAPITAL_DOWNGRADE),
+        "scenario depreciation ratio fx_gain provision_loss capital",
+        say("capital.downgrades_note"),
+        is_wide=True,
+    )
+
+
+def _ratios(report: Report, row: Row) -> list[str | Flag]:
+    show, ratio, move = report.show, row["ratio"], row["depreciation"]
+    is_short = ratio is not None and ratio < report.run.setting("bank", "minimum_ratio")
+    return [
+        report.say.term("scenario", row["scenario"]),
+        report.say("capital.mixed") if move is None else show.level(move, signed=True),
+        Flag(show.percent(ratio), "bad") if is_short else show.percent(ratio),
+        show.percent(row["ratio_without_mismatch"]),
+    ]

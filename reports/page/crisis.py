@@ -1,0 +1,158 @@
+"""A year of currency crises: the losses, apart and together, and the hedges against them."""
+
+import math
+from collections.abc import Iterator
+
+from ...warehouse.tables.capital import FIGURES
+from ...warehouse.tables.capital_stress import CAPITAL_STRESS
+from ...warehouse.tables.crisis import (
+    ECONOMIC_CAPITAL,
+    ECONOMIC_CAPITAL_UNBOOKED,
+    LOSS_DISTRIBUTION,
+)
+from ...warehouse.tables.hedging import HEDGE, HEDGE_EFFECT, HEDGE_SUMMARY
+from ..report import Report
+from ..stored_run import Row
+from .axes import money_axis, rarity_axis, trimmed
+from .blocks import Block, Notes, Section, Table, section
+from .charts import Callout, LineChart, Series, Style
+from .tables import stored_table
+
+_STYLES: dict[str, Style] = {
+    "joint": "solid",
+    "mismatch": "dashed",
+    "credit": "dash-dot",
+    "fx": "dotted",
+}
+_RAREST = 1e-4
+"""The stored distributions end here."""
+
+
+def build(report: Report) -> Section | None:
+    title = report.say("crisis.title")
+    return section("crisis", title, _lead(report), _distributions(report), _capital(report))
+
+
+def _highest(rows: list[Row]) -> dict[str, Row]:
+    """Return each risk's row at the highest confidence."""
+    confidence = max((row["confidence"] for row in rows), default=None)
+    return {row["risk"]: row for row in rows if row["confidence"] == confidence}
+
+
+def _lead(report: Report) -> Iterator[str]:
+    say, show = report.say, report.show
+    booked = _highest(report.run.rows(ECONOMIC_CAPITAL))
+    if (joint := booked.get("joint")) and (added := booked.get("sum")):
+        yield say(
+            "crisis.lead",
+            confidence=show.level(joint["confidence"]),
+            joint=show.money(joint["capital"]),
+            added=show.money(added["capital"]),
+        )
+        economic = _highest(report.run.rows(ECONOMIC_CAPITAL_UNBOOKED)).get("joint", joint)
+        if show.money(economic["capital"]) != show.money(joint["capital"]):
+            yield say("crisis.unbooked", capital=show.money(economic["capital"]))
+        if held := report.run.row(CAPITAL_STRESS, scenario="reported"):
+            yield say("crisis.held", capital=show.money(held["capital"]))
+    yield say("crisis.drift")
+
+
+def _distributions(report: Report) -> Iterator[Block]:
+    say, show, series = report.say, report.show, []
+    for risk, style in _STYLES.items():
+        rows = report.run.rows(LOSS_DISTRIBUTION, view="accounting", risk=risk)
+        tail = [row for row in rows if row["exceedance"] >= _RAREST]
+        if points := sorted((row["loss_to"], math.log10(row["exceedance"])) for row in tail):
+            series.append(Series(say.term("risk", risk), points, style))
+    if not series:
+        return
+    callouts, joint = [], _highest(report.run.rows(ECONOMIC_CAPITAL)).get("joint")
+    if joint and (chance := 1 - joint["confidence"]) >= _RAREST:
+        label = say("crisis.var", confidence=show.level(joint["confidence"]))
+        callouts.append(Callout(label, (joint["var"], math.log10(chance))))
+    points = [*(point for each in series for point in each.points), *(c.point for c in callouts)]
+    losses = [0, *(loss for loss, _ in points)]
+    yield LineChart(
+        "loss-distributions",
+        say("crisis.distributions"),
+        trimmed(money_axis(say("crisis.x_axis"), losses, show), losses),
+        rarity_axis(say("crisis.y_axis"), _RAREST, show),
+        series,
+        callouts,
+    )
+
+
+def _capital(report: Report) -> Iterator[Block]:
+    rows = list(_highest(report.run.rows(ECONOMIC_CAPITAL)).values())
+    notes = [
+        f"{report.say.term('risk', r['risk'])}: {report.stored(r['note'])}."
+        for r in rows[-1:]
+        if r["note"]
+    ]
+    yield from stored_table(
+        report,
+        report.say(
+            "crisis.table", confidence=report.show.level(rows[0]["confidence"]) if rows else ""
+        ),
+        ECONOMIC_CAPITAL,
+        rows,
+        "risk expected_loss var capital standard_error",
+        " ".join([report.say("crisis.table_note"), *notes]),
+    )
+
+
+def hedges(report: Report) -> Section | None:
+    blocks = [_hedge(report, summary) for summary in report.run.rows(HEDGE_SUMMARY)]
+    return section("hedges", report.say("hedges.title"), [report.say("hedges.lead")], *blocks)
+
+
+def _hedge(report: Report, summary: Row) -> Iterator[Block]:
+    run, say, objective = report.run, report.say, summary["objective"]
+    title = say.term("objective", objective)
+    effects = [
+        row for row in run.rows(HEDGE_EFFECT, objective=objective) if row["after"] is not None
+    ]
+    yield Notes(title, list(_proposal(report, summary)), is_wide=not effects)
+    if effects:
+        yield Table(
+            say("hedges.effect"),
+            [say.column(HEDGE_EFFECT.name, name) for name in ("figure", "before", "after")],
+            [
+                [
+                    say.choice(HEDGE_EFFECT.name, "figure", row["figure"]),
+                    *(report.amount(row[name], row["unit"]) for name in ("before", "after")),
+                ]
+                for row in effects
+            ],
+        )
+
+
+def _proposal(report: Report, summary: Row) -> Iterator[str]:
+    say, show = report.say, report.show
+    trades = report.run.rows(HEDGE, objective=summary["objective"])
+    for trade in trades:
+        if amount := round(trade["trade_ccy"], 2):
+            yield say(
+                "hedges.buy" if amount > 0 else "hedges.sell",
+                amount=show.money(abs(amount), trade["currency"]),
+                strike=show.rate(trade["strike"]),
+                day=show.day(trade["maturity_date"]),
+            )
+    if trades and not any(round(trade["trade_ccy"], 2) for trade in trades):
+        yield say("hedges.no_trade")
+    if summary["cost"]:
+        yield say("hedges.cost", cost=show.money(summary["cost"]))
+    if summary["binding"]:
+        limits = [
+            report.figure_name(name) if report.run.row(FIGURES, name=name) else report.stored(name)
+            for name in summary["binding"].split("; ")
+        ]
+        yield say("hedges.binding", limits="; ".join(limits))
+    unstated = {name for trade in trades for name in (trade["assumed"] or "").split(", ")}
+    if "spread" in unstated:
+        yield say("hedges.free")
+    if unstated & {"max_buy", "max_sell"}:
+        yield say("hedges.liquidity")
+    if summary["note"]:
+        status = say.choice(HEDGE_SUMMARY.name, "status", summary["status"])
+        yield f"{status}: {report.stored(summary['note'])}."

@@ -1,0 +1,150 @@
+"""All that the page and the workbook are made from: a run, those before it, and a language."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from ..warehouse.declarations import FRACTION, LOCAL_MONEY, Column, Table
+from ..warehouse.manifests import Step
+from ..warehouse.runs import latest_versions, run_dates, runs_of
+from ..warehouse.tables.capital import FIGURES, LIMITS, RULES
+from .evidence import Evidence, Finding
+from .language.formats import MISSING, Formats, uses_decimal_comma
+from .language.messages import translated
+from .language.words import Words, catalogue
+from .stored_run import Row, StoredRun
+
+Changes = Mapping[str, Mapping[str, float]]
+"""By figure, the part of its change since the previous run that each cause explains."""
+
+TREND_DATES = 250
+PRICES = ("spot", "rate", "strike", "forward", "simulated_mean")
+"""The columns that hold an exchange rate, though their unit is money."""
+END_OF_SEARCH = 10.0
+"""The depreciation at which a reverse stress stops looking. Its figures then hold this bound."""
+_SEARCHED = "depreciation_to_"
+_MESSAGES = ("assumed", "binding", "message", "note", "reason", "source")
+
+
+@dataclass(frozen=True)
+class Report:
+    run: StoredRun
+    language: str
+    changes: Changes
+
+    @cached_property
+    def show(self) -> Formats:
+        currency, country = (
+            self.run.setting("bank", "currency"),
+            self.run.setting("calendar", "country"),
+        )
+        comma = uses_decimal_comma(self.language, currency, country)
+        return Formats(catalogue(self.language, "formats"), currency, comma)
+
+    @cached_property
+    def say(self) -> Words:
+        return Words(self.language, self.show)
+
+    @cached_property
+    def evidence(self) -> Evidence:
+        return Evidence(self.run)
+
+    @cached_property
+    def earlier(self) -> list[StoredRun]:
+        """The current version of each of the latest dates before the run's, oldest first."""
+        workspace, found = self.run.workspace, []
+        for day in reversed(run_dates(workspace)):
+            if day < self.run.manifest.as_of and len(found) < TREND_DATES:
+                found += latest_versions(runs_of(workspace, day)).values()
+        return [StoredRun(workspace, run) for run in reversed(found)]
+
+    @property
+    def previous(self) -> StoredRun | None:
+        return self.earlier[-1] if self.earlier else None
+
+    @property
+    def skipped(self) -> list[Step]:
+        return [step for step in self.run.manifest.steps if step.status == "skipped"]
+
+    def stored(self, message: str | None) -> str:
+        """Return text that the run stored in English, in the report's language if it can be."""
+        return translated(self.say, message)
+
+    def finding(self, finding: Finding) -> str:
+        message = self.stored(finding.check.message)
+        return f"{finding.file}: {message}" if finding.file else sentence(message)
+
+    def word(self, table: Table, column: Column, value: str) -> str:
+        """Return a stored text for a reader. What the bank wrote stays as it is."""
+        say, name = self.say, column.name
+        if column.choices:
+            return ", ".join(say.choice(table.name, name, part) for part in value.split(","))
+        if name in _MESSAGES:
+            return self.stored(value)
+        if name == "name" and table.name in (FIGURES.name, LIMITS.name):
+            return self.figure_name(value)
+        if name == "name" and table is RULES:
+            return say.term("rule", value)
+        return say.term(name, value) if name in ("scenario", "bucket", "unit") else value
+
+    @cached_property
+    def figures(self) -> list[Row]:
+        """The rows of `figures`, in the order of the catalogue: the most telling first."""
+        places = {name: at for at, name in enumerate(catalogue("en", "terms")["figure"])}
+        return sorted(self.run.rows(FIGURES), key=lambda row: places.get(row["name"], len(places)))
+
+    def figure_name(self, name: str) -> str:
+        if (term := self.say.term("figure", name)) != name:
+            return term
+        figure = self.run.row(FIGURES, name=name)
+        return self.stored(figure["meaning"]) if figure else name
+
+    def amount(self, value: float | None, unit: str) -> str:
+        """Write a value of a table that carries its unit in the row."""
+        if unit == LOCAL_MONEY:
+            return self.show.money(value)
+        return self.show.percent(value) if unit == FRACTION else self.show.number(value)
+
+    def figure_amount(self, figure: Row, value: float | None) -> str:
+        if is_beyond_search(figure["name"], value):
+            return self.say("page.beyond", amount=self.show.level(value))
+        if figure["name"].startswith(_SEARCHED):
+            return self.show.percent(value, 1)
+        return self.amount(value, figure["unit"])
+
+    def change(self, figure: Row) -> float | None:
+        """Return a figure's change since the previous run, if both runs have a value for it."""
+        now, before = figure["value"], self.value_before(figure)
+        is_bound = any(is_beyond_search(figure["name"], value) for value in (now, before))
+        return None if now is None or before is None or is_bound else now - before
+
+    def difference(self, value: float | None, unit: str) -> str:
+        if value is None:
+            return MISSING
+        if unit == LOCAL_MONEY:
+            return self.show.money(value, signed=True)
+        return self.show.points(value) if unit == FRACTION else self.show.number(value, signed=True)
+
+    def value_before(self, figure: Row) -> float | None:
+        """Return a figure in the previous run, unless it was then in another currency."""
+        if self.previous is None or not self.is_comparable(self.previous):
+            return None
+        return figure_value(self.previous, figure["name"])
+
+    def is_comparable(self, other: StoredRun) -> bool:
+        return other.setting("bank", "currency") == self.show.currency
+
+
+def is_beyond_search(name: str, value: float | None) -> bool:
+    return name.startswith(_SEARCHED) and value == END_OF_SEARCH
+
+
+def figure_value(run: StoredRun, name: str) -> float | None:
+    figure = run.row(FIGURES, name=name)
+    return figure["value"] if figure else None
+
+
+def sentence(message: str) -> str:
+    """Give a stored message its capital and its stop, unless it starts with a setting's name."""
+    is_word = message.partition(" ")[0].isalpha()
+    return f"{message[:1].upper() + message[1:] if is_word else message}."

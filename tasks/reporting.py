@@ -1,0 +1,45 @@
+"""A run's reports, with the change since the run before it split by cause."""
+
+import logging
+from pathlib import Path
+
+from ..reports.answers import EXPLAINED
+from ..reports.report import Changes
+from ..reports.writing import checked_language, write_reports
+from ..settings.errors import DataRefused, SettingsError
+from ..settings.workspace import Workspace
+from ..warehouse.manifests import Run
+from ..warehouse.runs import previous_run
+from ..warehouse.tables.mismatch import LOAN_STATUS
+from .audit.changes import changes_between
+
+MOST_LOANS_SPLIT = 100_000
+"""When the book has changed, a split values the old one again, which on a larger book would hold
+up the report. That names what changed from the stored runs, and leaves the split to `diff`."""
+
+log = logging.getLogger("descalce")
+
+
+def report_run(workspace: Workspace, run: Run, language: str | None = None) -> list[Path]:
+    """Write a run's page and workbook, by default in `bank.language`, and return their paths."""
+    language = checked_language(workspace, language)
+    return write_reports(workspace, run, language, _changes(workspace, run))
+
+
+def _changes(workspace: Workspace, run: Run) -> Changes:
+    previous = previous_run(workspace, run)
+    if run.status != "finished" or previous is None:
+        return {}
+    if max(map(_loans, (previous, run))) > MOST_LOANS_SPLIT:
+        return {}
+    try:
+        figures = changes_between(workspace, previous, run, EXPLAINED, loans=0).figures
+    except (DataRefused, SettingsError) as error:
+        log.warning(f"the report does not split the change since {previous.as_of}: {error}")
+        return {}
+    return {figure.name: figure.parts for figure in figures if figure.parts}
+
+
+def _loans(run: Run) -> int:
+    book = (run.files | run.pruned).get(LOAN_STATUS.name)
+    return book.rows if book else 0
