@@ -57,7 +57,8 @@ def rule_value(report: Report, name: str, stored: str) -> str:
     return written(json.loads(stored))
 
 
-def known_at_notice(report: Report) -> str:
-    """Say so if the run left out later data on purpose."""
-    known_at = report.run.manifest.known_at
-    return report.say("page.known_at", time=bank_time(report, known_at)) if known_at else ""
+def version_notice(report: Report) -> str:
+    """Say so if the run is not its date's current version."""
+    if known_at := report.run.manifest.known_at:
+        return report.say("page.known_at", time=bank_time(report, known_at))
+    return "" if report.run.is_current() else report.say("page.replaced")

@@ -7,7 +7,7 @@ from functools import cached_property
 from ..warehouse.declarations import FRACTION, LOCAL_MONEY, Column, Table
 from ..warehouse.manifests import Step
 from ..warehouse.runs import latest_versions, run_dates, runs_of
-from ..warehouse.tables.capital import FIGURES, LIMITS, RULES
+from ..warehouse.tables.capital import FIGURES, LIMITS
 from .evidence import Evidence, Finding
 from .language.formats import MISSING, Formats, uses_decimal_comma
 from .language.messages import translated
@@ -23,7 +23,8 @@ PRICES = ("spot", "rate", "strike", "forward", "simulated_mean")
 END_OF_SEARCH = 10.0
 """The depreciation at which a reverse stress stops looking. Its figures then hold this bound."""
 _SEARCHED = "depreciation_to_"
-_MESSAGES = ("assumed", "binding", "message", "note", "reason", "source")
+_TERMS = ("asset_class", "bucket", "parameter", "scenario", "unit")
+_MESSAGES = ("assumed", "message", "note", "reason", "source")
 
 
 @dataclass(frozen=True)
@@ -79,13 +80,22 @@ class Report:
         say, name = self.say, column.name
         if column.choices:
             return ", ".join(say.choice(table.name, name, part) for part in value.split(","))
+        if name == "binding":
+            return self.binding_limits(value)
         if name in _MESSAGES:
             return self.stored(value)
         if name == "name" and table.name in (FIGURES.name, LIMITS.name):
             return self.figure_name(value)
-        if name == "name" and table is RULES:
-            return say.term("rule", value)
-        return say.term(name, value) if name in ("scenario", "bucket", "unit") else value
+        if name == "name":
+            return say.term(f"{table.name}_name", value)
+        return say.term(name, value) if name in _TERMS else value
+
+    def binding_limits(self, listed: str) -> str:
+        """Name what holds a hedge back: limits on figures, and settings."""
+        return "; ".join(
+            self.figure_name(name) if self.run.row(FIGURES, name=name) else self.stored(name)
+            for name in listed.split("; ")
+        )
 
     @cached_property
     def figures(self) -> list[Row]:

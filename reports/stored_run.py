@@ -6,7 +6,7 @@ from typing import Any
 from ..settings.workspace import Workspace
 from ..warehouse.declarations import ResultTable
 from ..warehouse.manifests import Run
-from ..warehouse.runs import runs_folder
+from ..warehouse.runs import latest_versions, runs_folder, runs_of
 from ..warehouse.sql import identifier, memory_database, select_files
 from ..warehouse.storage import parquet_path, read_parquet
 from .text_table import whole
@@ -56,6 +56,11 @@ class StoredRun:
         with memory_database() as database:
             rows = f"SELECT {select} FROM ({select_files([file], table.columns)}) {clauses}"
             return database.sql(rows).to_arrow_table().to_pylist()
+
+    def is_current(self) -> bool:
+        """Say whether this is, at this moment, the version that `results` shows for its date."""
+        current = latest_versions(runs_of(self.workspace, self.manifest.as_of)).values()
+        return self.manifest.run_id in [run.run_id for run in current]
 
     def setting(self, section: str, key: str) -> Any:
         """Return a setting as it was when the run was made."""

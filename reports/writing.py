@@ -7,7 +7,6 @@ from pathlib import Path
 from ..settings.errors import SettingsError
 from ..settings.workspace import Workspace
 from ..warehouse.manifests import Run
-from ..warehouse.runs import latest_versions, runs_of
 from ..warehouse.storage import locked
 from .language.words import LANGUAGES
 from .page import page
@@ -19,7 +18,10 @@ from .workbook import workbook
 def write_reports(
     workspace: Workspace, run: Run, language: str | None = None, changes: Changes | None = None
 ) -> list[Path]:
-    """Write `report.html` and `report.xlsx`, by default in `bank.language`, and return them."""
+    """Write `report.html` and `report.xlsx`, by default in `bank.language`, and return them.
+
+    The date's own folder is for its current version. Any other has a folder inside it.
+    """
     language = checked_language(workspace, language)
     if run.status != "finished":
         raise SettingsError(f"Run {run.run_id} failed, and has no results to report.")
@@ -27,7 +29,9 @@ def write_reports(
     files = {"report.html": page(report).encode(), "report.xlsx": workbook(report)}
     # Under a lock, so that a version that has just been replaced cannot overwrite its successor.
     with locked(workspace, "reports"):
-        folder = report_folder(workspace, run)
+        folder = workspace.reports / str(run.as_of)
+        if not report.run.is_current():
+            folder /= f"version-{run.version}"
         folder.mkdir(parents=True, exist_ok=True)
         return [_replace(folder / name, content) for name, content in files.items()]
 
@@ -36,14 +40,6 @@ def checked_language(workspace: Workspace, language: str | None) -> str:
     if language is not None and language not in LANGUAGES:
         raise SettingsError(f'"{language}" is not a language of reports: {" or ".join(LANGUAGES)}')
     return language or workspace.settings().bank.language
-
-
-def report_folder(workspace: Workspace, run: Run) -> Path:
-    """The date's own folder is for its current version. Any other has a folder inside it."""
-    folder = workspace.reports / str(run.as_of)
-    current = latest_versions(runs_of(workspace, run.as_of)).get(run.as_of)
-    is_current = current is not None and current.run_id == run.run_id
-    return folder if is_current else folder / f"version-{run.version}"
 
 
 def _replace(target: Path, content: bytes) -> Path:

@@ -8,7 +8,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 
 from ...warehouse.tables.capital import FIGURES
 from ..answers import answers
-from ..identity import known_at_notice
+from ..identity import version_notice
 from ..report import Report
 from . import capital, credit, crisis, largest, limits, market, mismatch, provenance, trends
 
@@ -56,7 +56,7 @@ def page(report: Report) -> str:
         bank=run.setting("bank", "name"),
         currency=report.show.currency,
         day=report.show.long_day(run.manifest.as_of),
-        known_at=known_at_notice(report),
+        notice=version_notice(report),
         answers=answers(report),
         headlines=[headline for name in _HEADLINES if (headline := _headline(report, name))],
         sections=sections,

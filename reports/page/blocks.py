@@ -31,6 +31,8 @@ class Table:
     words: Sequence[int] = (0,)
     """The columns that hold words. The rest hold numbers, flush right."""
     is_wide: bool = False
+    stacks: bool = False
+    """On a phone, each row is a small block with its own labels, so that no number is cut off."""
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 
-from ...warehouse.tables.capital import FIGURES
 from ...warehouse.tables.capital_stress import CAPITAL_STRESS
 from ...warehouse.tables.crisis import (
     ECONOMIC_CAPITAL,
@@ -143,11 +142,7 @@ def _proposal(report: Report, summary: Row) -> Iterator[str]:
     if summary["cost"]:
         yield say("hedges.cost", cost=show.money(summary["cost"]))
     if summary["binding"]:
-        limits = [
-            report.figure_name(name) if report.run.row(FIGURES, name=name) else report.stored(name)
-            for name in summary["binding"].split("; ")
-        ]
-        yield say("hedges.binding", limits="; ".join(limits))
+        yield say("hedges.binding", limits=report.binding_limits(summary["binding"]))
     unstated = {name for trade in trades for name in (trade["assumed"] or "").split(", ")}
     if "spread" in unstated:
         yield say("hedges.free")

@@ -43,7 +43,8 @@ def build(report: Report) -> Section | None:
             [row | {"borrower": named.get(row["obligor_id"], row["obligor_id"])} for row in rows],
             columns,
             say(f"largest.{key}_note"),
-            is_wide=True,
+            is_wide=table.large,
+            stacks=table.large,
         )
         for key, table, rows, columns in lists
     ]

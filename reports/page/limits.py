@@ -32,6 +32,7 @@ def _limits(report: Report) -> Iterator[Block]:
             [_limit(report, row) for row in rows],
             note=" ".join(unmeasured),
             words=(0, 1, 5),
+            stacks=True,
             is_wide=True,
         )
 
@@ -76,6 +77,7 @@ def _split(report: Report) -> Iterator[Block]:
                 for figure in figures
             ],
             note=say("changes.split_note"),
+            stacks=True,
             is_wide=True,
         )
 
@@ -95,4 +97,4 @@ def _figures(report: Report) -> Iterator[Block]:
     if rows and report.previous:
         days = (report.show.day(run.manifest.as_of) for run in (report.previous, report.run))
         header = [say.column(FIGURES.name, "name"), *days, say("changes.change")]
-        yield Table(say("changes.all"), header, rows, is_wide=True)
+        yield Table(say("changes.all"), header, rows, is_wide=True, stacks=True)

@@ -8,7 +8,7 @@ from ..assumptions import assumptions
 from ..evidence import rows_set_aside
 from ..identity import identity, rule_value
 from ..report import Report
-from .blocks import Block, Flag, Notes, Section, Table, section
+from .blocks import Block, Notes, Section, Table, section
 
 _WARNINGS, _FILES = 100, 30
 
@@ -28,7 +28,7 @@ def _rules(report: Report) -> Iterator[Block]:
             [say.column(RULES.name, name) for name in ("name", "value", "source")],
             [
                 [
-                    say.term("rule", row["name"]),
+                    say.term("rules_name", row["name"]),
                     rule_value(report, row["name"], row["value"]),
                     report.stored(row["source"]),
                 ]
@@ -60,7 +60,12 @@ def checks(report: Report) -> Section | None:
     say, evidence = report.say, report.evidence
     lead = [say("checks.lead", evidence.checks_passed, warnings=len(evidence.warnings))]
     if evidence.checks_off:
-        lead.append(say("checks.off", names=say.listed(evidence.checks_off)))
+        lead.append(
+            say(
+                "checks.off",
+                names="; ".join(say.term("checks_name", name) for name in evidence.checks_off),
+            )
+        )
     return section("checks", say("checks.title"), lead, _warnings(report), _inputs(report))
 
 
@@ -71,9 +76,8 @@ def _warnings(report: Report) -> Iterator[Block]:
         yield Table(
             say("checks.warnings"),
             [],
-            [[Flag("", "caution"), report.finding(each)] for each in warnings[:_WARNINGS]],
+            [[report.finding(each)] for each in warnings[:_WARNINGS]],
             note=say("checks.more", more) if more > 0 else "",
-            words=(1,),
             is_wide=True,
         )
 

@@ -19,6 +19,7 @@ def stored_table(
     names: str,
     note: str = "",
     is_wide: bool = False,
+    stacks: bool = False,
 ) -> list[Table]:
     """Return a table of the columns in `names`, apart by spaces, or none if there is no row."""
     declared = {column.name: column for column in table.columns}
@@ -36,6 +37,7 @@ def stored_table(
             at for at, column in enumerate(columns) if column.kind in (Kind.TEXT, Kind.CURRENCY)
         ],
         is_wide=is_wide,
+        stacks=stacks,
     )
     return [made] if rows else []
 

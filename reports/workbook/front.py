@@ -8,7 +8,7 @@ from ...warehouse.declarations import DAYS, Column, Kind, Table
 from ...warehouse.tables.capital import FIGURES
 from ..answers import answers
 from ..assumptions import assumptions
-from ..identity import identity, known_at_notice
+from ..identity import identity, version_notice
 from ..stored_run import Row
 from .sheet import Sheet, Sheets
 
@@ -55,7 +55,7 @@ def write_summary(sheet: Sheet) -> None:
     report = sheet.report
     sheet.line(report.run.setting("bank", "name"))
     sheet.cells.freeze_panes(sheet.row, 0)
-    sheet.line(known_at_notice(report), bold=True)
+    sheet.line(version_notice(report), bold=True)
     for column, width in enumerate((_LABEL_WIDTH, *[_FIGURE_WIDTH] * 3, _LABEL_WIDTH)):
         sheet.widen(column, width)
     for answer in answers(report):

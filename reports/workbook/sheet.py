@@ -97,7 +97,7 @@ class Sheet:
         for at, column in enumerate(table.columns):
             heading = report.say.column(table.name, column.name)
             if column.unit == LOCAL_MONEY:
-                heading += f" ({report.show.currency})"
+                heading += f", {report.show.currency}"
             is_text = column.kind in (Kind.TEXT, Kind.CURRENCY)
             self.text(at, heading, **_HEADING, align="left" if is_text else "center")
             self.widen(at, max(len(heading) / 2, *map(len, heading.split())) + 4)
