@@ -22,7 +22,7 @@ class Repayments(NamedTuple):
 class Steps(NamedTuple):
     """A schedule as compiled code walks it. All but the last have an entry a loan."""
 
-    count: Integers
+    payments: Integers
     first_month: Integers
     """A position in `month_starts`."""
     months: Integers

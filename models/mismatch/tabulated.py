@@ -75,7 +75,7 @@ def _by_day(pricing: "Pricing", table: PriceTable, last_day: int) -> _Days:
 @njit(inline="always")
 def _list_repayments(steps: Steps, loan: int, last_day: int, days: Integers, shares: Floats) -> int:
     """Write a loan's repayments at the start of `days` and `shares`, and return how many."""
-    count, month, share = steps.count[loan], steps.first_month[loan], steps.first_share[loan]
+    count, month, share = steps.payments[loan], steps.first_month[loan], steps.first_share[loan]
     apart, day_of_month, growth = steps.months[loan], steps.day[loan], 1 + steps.rate[loan]
     month_starts, owed = steps.month_starts, 1.0
     for at in range(count):
@@ -87,8 +87,8 @@ def _list_repayments(steps: Steps, loan: int, last_day: int, days: Integers, sha
 
 @njit(nogil=True, cache=True)
 def _mean_days(steps: Steps, last_day: int) -> Floats:
-    days, shares = np.empty(steps.count.max(), np.int64), np.empty(steps.count.max())
-    means = np.zeros(steps.count.size)
+    days, shares = np.empty(steps.payments.max(), np.int64), np.empty(steps.payments.max())
+    means = np.zeros(steps.payments.size)
     for loan in range(means.size):
         for at in range(_list_repayments(steps, loan, last_day, days, shares)):
             means[loan] += shares[at] * days[at]
@@ -108,8 +108,8 @@ def _sums(
 ) -> Floats:
     local_discount, foreign_discount, drift, inverse_sd, prices, chances, first, step = by_day
     sums = np.full((loan_of.size, 4), np.nan)
-    days, shares = np.empty(steps.count.max(), np.int64), np.empty(steps.count.max())
-    columns = np.empty(steps.count.max())
+    days, shares = np.empty(steps.payments.max(), np.int64), np.empty(steps.payments.max())
+    columns = np.empty(steps.payments.max())
     for leg in range(loan_of.size):
         loan, slope, intercept = loan_of[leg], slopes[leg], intercepts[leg]
         if loan < 0 or slope * intercept >= 0:

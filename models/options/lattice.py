@@ -15,6 +15,7 @@ from .black_scholes import BlackScholes
 from .pricing import price
 
 AMERICAN_STEPS, BARRIER_STEPS = 150, 400
+_MOST_STEPS = 1200
 # Nodes are spaced by volatility: at zero, a row of them could not reach a shocked rate.
 LEAST_VOLATILITY = 0.001
 _FARTHEST = 300  # in logarithms: a wild volatility would overflow the outermost nodes
@@ -110,7 +111,13 @@ def _on_nodes(contract: Contract, spot: Floats) -> Floats:
 
 
 def _steps(contract: Contract) -> int:
-    return AMERICAN_STEPS if contract.barrier is None else BARRIER_STEPS
+    if contract.barrier is not None:
+        return BARRIER_STEPS
+    # When the carry outweighs the volatility, exercise begins within a node of the strike.
+    carry = (contract.local_rate - contract.foreign_rate) / max(
+        contract.volatility, LEAST_VOLATILITY
+    )
+    return int(np.clip(200 * carry**2 * contract.years, AMERICAN_STEPS, _MOST_STEPS))
 
 
 def _anchor(contract: Contract) -> float:

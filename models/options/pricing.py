@@ -50,7 +50,7 @@ def price(
             with ThreadPoolExecutor(os.cpu_count()) as threads:
                 prices = threads.map(lambda block: _interpolated(model, table, *block), blocks)
                 return np.concatenate(list(prices)).reshape(together.shape)
-    return value(model, *terms).price
+    return value(model, spot, strike, years, local_rate, foreign_rate, put).price
 
 
 def _interpolated(model: Model, table: "PriceTable", *terms: np.ndarray) -> Floats:

@@ -8,6 +8,7 @@ import numpy as np
 from ...models.credit.duration import Durations, durations
 from ...models.credit.migration import UNRATED, RatingHistory
 from ...warehouse.datasets import LOANS, RATINGS
+from ...warehouse.declarations import Dataset
 from ...warehouse.sql import literal, memory_database
 from ..context import RunContext, once_a_run
 from ..inputs.book import DEFAULT_DAYS_PAST_DUE, whole_snapshots
@@ -16,19 +17,20 @@ _TOLERATED_STRANGERS = 0.1
 
 
 @once_a_run
-def rating_histories(run: RunContext) -> list[RatingHistory]:
+def rating_histories(run: RunContext) -> dict[Dataset, RatingHistory]:
     """Return a history for each of the two datasets that has one. Their ends may differ."""
     snapshots = whole_snapshots(run, LOANS)
-    histories = []
+    histories = {}
     with memory_database() as database:
         _gather_events(database, run, snapshots)
         if run.has(RATINGS):
             _warn_of_two_ratings(database, run)
             _warn_of_strangers(database, run, snapshots)
-            histories.append(_history(database, _RATED_EVENTS, _end_of_ratings(database, run)))
+            _warn_of_unrated_defaults(database, run)
+            histories[RATINGS] = _history(database, _RATED_EVENTS, _end_of_ratings(database, run))
         # Only a later snapshot can show a move: counting the days since would dilute every PD.
         if len(snapshots) > 1:
-            histories.append(_history(database, _SNAPSHOT_EVENTS, snapshots[-1]))
+            histories[LOANS] = _history(database, _SNAPSHOT_EVENTS, snapshots[-1])
     return histories
 
 
@@ -36,7 +38,7 @@ def rating_histories(run: RunContext) -> list[RatingHistory]:
 def observed_durations(run: RunContext) -> Durations:
     size = len(run.settings.credit.ratings)
     nothing = Durations(np.zeros((size, size), dtype=np.int64), np.zeros(size))
-    return sum((durations(history, size) for history in rating_histories(run)), nothing)
+    return sum((durations(history, size) for history in rating_histories(run).values()), nothing)
 
 
 # A rated borrower who leaves the book is withdrawn then, unless it returns or is rated again.
@@ -137,4 +139,19 @@ def _warn_of_strangers(
             "rated_without_loans",
             f"{strangers:,} of {still_rated:,} borrowers with a performing rating are in no loan "
             "snapshot. They count as surviving, which lowers PDs: withdraw those who have left",
+        )
+
+
+def _warn_of_unrated_defaults(database: duckdb.DuckDBPyConnection, run: RunContext) -> None:
+    default = len(run.settings.credit.performing)
+    [(count, first)] = database.sql(
+        f"""SELECT count(DISTINCT obligor_id), min(obligor_id) FROM held
+        SEMI JOIN (SELECT obligor_id FROM rated GROUP BY ALL HAVING max(state) < {default})
+        USING (obligor_id) WHERE state >= {default}"""
+    ).fetchall()
+    if count:
+        run.warn(
+            "unrated_defaults",
+            f'{count:,} borrowers, such as "{first}", have loans in default but no default in '
+            "ratings. Their history comes from ratings, so PDs miss those defaults",
         )

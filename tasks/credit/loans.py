@@ -27,7 +27,6 @@ SENIORITY_LGD = {
 }
 """One minus Standard & Poor's mean recoveries, from Palacios, section 2.7, table 1."""
 
-_OPEN_ENDED_YEAR = 9999
 _LISTED = 5
 
 
@@ -73,7 +72,7 @@ def repayments(run: RunContext) -> Repayment:
     book = loan_book(run)
     maturity = book["maturity_date"].to_numpy().astype("datetime64[D]")
     days = (maturity - np.datetime64(run.as_of)).astype(float).clip(min=0)
-    is_open = _is_open_ended(book).to_numpy()
+    is_open = book["is_open_ended"].to_numpy()
     years = np.where(is_open, run.settings.mismatch.open_ended_days, days) / DAYS_PER_YEAR
     period = book["payment_months"].fillna(1).to_numpy(float) / 12
     amortises = book["amortisation"].isin(["linear", "annuity"]).to_numpy() & ~is_open
@@ -90,11 +89,7 @@ def average_lives(run: RunContext) -> Floats:
 def life_sources(run: RunContext) -> pd.Series:
     book = loan_book(run)
     source = pd.Series("schedule", book.index).mask(book["amortisation"].isna(), "assumed_bullet")
-    return source.mask(_is_open_ended(book), "open_ended")
-
-
-def _is_open_ended(book: pd.DataFrame) -> pd.Series:
-    return book["maturity_date"].isna() | (book["maturity_date"].dt.year == _OPEN_ENDED_YEAR)
+    return source.mask(book["is_open_ended"], "open_ended")
 
 
 def _looked_up(run: RunContext, words: pd.Series, table: Mapping[str, T], remedy: str) -> pd.Series:

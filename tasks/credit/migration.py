@@ -1,11 +1,14 @@
 """Migration matrices by two estimators, and a test of the Markov assumption."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from ...models.arrays import Booleans, Floats, Integers
 from ...models.credit.duration import duration_interval, duration_matrix
 from ...models.credit.migration import cohort_counts, cohort_interval, cohort_matrix, compounded
+from ...warehouse.datasets import LOANS
 from ...warehouse.tables.credit import MARKOV_TEST, MIGRATION
 from ..analysis import Analysis, Skipped, Tables
 from ..context import RunContext
@@ -30,10 +33,12 @@ def compute(run: RunContext) -> Tables:
 def _pooled_counts(run: RunContext, months: int) -> Integers:
     credit = run.settings.credit
     is_default = np.isin(credit.ratings, credit.defaults)
-    counts = [
-        cohort_counts(history, is_default, months, credit.allow_cures)
-        for history in rating_histories(run)
+    # The latest book stands until the run's date, so its periods end there.
+    histories = [
+        replace(history, end=run.as_of) if dataset is LOANS else history
+        for dataset, history in rating_histories(run).items()
     ]
+    counts = [cohort_counts(each, is_default, months, credit.allow_cures) for each in histories]
     return np.sum(counts, axis=0)
 
 

@@ -36,7 +36,8 @@ def compute(run: RunContext) -> Tables:
         "own_pd": states["pd"].to_numpy()[borrower_states(run)],
         "expected_loss": net * used["pd"].to_numpy(),
         "es_contribution": contribution,
-        "headroom": book_row(run)["obligor_limit"] - group_exposure,
+        "headroom": book_row(run)["obligor_limit"] - book.by_borrower(loans["exposure"]),
+        "group_headroom": book_row(run)["obligor_limit"] - group_exposure,
     }
     return {OBLIGOR_RISK: pd.DataFrame(borrowers)}
 

@@ -142,10 +142,12 @@ def _from_provisions(credit: Credit, loans: pd.DataFrame) -> dict[str, pd.Series
     """Read a provision as an expected loss: the book's own provisions, else the required rate."""
     amounts = ["exposure", "net_exposure", "provision"]
     provided = loans[loans["provision"].notna()].groupby("rating")[amounts].sum()
-    provided = provided[(provided["provision"] > 0) & (provided["net_exposure"] > 0)]
+    provided = provided[provided["net_exposure"] > 0]
     totals = loans.groupby("rating")[amounts].sum()
     rates = pd.Series(credit.provision_rates, dtype=float)
     lgd = (totals["net_exposure"] / totals["exposure"]).reindex(rates.index)
+    # No provision at all says less than the rate that the rules require.
+    provided = provided[(provided["provision"] > 0) | ~provided.index.isin(rates.index)]
     return {
         "provisions": provided["provision"] / provided["net_exposure"],
         "provision_rate": rates / lgd.where(lgd > 0, credit.lgd),
@@ -178,6 +180,9 @@ def _warn_of_weak_pds(run: RunContext, held: pd.DataFrame, stated: pd.Series) ->
     doubts = {
         "the history shows no way to default, so the PD is only the floor": (
             (held["pd_source"] == "duration") & (stated[held.index] == 0)
+        ),
+        "nothing is provisioned, so the PD is only the floor": (
+            (held["pd_source"] == "provisions") & (stated[held.index] == 0)
         ),
         "no PD is known, so its loans take the mean of the rest": (
             held["pd_source"] == "book_average"

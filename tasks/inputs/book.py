@@ -10,6 +10,8 @@ from ..context import RunContext, once_a_run
 from .market import Market
 
 DEFAULT_DAYS_PAST_DUE = 90
+# Core systems write "never" as a date in 9999, 2999 or the like.
+_NEVER = pd.Timedelta(days=36_525)
 
 
 @once_a_run
@@ -24,7 +26,8 @@ def with_borrowers(run: RunContext, loans: pd.DataFrame) -> pd.DataFrame:
     - `spot`: the local price of its currency;
     - `exposure_ccy`, `exposure`: the balance less cash collateral, never below zero;
     - `in_default`: by rating, by days past due, or written off;
-    - `is_performing`: neither in default nor a credit balance.
+    - `is_performing`: neither in default nor a credit balance;
+    - `is_open_ended`: with no maturity, or one over a century away.
     """
     borrowers = run.rows(OBLIGORS).set_index("obligor_id")
     stated = [column.name for column in BORROWER_COLUMNS if borrowers[column.name].notna().any()]
@@ -45,6 +48,7 @@ def with_borrowers(run: RunContext, loans: pd.DataFrame) -> pd.DataFrame:
         exposure=exposure * spot,
         in_default=in_default,
         is_performing=~in_default & (loans["balance"] >= 0),
+        is_open_ended=~(loans["maturity_date"] <= loans["as_of"] + _NEVER),
     )
 
 

@@ -1,5 +1,6 @@
 """Each currency's price in the bank's own, from whatever pairs were fixed."""
 
+from datetime import date, timedelta
 from itertools import pairwise
 
 import pandas as pd
@@ -20,11 +21,8 @@ def screened_fixings(run: RunContext) -> Screened:
 
 @once_a_run
 def rate_history(run: RunContext, currency: str) -> pd.Series:
-    """Return a currency's price in local money on each day with a fixing, oldest first."""
-    legs = [pair_history(run, base, quote) for base, quote in route(run, currency)]
-    if not legs:
-        return _NO_FIXINGS.rename(currency)
-    return pd.concat(legs, axis=1, join="inner").prod(axis=1).sort_index().rename(currency)
+    """Return a currency's local price on the days that all its legs were fixed: for returns."""
+    return _legs(run, currency).dropna().prod(axis=1).rename(currency)
 
 
 def cross_history(run: RunContext, base: str, quote: str) -> pd.Series:
@@ -34,14 +32,53 @@ def cross_history(run: RunContext, base: str, quote: str) -> pd.Series:
     return (rate_history(run, base) / rate_history(run, quote)).dropna()
 
 
+@once_a_run
+def rates_in_force(run: RunContext, base: str, quote: str) -> pd.Series:
+    """Return a price on each day that any leg was fixed, the others as they last were.
+
+    A holiday in Frankfurt must not hide a devaluation in Montevideo.
+    """
+    legs = [_legs(run, base)]
+    if quote != run.settings.bank.currency:
+        legs.append(1 / _legs(run, quote))
+    return pd.concat(legs, axis=1, sort=True).ffill().dropna().prod(axis=1)
+
+
+def last_fixed(run: RunContext, currency: str) -> date | None:
+    """Return the date of the oldest leg in a currency's latest price."""
+    return _last_fixed(run, route(run, currency))
+
+
+@once_a_run
 def route(run: RunContext, currency: str) -> list[tuple[str, str]]:
-    """Return the pairs that price a currency: direct or inverse, else through USD, else EUR."""
-    fixed = _by_pair(run)
-    for through in _CROSSES:
-        pairs = list(pairwise((currency, *through, run.settings.bank.currency)))
-        if all(pair in fixed or pair[::-1] in fixed for pair in pairs):
-            return pairs
-    return []
+    """Return the pairs that price a currency: direct or inverse, else through USD, else EUR.
+
+    A route that is too old to use gives way to one that is not.
+    """
+    fixed, local = _by_pair(run), run.settings.bank.currency
+    routes = [list(pairwise((currency, *through, local))) for through in _CROSSES]
+    routes = [pairs for pairs in routes if all({pair, pair[::-1]} & fixed.keys() for pair in pairs)]
+    if len(routes) < 2:
+        return routes[0] if routes else []
+    oldest = run.as_of - timedelta(run.settings.inputs.max_fixing_age_days)
+    chosen = next((r for r in routes if (_last_fixed(run, r) or date.min) >= oldest), routes[0])
+    if chosen != routes[0]:
+        run.warn(
+            "fx_route",
+            f"the usual {currency}/{local} rate ends on {_last_fixed(run, routes[0])}, so it is "
+            f"crossed through {' and '.join(quote for _, quote in chosen[:-1])} instead",
+        )
+    return chosen
+
+
+def _last_fixed(run: RunContext, pairs: list[tuple[str, str]]) -> date | None:
+    return min((pair_history(run, *pair).index[-1].date() for pair in pairs), default=None)
+
+
+@once_a_run
+def _legs(run: RunContext, currency: str) -> pd.DataFrame:
+    legs = [pair_history(run, base, quote) for base, quote in route(run, currency)]
+    return pd.concat(legs or [_NO_FIXINGS], axis=1, sort=True)
 
 
 def quoted_currencies(run: RunContext) -> list[str]:

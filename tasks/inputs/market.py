@@ -11,7 +11,7 @@ from ...models.market.curves import ZeroCurve, flat_curve, zero_curve
 from ...settings.errors import DataRefused
 from ...warehouse.datasets import CURVES
 from ..context import RunContext, once_a_run
-from .fixings import rate_history
+from .fixings import last_fixed, rates_in_force
 
 
 @dataclass(frozen=True)
@@ -72,19 +72,18 @@ class Market:
 
 @once_a_run
 def latest_fixing(run: RunContext, currency: str) -> tuple[date, float]:
-    pair = f"{currency}/{run.settings.bank.currency}"
-    history = rate_history(run, currency)
-    if history.empty:
+    local = run.settings.bank.currency
+    pair, limit = f"{currency}/{local}", run.settings.inputs.max_fixing_age_days
+    if (day := last_fixed(run, currency)) is None:
         raise DataRefused(
             f"there is no {pair} rate on or before {run.as_of}, directly or through USD or EUR"
         )
-    day, limit = history.index[-1].date(), run.settings.inputs.max_fixing_age_days
     if (age := (run.as_of - day).days) > limit:
         raise DataRefused(
             f"the latest usable {pair} fixing is of {day}, {age} days old, and "
             f"inputs.max_fixing_age_days is {limit}"
         )
-    return day, float(history.iloc[-1])
+    return day, float(rates_in_force(run, currency, local).iloc[-1])
 
 
 @once_a_run

@@ -14,10 +14,10 @@ from ...models.arrays import Floats
 from ...models.market.curves import ZeroCurve, zero_curve
 from ...models.volatility.covariance import annualised
 from ...settings.errors import DataRefused
-from ...warehouse.datasets import CURVES
+from ...warehouse.datasets import CURVES, DERIVATIVES
 from ..analysis import Skipped
 from ..context import RunContext, once_a_run
-from ..inputs.fixings import rate_history
+from ..inputs.fixings import rate_history, rates_in_force
 from ..inputs.market import Market
 from ..volatility.returns import enough_returns, shared_returns
 
@@ -46,8 +46,11 @@ def cross_rates(run: RunContext, currency: str, counter: str, after: date, day: 
 
 @once_a_run
 def curve_on(run: RunContext, currency: str, day: date) -> ZeroCurve:
-    """Return the curve that trades are valued on, or refuse the run."""
-    if day == run.as_of or not (dates := _curve_history(run, currency)[0]):
+    """Return the curve that trades are valued on. Only today's trades can refuse the run."""
+    dates = _curve_history(run, currency)[0]
+    if day < run.as_of and Market(run).curve(currency) is None and not _is_traded(run, currency):
+        raise Skipped(f"there is no {currency} curve for the derivatives held on {day}")
+    if day == run.as_of or not dates:
         return Market(run).required_curve(currency, "derivatives")
     if day < dates[0]:
         run.warn(
@@ -55,6 +58,13 @@ def curve_on(run: RunContext, currency: str, day: date) -> ZeroCurve:
             f"the first {currency} curve, of {dates[0]}, also values derivatives on earlier days",
         )
     return _dated_curve(run, currency, dates[max(bisect_right(dates, day) - 1, 0)])
+
+
+def _is_traded(run: RunContext, currency: str) -> bool:
+    trades = run.rows(DERIVATIVES)
+    live = trades[trades["maturity_date"] > pd.Timestamp(run.as_of)]
+    sides = {*live["currency"], *live["counter_currency"].fillna(run.settings.bank.currency)}
+    return currency in sides
 
 
 def precedes_curves(run: RunContext, currency: str, day: date) -> bool:
@@ -76,7 +86,7 @@ def pair_volatility(run: RunContext, currency: str, counter: str, day: date) -> 
 
 @once_a_run
 def _fixings(run: RunContext, currency: str) -> tuple[list[date], Floats]:
-    return _dated(rate_history(run, currency))
+    return _dated(rates_in_force(run, currency, run.settings.bank.currency))
 
 
 @once_a_run

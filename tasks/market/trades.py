@@ -12,6 +12,8 @@ from ...warehouse.sql import literal, memory_database
 from ..context import RunContext, once_a_run
 from ..inputs.book import whole_snapshots
 
+_LIKENESSES = 4
+
 
 @dataclass(frozen=True)
 class Trade:
@@ -34,11 +36,19 @@ class Trade:
     def is_option(self) -> bool:
         return self.kind in ("call", "put")
 
-    @property
-    def identity(self) -> Hashable:
-        """What stays the same when a trade is amended. Ids alone may be row numbers."""
-        leg = (self.maturity, self.notional) if self.kind == "swap" else None
-        return self.trade_id, self.kind, self.currency, self.counter, self.strike, leg
+    def likenesses(self, day: date) -> list[Hashable | None]:
+        """Return what may identify it in another snapshot, surest first.
+
+        A strike may be corrected, ids may be row numbers, and a live trade may be extended.
+        """
+        kind, is_swap = (self.kind, self.currency, self.counter), self.kind == "swap"
+        dated = (*kind, self.maturity, self.notional > 0 if is_swap else None)
+        return [
+            (*dated, self.trade_id, self.strike),
+            (*dated, self.strike, self.notional),
+            (*dated, self.trade_id),
+            (*kind, self.trade_id, self.strike) if self.maturity > day and not is_swap else None,
+        ]
 
 
 @dataclass(frozen=True)
@@ -88,18 +98,37 @@ def ledger(run: RunContext, balance_date: date, snapshot: date | None) -> Ledger
     dealings = []
     for day in (day for day in snapshot_dates(run) if start < day <= snapshot):
         listed = _unsettled(listed_trades(run, day), balance_date)
-        gone = {key: trade for key, trade in held.items() if key not in listed}
-        dealings += [Dealing(t, -t.notional, day) for t in gone.values() if t.maturity > day]
-        for key, trade in listed.items():
-            bought = trade.notional - (held[key].notional if key in held else 0.0)
-            if bought and (trade.is_option or key in held):
-                dealings.append(Dealing(trade, bought, day))
-        held = {key: trade for key, trade in gone.items() if trade.maturity <= day} | listed
-    return Ledger([*opening.values()], dealings, [*held.values()])
+        kept, gone, new = _matched(held, listed, day)
+        changes = [
+            *((trade, -trade.notional) for trade in gone if trade.maturity > day),
+            *((trade, trade.notional - earlier.notional) for earlier, trade in kept),
+            *((trade, trade.notional) for trade in new if trade.is_option),
+        ]
+        dealings += [Dealing(trade, bought, day) for trade, bought in changes if bought]
+        held = [trade for trade in gone if trade.maturity <= day] + listed
+    return Ledger(opening, dealings, held)
 
 
-def _unsettled(trades: list[Trade], balance_date: date) -> dict[Hashable, Trade]:
-    return {trade.identity: trade for trade in trades if trade.maturity > balance_date}
+def _matched(
+    gone: list[Trade], new: list[Trade], day: date
+) -> tuple[list[tuple[Trade, Trade]], list[Trade], list[Trade]]:
+    """Pair the trades of two snapshots. Return the pairs, and what is left of each list."""
+    kept = []
+    for sureness in range(_LIKENESSES):
+        waiting, unmatched = defaultdict(list), []
+        for trade in gone:
+            waiting[trade.likenesses(day)[sureness]].append(trade)
+        for trade in new:
+            if (likeness := trade.likenesses(day)[sureness]) and waiting[likeness]:
+                kept.append((waiting[likeness].pop(0), trade))
+            else:
+                unmatched.append(trade)
+        gone, new = [trade for trades in waiting.values() for trade in trades], unmatched
+    return kept, gone, new
+
+
+def _unsettled(trades: list[Trade], balance_date: date) -> list[Trade]:
+    return [trade for trade in trades if trade.maturity > balance_date]
 
 
 @once_a_run

@@ -7,19 +7,20 @@ from ...warehouse.datasets import LOANS
 from ...warehouse.sql import memory_database
 from ..context import RunContext, once_a_run
 from ..inputs.book import whole_snapshots
-from ..inputs.fixings import cross_history
+from ..inputs.fixings import rates_in_force
 
 
 def anchors(run: RunContext, loans: pd.DataFrame, base: str, quote: str) -> pd.DataFrame:
     """Return each loan's `anchor`, its `anchor_rate`, and `anchor_is_inferred`."""
     today = pd.Timestamp(run.as_of)
     wanted = loans["assessed_on"]
-    if wanted.isna().any() and len(whole_snapshots(run, LOANS)) > 1:
+    snapshots = whole_snapshots(run, LOANS)
+    if snapshots and (wanted.isna() & (loans["as_of"] > pd.Timestamp(snapshots[0]))).any():
         since = loans[["obligor_id", "currency"]].merge(_indebted_since(run), how="left")["since"]
         wanted = wanted.fillna(since.set_axis(loans.index))
     wanted = wanted.fillna(loans["as_of"])
 
-    history = cross_history(run, base, quote)
+    history = rates_in_force(run, base, quote)
     latest = history.index.searchsorted(wanted.to_numpy(), side="right") - 1
     fixed_on = pd.Series(history.index[np.maximum(latest, 0)], index=loans.index)
     lacks_fixing = (

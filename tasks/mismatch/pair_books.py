@@ -16,10 +16,13 @@ from ...models.options.pricing import WORTH_A_TABLE
 from ..context import RunContext, once_a_run
 from ..inputs.market import Market
 from .classification import classified_book
-from .strikes import debts_by_currency, earners_legs, traders_legs, with_strikes
-
-# Core systems write "never" as a date in 9999, 2999 or the like.
-_NEVER = pd.Timedelta(days=36_525)
+from .strikes import (
+    debts_by_currency,
+    earners_legs,
+    traders_legs,
+    warn_of_doubtful_tolerances,
+    with_strikes,
+)
 
 
 @dataclass(frozen=True)
@@ -93,7 +96,9 @@ class PairBook:
 @once_a_run
 def pair_books(run: RunContext) -> list[PairBook]:
     book = classified_book(run)
-    return grouped_by_pair(run, book[book["status"] == "mismatched"], book)
+    mismatched = book[book["status"] == "mismatched"]
+    warn_of_doubtful_tolerances(run, book, mismatched)
+    return grouped_by_pair(run, mismatched, book)
 
 
 def grouped_by_pair(run: RunContext, loans: pd.DataFrame, book: pd.DataFrame) -> list[PairBook]:
@@ -105,8 +110,6 @@ def grouped_by_pair(run: RunContext, loans: pd.DataFrame, book: pd.DataFrame) ->
             Market(run).spot(currency)
         debts = debts_by_currency(book, rows["obligor_id"])
         rows = with_strikes(run, rows, debts, base, quote)
-        is_open = rows["maturity_date"].isna() | (rows["maturity_date"] > rows["as_of"] + _NEVER)
-        rows = rows.assign(is_open_ended=is_open)
         schedule = _schedule(run, rows)
         caps = (None, run.settings.mismatch.horizon_days)
         tables = {cap: _table_years(replace(schedule, cap_days=cap)) for cap in caps}

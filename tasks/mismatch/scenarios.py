@@ -11,7 +11,7 @@ from ...warehouse.tables.capital_stress import SCENARIOS
 from ..analysis import Analysis, Skipped, Tables
 from ..context import RunContext, once_a_run
 from ..inputs.book import held_currencies
-from ..inputs.fixings import cross_history, pair_history
+from ..inputs.fixings import pair_history, rates_in_force
 from ..inputs.market import Market, Shock
 from .classification import classified_book
 
@@ -46,7 +46,7 @@ def shocked_market(run: RunContext, scenario: Scenario) -> Market:
         local = run.settings.bank.currency
         for currency in sorted(set(exposed_currencies(run)) - set(scenario.currencies)):
             try:
-                history = cross_history(run, currency, local)
+                history = rates_in_force(run, currency, local)
                 moves[currency] = _episode_move(run, f"{currency}/{local}", history, replay)
             except Skipped:
                 if scenario.depreciation is None or replay.end > run.as_of:

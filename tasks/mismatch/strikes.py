@@ -77,6 +77,21 @@ def with_strikes(
     )
 
 
+def warn_of_doubtful_tolerances(run: RunContext, book: pd.DataFrame, loans: pd.DataFrame) -> None:
+    """`loans` are the mismatched ones of the `book`."""
+    if segments := run.settings.mismatch.segment_tolerances.keys():
+        for segment in sorted(segments - set(book["segment"].unique())):
+            run.warn("tolerances", f'no loan is in "{segment}", of mismatch.segment_tolerances')
+    columns = ["obligor_id", "breakeven_rate", "risk_currency", "quote"]
+    stated = loans.loc[loans["breakeven_rate"].notna(), columns].drop_duplicates()
+    if not (shared := stated[stated.duplicated(columns[:2])]).empty:
+        run.warn(
+            "tolerances",
+            "one breakeven_rate strikes loans in different currencies, as for the borrower "
+            f'"{shared["obligor_id"].iat[0]}": give each loan its own',
+        )
+
+
 def earners_legs(loans: pd.DataFrame, assumed: Sequence[float]) -> Legs:
     """Return the legs of the first two kinds, mixing the `assumed` tolerances equally."""
     source, is_put = loans["tolerance_source"], loans["is_put"].to_numpy()

@@ -7,7 +7,7 @@ import pandas as pd
 import pyarrow as pa
 
 from ...settings.errors import SettingsError
-from ...warehouse.datasets import LOANS, OBLIGORS
+from ...warehouse.datasets import BORROWER_COLUMNS, LOANS, OBLIGORS
 from ..context import RunContext
 from ..inputs.book import with_borrowers
 from ..inputs.market import Market
@@ -64,13 +64,16 @@ def proposed_loan(run: RunContext, terms: dict[str, Any], model: str) -> LoanAcc
         raise SettingsError(f'"{rating}" is not one of {", ".join(credit.ratings)}.')
     worst = [rating for rating in credit.ratings if rating in theirs["rating"].to_numpy()][-1:]
     usual = {"as_of": run.as_of, "loan_id": "", "obligor_id": "", "rating": next(iter(worst), "")}
+    if not theirs.empty:
+        largest = theirs.sort_values("exposure").iloc[-1][[each.name for each in BORROWER_COLUMNS]]
+        usual |= {str(name): value for name, value in largest.dropna().items()}
     # A tolerance given with the proposal is an assessment of today.
     if "max_depreciation" in terms:
         usual["assessed_on"] = run.as_of
     row = pa.Table.from_pylist([usual | terms], LOANS.schema).to_pandas(date_as_object=False)
     loan = with_borrowers(run, row)
-    if "max_depreciation" in terms:
-        loan = loan.assign(breakeven_rate=row["breakeven_rate"])
+    if "max_depreciation" in terms and "breakeven_rate" not in terms:
+        loan = loan.assign(breakeven_rate=float("nan"))
     loan = classified(run, loan)
     return _account(run, loan, pd.concat([theirs, loan]), model, [])
 

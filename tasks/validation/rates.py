@@ -9,15 +9,16 @@ import pandas as pd
 from ..context import RunContext
 from ..inputs.book import held_currencies
 from ..inputs.calendar import business_days
-from ..inputs.fixings import rate_history, route, screened_fixings
-from ..inputs.market import latest_curve_points
+from ..inputs.fixings import pair_history, rate_history, route, screened_fixings
+from ..inputs.market import latest_curve_points, latest_fixing
 
 _LISTED = 3
 
 
 def stale_fixing(run: RunContext) -> Iterator[str]:
-    for pair, history in _windows(run).items():
-        latest = history.index[-1].date()
+    bank = run.settings.bank
+    for currency in filter(bank.is_foreign, held_currencies(run)):
+        pair, (latest, _) = f"{currency}/{bank.currency}", latest_fixing(run, currency)
         if missed := business_days(run.settings, latest + timedelta(1), run.as_of):
             yield f"{pair} has no fixing for {missed[-1]}: the run uses that of {latest}"
 
@@ -53,7 +54,7 @@ def fixing_gaps(run: RunContext) -> Iterator[str]:
 def doubtful_fixings(run: RunContext) -> Iterator[str]:
     findings = screened_fixings(run).findings
     starts = {
-        frozenset(pair): rate_history(run, currency).index[-run.settings.market.window - 1 :][0]
+        frozenset(pair): pair_history(run, *pair).index[-run.settings.market.window - 1 :][0]
         for currency in held_currencies(run)
         for pair in route(run, currency)
     }
@@ -86,5 +87,5 @@ def _windows(run: RunContext) -> dict[str, pd.Series]:
     return {
         f"{currency}/{bank.currency}": rate_history(run, currency).iloc[-fixings:]
         for currency in held_currencies(run)
-        if bank.is_foreign(currency)
+        if bank.is_foreign(currency) and not rate_history(run, currency).empty
     }

@@ -12,7 +12,6 @@ from ...warehouse.manifests import InputUsed
 from ...warehouse.sql import literal, memory_database
 from ..context import RunContext
 from ..inputs.book import held_currencies
-from ..inputs.fixings import rate_history
 from ..inputs.market import latest_curve_points, latest_fixing
 
 _SNAPSHOTS = [dataset for dataset in DATASETS.values() if dataset.is_snapshot]
@@ -45,7 +44,7 @@ def inputs_used(run: RunContext) -> list[InputUsed]:
     if run.has(RATINGS):
         dated.append((RATINGS, None, run.rows(RATINGS)["date"].max().date()))
     for currency in held_currencies(run):
-        dated.append((FX, currency, rate_history(run, currency).index[-1].date()))
+        dated.append((FX, currency, latest_fixing(run, currency)[0]))
     for currency in (run.settings.bank.currency, *held_currencies(run)):
         if not (points := latest_curve_points(run, currency)).empty:
             dated.append((CURVES, currency, points["date"].iat[0].date()))

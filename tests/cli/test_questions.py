@@ -1,17 +1,25 @@
 import re
 
 import pytest
-from bank import TODAY, fixings, in_days, loan
+from bank import TODAY, Bank, fixings, in_days, loan
 from mismatched import balance, garman_kohlhagen, with_loans
 
+from descalce.tasks.questions.one_loan import proposed_loan
 
-@pytest.fixture
-def ask(bank, cli):
+
+@pytest.fixture(scope="module")
+def bank(tmp_path_factory):
+    bank = Bank(tmp_path_factory.mktemp("questions"))
     loans = [loan("a", provision=10.0), loan("b", currency="UYU"), loan("c", rating="D")]
     borrower = {"obligor_id": "a", "max_depreciation": 0.6, "assessed_on": in_days(-1), "name": "N"}
     with_loans(bank, loans, rates=[30.0, 40.0], borrowers=[borrower])
     bank.load("balance", balance(("USD", 2000, 1900, 1), ("UYU", 20_000, 9000, 1)))
     bank.publish()
+    return bank
+
+
+@pytest.fixture
+def ask(bank, cli):
     return lambda *arguments, **how: cli(*arguments, "-w", bank.folder, **how)
 
 
@@ -77,3 +85,13 @@ def test_explain_goes_from_the_line_to_the_result(ask):
 )
 def test_a_wrong_question_says_why(ask, arguments, message):
     assert message in ask(*arguments, status=2).err
+
+
+def test_a_quote_for_a_known_borrower_keeps_its_terms_and_its_anchor(tmp_path):
+    terms = {"as_of": in_days(-1), "max_depreciation": 0.2, "assessed_on": None}
+    loans = [loan("a", **terms), loan("b", income_currency="USD", **terms)]
+    run = with_loans(Bank(tmp_path), loans, rates=[40.0, 50.0]).analyse().run
+    proposal = {"currency": "USD", "balance": 1.0, "maturity_date": in_days(360)}
+    a, b = (proposed_loan(run, proposal | {"obligor_id": name}, "black_scholes") for name in "ab")
+    assert a.option.result.spread == pytest.approx(garman_kohlhagen(50, 48, 360) / 50)
+    assert b.row.status == "matched"

@@ -156,3 +156,21 @@ def test_settings_choose_among_sources(bank):
     for source, rate in {"ECB": 40.1, "BCU": 40.2}.items():
         bank.load("fx", fixings([rate]).assign(source=source))
     assert Market(bank.analyse().run).spot("USD") == 40.2
+
+
+def test_a_crosses_spot_takes_each_legs_latest_fixing(sound):
+    sound.load("fx", fixings([50.0]))
+    sound.load("fx", fixings([1.1], "EUR", "USD", end=in_days(-1)))
+    sound.load("loans", [loan(1, currency="EUR")])
+    results = sound.analyse()
+    assert Market(results.run).spot("EUR") == pytest.approx(55)
+    assert "EUR/UYU has no fixing for 2025-12-31" in results.warnings
+
+
+def test_a_route_that_has_ended_gives_way_to_a_current_one(sound):
+    sound.load("fx", fixings([47.0], "EUR", end=date(2025, 6, 30)))
+    sound.load("fx", fixings([1.1], "EUR", "USD"))
+    sound.load("loans", [loan(1, currency="EUR")])
+    results = sound.analyse()
+    assert Market(results.run).spot("EUR") == pytest.approx(44)
+    assert "ends on 2025-06-30, so it is crossed through USD" in results.warnings

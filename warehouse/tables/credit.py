@@ -192,9 +192,10 @@ OBLIGOR_RISK = ResultTable(
         _money("es_contribution", "Its part of default_mode's ES at the highest confidence"),
         _money(
             "headroom",
-            "The book's obligor_limit, if any, at the lowest confidence, less group_exposure",
+            "The book's obligor_limit, if any, at the lowest confidence, less exposure",
             True,
         ),
+        _money("group_headroom", "That limit less group_exposure", True),
     ),
 )
 

@@ -43,8 +43,10 @@ def test_a_small_book_by_hand(analyse):
         "obligor_limit_independent": 10_000 * (0.1 - p) ** 2 / (Z**2 * p * (1 - p)),
     }
     assert book[[*expected]].to_dict() == pytest.approx(expected)
-    headroom = results["obligor_risk"]["headroom"]
+    headroom = results["obligor_risk"]["group_headroom"]
     assert headroom.tolist() == pytest.approx(limit - np.array([5000, 5000, 3000, 2000, 0]))
+    headroom = results["obligor_risk"]["headroom"]
+    assert headroom.tolist() == pytest.approx(limit - np.array([3000, 2000, 3000, 2000, 0]))
     assert figures(results) == pytest.approx(
         {"largest_group_to_capital": 5, "largest_group_to_limit": 5000 / limit}
     )

@@ -114,7 +114,8 @@ def test_days_since_the_last_snapshot_are_not_taken_for_survival(bank):
         bank.analyse(in_days(60))["migration"]
     bank.load("loans", snapshot(YEAR_AGO, one="A", two="B"))
     pd.testing.assert_frame_equal(
-        bank.analyse(in_days(60))["migration"], bank.analyse()["migration"]
+        bank.analyse(in_days(60))["migration"].loc["duration"],
+        bank.analyse()["migration"].loc["duration"],
     )
 
 

@@ -3,7 +3,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 import pytest
-from bank import TODAY, in_days, loan
+from bank import TODAY, fixings, in_days, loan
 from mismatched import garman_kohlhagen, settings, with_loans
 
 MONTH_ENDS = list(pd.date_range("2024-10-31", TODAY, freq="ME").date)
@@ -126,3 +126,21 @@ def test_income_growth_raises_a_local_earners_strike_from_its_anchor(bank):
     strike = RATES[8] * 1.1 * 1.08 ** (184 / 360)
     assert rows.strike.tolist() == pytest.approx([strike, RATES[8] / 1.1])
     assert rows.value["1"] == pytest.approx(1000 * garman_kohlhagen(RATES[-1], strike * 1.08, 360))
+
+
+def test_a_cross_whose_legs_share_no_day_still_has_an_anchor(bank):
+    pinned = '[mismatch.currency."USD/EUR"]\nvolatility = 0.08'
+    with_loans(bank, [loan(1, income_currency="EUR", max_depreciation=0.1)], rest=pinned)
+    bank.load("fx", fixings([50.0], base="EUR", end=in_days(-1)))
+    assert bank.analyse()["loan_mismatch"].strike["1"] == pytest.approx(0.88)
+
+
+def test_tolerances_that_cannot_mean_what_they_say_are_warned_of(bank):
+    loans = [loan(1, segment="retail"), loan(2, obligor_id="1", currency="EUR")]
+    borrowers = [{"obligor_id": "1", "breakeven_rate": 48.0}]
+    with_loans(bank, loans, borrowers=borrowers, mismatch="segment_tolerances = { Retail = 0.1 }")
+    bank.load("fx", fixings([60.0], base="EUR"))
+    results = bank.analyse()
+    assert results["breakeven_curve"].share["EUR", 0] == 1
+    assert 'no loan is in "Retail"' in results.warnings
+    assert "one breakeven_rate strikes loans in different currencies" in results.warnings
