@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, floats
 from ..credit.distribution import LossDistribution
 
 _BAND = 0.25  # of the tail's probability, on each side of VaR
@@ -46,6 +46,6 @@ def histogram(total: LossDistribution, bins: int) -> tuple[Floats, Floats, Float
     low, high = total.var([_UNDRAWN, 1 - _UNDRAWN])
     edges = np.linspace(low, high, bins + 1 if high > low else 2)
     place = np.searchsorted(edges[1:], total.losses)
-    chances = np.bincount(place, total.probabilities, len(edges))
+    chances = floats(np.bincount(place, total.probabilities, len(edges)))
     above = np.cumsum(chances[::-1])[::-1][1:]
     return edges, np.append(chances[:-2], chances[-2:].sum()), above

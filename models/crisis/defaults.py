@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Integers
+from ..arrays import Floats, Integers, floats
 from ..credit.bands import DefaultBands, default_bands
 from ..credit.portfolio import Portfolio, conditional_pd
 from ..credit.scenarios import Scenarios
@@ -64,7 +64,7 @@ class Borrowers:
             np.bincount(costs.base, costs.each(year) * defaults[costs.owner], len(year))
             for year, defaults in zip(growth, defaulted, strict=True)
         ]
-        return DefaultLosses(defaulted @ self.portfolio.exposure, np.array(at_new_rates))
+        return DefaultLosses(defaulted @ self.portfolio.exposure, floats(at_new_rates))
 
     def pooled(self, scenarios: Scenarios, growth: Floats) -> DefaultLosses:
         """Return Σ p·A + shock·√(Σ p(1 − p)·H·A²), over classes of like borrowers.

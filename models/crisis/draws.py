@@ -10,9 +10,9 @@ import math
 from dataclasses import dataclass, fields
 
 import numpy as np
-from scipy.special import logsumexp, softmax
+from scipy.special import softmax
 
-from ..arrays import Floats, floats
+from ..arrays import Floats
 from ..volatility.covariance import RETURNS_PER_YEAR
 
 # Each law's share; then its shift, in deviations, of the local X, of the credit factor, and of
@@ -70,8 +70,8 @@ def draw_years(returns: Floats, credit_link: float, count: int, seed: int) -> Dr
         for number, tilt in enumerate(tilts):
             years = np.flatnonzero(law == number)
             ordinary[years] = _compounded(returns, tilt * daily, len(years), days)
-        log_mean = logsumexp(np.outer(tilts, daily), axis=1, b=1 / len(daily))
-        log_density += np.outer(ordinary.mean(axis=1), tilts) - RETURNS_PER_YEAR * floats(log_mean)
+        log_mean = np.logaddexp.reduce(np.outer(tilts, daily), axis=1) - math.log(len(daily))
+        log_density += np.outer(ordinary.mean(axis=1), tilts) - RETURNS_PER_YEAR * log_mean
     return Draws(
         local=normals[:, 0],
         credit=normals[:, 1],

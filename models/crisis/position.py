@@ -24,7 +24,7 @@ def option_losses(portfolio: Portfolio, forward: Floats, growth: Floats) -> Floa
     Terms and volatilities stay put, since the book is constant. The options on one pair are worth
     g[other] × h(g[risk]/g[other]), so h is priced on a grid: `Portfolio.gains` is the plain twin.
     """
-    by_pair: dict[tuple[int, int], list[Option]] = defaultdict(list)
+    by_pair: dict[tuple[int, ...], list[Option]] = defaultdict(list)
     for option in portfolio.options:
         sides = option.currency, option.counter
         by_pair[sides[::-1] if option.currency == LOCAL else sides].append(option)
@@ -35,7 +35,7 @@ def option_losses(portfolio: Portfolio, forward: Floats, growth: Floats) -> Floa
             Portfolio(np.zeros_like(forward), tuple(options)),
             years[:, risk] / years[:, other],
         )
-        knots = _knots(cross)
+        knots = _knots(cross, options)
         moves = np.zeros((len(knots), len(forward)))
         moves[:, risk] = knots - 1
         worth = years[:, other] * np.interp(
@@ -45,8 +45,15 @@ def option_losses(portfolio: Portfolio, forward: Floats, growth: Floats) -> Floa
     return losses
 
 
-def _knots(rates: Floats) -> Floats:
-    """Put knots where years are dense, evenly across the tails, and on the last rate."""
+def _knots(rates: Floats, options: list[Option]) -> Floats:
+    """Put knots where years are dense, across the tails, on each kink, and on the last rate."""
     ordered = np.sort(rates)
     dense = ordered[:: max(len(rates) // _KNOTS, 1)]
-    return np.unique([*dense, *np.geomspace(ordered[0], ordered[-1], 2 * _KNOTS), rates[-1]])
+    even = np.geomspace(ordered[0], ordered[-1], 2 * _KNOTS)
+    kinks = [
+        (level / option.spot) ** (-1 if option.currency == LOCAL else 1)
+        for option in options
+        for level in (option.contract.strike, option.contract.barrier)
+        if level
+    ]
+    return np.unique(np.concatenate([dense, even, kinks, rates[-1:]]))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -43,8 +44,10 @@ def first_crossing(
         if rounded(high) <= 0:
             return root(low, high)
         if margin(before) - tolerance > margin(low) <= margin(high):
-            dip = minimize_scalar(rounded, bounds=(before, high), options={"xatol": _DIP_TOLERANCE})
-            if rounded(bottom := float(dip["x"])) <= 0:
+            dip: Any = minimize_scalar(
+                rounded, bounds=(before, high), options={"xatol": _DIP_TOLERANCE}
+            )
+            if rounded(bottom := float(dip.x)) <= 0:
                 return root(low if bottom > low else before, bottom)
     return None
 

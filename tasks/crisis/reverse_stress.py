@@ -29,6 +29,7 @@ from ..mismatch.pair_books import pair_books
 from ..mismatch.scenarios import scenario_markets
 from ..mismatch.stress import stressed_loans
 from .assumptions import assumed_jumps, assumed_strikes, listed
+from .exposures import mismatch_terms
 from .parameters import risk_currencies
 
 # Each point prices the whole book. A large one is smooth, and the default scenarios have priced
@@ -37,6 +38,7 @@ _LARGE_BOOK = 50_000
 _FEW_POINTS = (-0.2, 0.0, 0.1, 0.2, 0.35, 0.6, 1.0, 2.0)
 _MORE_POINTS = (-0.3, -0.1, 0.05, 0.15, 0.275, 0.425, 0.5, 0.7, 0.8, 0.9, 1.25, 1.5)
 _BEYOND_THE_CURVE = (3.0, 5.0, 10.0)
+_CAPS = 8
 _TOLERANCE = 1e-9  # of the ratio
 
 
@@ -86,7 +88,8 @@ def compute(run: RunContext) -> Tables:
     stress = _UniformStress(run)
     is_large = sum(len(book.rows) for book in stress.books) > _LARGE_BOOK
     points = {*_FEW_POINTS, *(() if is_large else _MORE_POINTS)}
-    nodes = sorted(point for point in (*points, *_BEYOND_THE_CURVE) if point >= 0)
+    searched = {*points, *_BEYOND_THE_CURVE, *(_caps(run) if stress.books and not is_large else ())}
+    nodes = sorted(point for point in searched if 0 <= point <= _BEYOND_THE_CURVE[-1])
     main = _main_currency(run)
     spot = Market(run).spot(main) if main else np.nan
 
@@ -116,6 +119,14 @@ def compute(run: RunContext) -> Tables:
         REVERSE_STRESS_BORROWERS: pd.concat(borrowers or [pd.DataFrame()]),
         RATIO_CURVE: with_rates([*map(stress.row, sorted(points))], RATIO_CURVE.names),
     }
+
+
+def _caps(run: RunContext) -> list[float]:
+    """Return where the largest importers' loans are wholly lost: the ratio may turn up there."""
+    terms = mismatch_terms(run)
+    caps = terms[(terms.weight < 0) & (terms.slope > 0) & (terms.intercept < 0)]
+    largest = caps[np.argsort(caps.weight, kind="stable")[:_CAPS]]
+    return (-largest.intercept / largest.slope - 1).tolist()
 
 
 def _main_currency(run: RunContext) -> str | None:
