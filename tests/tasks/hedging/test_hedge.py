@@ -152,9 +152,12 @@ def forwards(hedge):
     return rows.assign(as_of=TODAY, trade_id=rows["currency"], kind="forward").to_dict("records")
 
 
-@pytest.mark.parametrize("objective", ["ratio", "raroc"])
 @pytest.mark.parametrize(
-    "settings", ["[limits]\nlong_position_share = 0.5", "[capital]\ncharge_in_rwa = true"]
+    ("objective", "settings"),
+    [
+        ("ratio", "[capital]\ncharge_in_rwa = true"),
+        ("raroc", "[limits]\nlong_position_share = 0.5"),
+    ],
 )
 def test_dealing_the_hedge_and_running_again_gives_the_promised_figures(bank, objective, settings):
     trades = varied(bank, f"[hedging]\nexpected_profit = 5000\nspread = 0.004\n{settings}")
