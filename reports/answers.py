@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from ..warehouse.datasets import DATASETS, FX, LOANS
-from ..warehouse.tables.capital import FIGURES, LIMITS
+from ..warehouse.datasets import DATASETS, FX
+from ..warehouse.tables.capital import LIMITS
 from ..warehouse.tables.capital_stress import CAPITAL_STRESS
 from ..warehouse.tables.crisis import REVERSE_STRESS
 from .differences import differences
@@ -90,7 +90,7 @@ def _changes(report: Report) -> _Reply:
     since = report.show.day(previous.manifest.as_of)
     why = [" ".join(differences(report, previous)), *_limit_changes(report)]
     for name in EXPLAINED:
-        figure = report.run.row(FIGURES, name=name)
+        figure = report.headline(name)
         if figure and (change := report.change(figure)) is not None:
             before = report.figure_amount(figure, report.value_before(figure))
             now = report.figure_amount(figure, figure["value"])
@@ -131,7 +131,8 @@ def _breaking_point(report: Report) -> _Reply:
     failed = [row["scenario"] for row in shocks if row["ratio"] < minimum]
     details = [_insolvency(report)]
     if failed:
-        names = say.listed(failed) if len(failed) <= _NAMED else ", ".join([*failed[:_NAMED], "…"])
+        rest = [say("page.others", len(failed) - _NAMED)] if len(failed) > _NAMED else []
+        names = say.listed(failed[:_NAMED] + rest)
         details.append(say("capital.failed", len(failed), all=len(shocks), names=names))
     elif shocks:
         details.append(say("capital.passed", len(shocks)))
@@ -140,10 +141,9 @@ def _breaking_point(report: Report) -> _Reply:
         reasons = [step.reason for step in report.skipped if step.step == "reverse_stress"]
         why = [say("capital.why", reason=report.stored(reason)) for reason in reasons]
         return "caution", say("capital.unknown"), why + details
-    has_loans = any(used.dataset == LOANS.name for used in run.manifest.inputs)
-    details.append(say("capital.with_borrowers" if has_loans else "capital.without_borrowers"))
-    details = [" ".join(filter(None, details[:-1])), details[-1]]
-    tone = "caution" if failed or not has_loans else "good"
+    scope = say("capital.with_borrowers" if report.has_loans else "capital.without_borrowers")
+    details = [" ".join(filter(None, details)), scope]
+    tone = "caution" if failed or not report.has_loans else "good"
     if row["depreciation"] is None:
         verdict = say("capital.never", minimum=show.level(minimum), end=show.level(END_OF_SEARCH))
     elif row["depreciation"] == 0:

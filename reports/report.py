@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
+from ..warehouse.datasets import LOANS
 from ..warehouse.declarations import FRACTION, LOCAL_MONEY, Column, Table
 from ..warehouse.manifests import Step
 from ..warehouse.runs import latest_versions, run_dates, runs_of
@@ -62,6 +63,18 @@ class Report:
     @property
     def previous(self) -> StoredRun | None:
         return self.earlier[-1] if self.earlier else None
+
+    @property
+    def has_loans(self) -> bool:
+        return any(used.dataset == LOANS.name for used in self.run.manifest.inputs)
+
+    def headline(self, name: str) -> Row | None:
+        """Return a row of `figures`, if it has a value that is worth a place of its own."""
+        # With no loan book nothing is known of the mismatch, and that ratio is only the reported.
+        if name == "capital_ratio_base" and not self.has_loans:
+            return None
+        figure = self.run.row(FIGURES, name=name)
+        return figure if figure and figure["value"] is not None else None
 
     @property
     def skipped(self) -> list[Step]:

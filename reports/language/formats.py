@@ -4,7 +4,9 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
-from typing import Any, Self
+from typing import Any, Literal, Self
+
+DayForm = Literal["day", "long_day", "short_day", "month"]
 
 MISSING = "—"
 _NO_BREAK, _MINUS = "\u00a0", "\u2212"
@@ -67,16 +69,9 @@ class Formats:
             written = self.patterns["million"].format(self.number(amount / 1e6, decimals, signed))
         return f"{currency or self.currency}{_NO_BREAK}{written}"
 
-    def day(self, day: date) -> str:
-        return day.strftime(self.patterns["day"])
-
-    def long_day(self, day: date) -> str:
-        month = self.patterns["months"][day.month - 1]
-        return self.patterns["long_day"].format(day=day.day, month=month, year=day.year)
-
-    def short_day(self, day: date, with_year: bool) -> str:
-        month = self.patterns["months"][day.month - 1][:3]
-        return f"{month} {day.year}" if with_year else f"{day.day} {month}"
+    def day(self, day: date, form: DayForm = "day") -> str:
+        name = self.patterns["months"][day.month - 1]
+        return self.patterns[form].format(day=day.day, month=day.month, name=name, year=day.year)
 
 
 @dataclass(frozen=True)

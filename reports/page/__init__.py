@@ -6,7 +6,6 @@ from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 
-from ...warehouse.tables.capital import FIGURES
 from ..answers import answers
 from ..identity import version_notice
 from ..report import Report
@@ -55,7 +54,7 @@ def page(report: Report) -> str:
         run=run.manifest,
         bank=run.setting("bank", "name"),
         currency=report.show.currency,
-        day=report.show.long_day(run.manifest.as_of),
+        day=report.show.day(run.manifest.as_of, "long_day"),
         notice=version_notice(report),
         answers=answers(report),
         headlines=[headline for name in _HEADLINES if (headline := _headline(report, name))],
@@ -66,7 +65,7 @@ def page(report: Report) -> str:
 
 def _headline(report: Report, name: str) -> Headline | None:
     run, say, show = report.run, report.say, report.show
-    if (figure := run.row(FIGURES, name=name)) is None or figure["value"] is None:
+    if (figure := report.headline(name)) is None:
         return None
     title, change = report.figure_name(name), report.change(figure)
     if name == "fx_var":
@@ -79,7 +78,7 @@ def _headline(report: Report, name: str) -> Headline | None:
         title = say("page.yearly_title", name=title, level=level)
     moved = ""
     if change is not None and report.previous:
-        since = show.short_day(report.previous.manifest.as_of, with_year=False)
+        since = show.day(report.previous.manifest.as_of, "short_day")
         moved = say("page.since", change=report.difference(change, figure["unit"]), day=since)
     return Headline(name, title, report.figure_amount(figure, figure["value"]), moved)
 

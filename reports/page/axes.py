@@ -53,7 +53,8 @@ def date_axis(title: str, days: Iterable[date], show: Formats) -> Axis:
     by_month = len(span) > 100
     marks = [day for day in span if day.day == 1] if by_month else span
     marks = marks[:: math.ceil(len(marks) / 4)]
-    return Axis(title, low, high, [(d.toordinal(), show.short_day(d, by_month)) for d in marks])
+    form = "month" if by_month else "short_day"
+    return Axis(title, low, high, [(day.toordinal(), show.day(day, form)) for day in marks])
 
 
 def rarity_axis(title: str, rarest: float, show: Formats) -> Axis:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from ...warehouse.datasets import LOANS
 from ...warehouse.tables.capital_stress import CAPITAL_DOWNGRADE, CAPITAL_STRESS
 from ...warehouse.tables.crisis import RATIO_CURVE, REVERSE_STRESS
 from ..language.formats import MoneyScale
@@ -13,7 +12,7 @@ from .blocks import Block, Flag, Section, Table, section
 from .charts import Callout, LineChart, Series
 from .tables import stored_table
 
-_LEAST_REACH = 1.0
+_LEAST_REACH, _USUAL_REACH = 0.2, 1.0
 
 
 def build(report: Report) -> Section | None:
@@ -40,11 +39,8 @@ def _lead(report: Report) -> Iterator[str]:
 
 def _curve(report: Report) -> Iterator[Block]:
     run, say, show = report.run, report.say, report.show
-    # Far past insolvency, the curve would only squeeze the part that matters.
-    targets = [row["depreciation"] or 0 for row in run.rows(REVERSE_STRESS)]
-    rows = [
-        row for row in run.rows(RATIO_CURVE) if row["depreciation"] <= max([_LEAST_REACH, *targets])
-    ]
+    reach = _reach(report)
+    rows = [row for row in run.rows(RATIO_CURVE) if row["depreciation"] <= reach]
     with_losses, without = (
         sorted((row["depreciation"], row[name]) for row in rows if row[name] is not None)
         for name in ("ratio", "ratio_without_mismatch")
@@ -55,7 +51,7 @@ def _curve(report: Report) -> Iterator[Block]:
     moves = [row["depreciation"] for row in rows]
     x = trimmed(percent_axis(say("capital.x_axis"), moves, show), moves)
     series = [Series(say("capital.without"), without, "dashed")]
-    if any(used.dataset == LOANS.name for used in run.manifest.inputs):
+    if report.has_loans:
         series.insert(0, Series(say("capital.with"), with_losses))
     floor = [(x.low, minimum), (x.high, minimum)]
     series.append(Series(say("capital.minimum", minimum=show.level(minimum)), floor, "limit"))
@@ -66,7 +62,7 @@ def _curve(report: Report) -> Iterator[Block]:
             (row["depreciation"], row["ratio"]),
         )
         for row in run.rows(REVERSE_STRESS)
-        if row["depreciation"] and row["ratio"] is not None
+        if 0 < (row["depreciation"] or 0) <= reach and row["ratio"] is not None
     ]
     ratios = [0, *(ratio for each in series for _, ratio in each.points)]
     yield LineChart(
@@ -80,16 +76,35 @@ def _curve(report: Report) -> Iterator[Block]:
     )
 
 
+def _reach(report: Report) -> float:
+    """Return where the curve ends. Far past insolvency it would squeeze the part that matters."""
+    reached = {row["target"]: row["depreciation"] for row in report.run.rows(REVERSE_STRESS)}
+    usual = max(_USUAL_REACH, reached.get("minimum_ratio") or 0)
+    if (insolvency := reached.get("zero_capital")) is None:
+        return usual
+    beyond = (row["depreciation"] for row in report.run.rows(RATIO_CURVE))
+    return min([usual, *(move for move in beyond if move > insolvency and move >= _LEAST_REACH)])
+
+
 def _scenarios(report: Report) -> Iterator[Block]:
     say, rows = report.say, report.run.rows(CAPITAL_STRESS)
-    amounts = ("fx_gain", "mismatch_loss", "capital")
+    ratios, amounts = ["ratio_without_mismatch"], ["fx_gain", "mismatch_loss", "capital"]
+    if not report.has_loans:
+        ratios, amounts = [], ["fx_gain", "capital"]
     scale = MoneyScale.fitting(report.show, (row[name] for row in rows for name in amounts))
     if rows:
-        names = ("scenario", "depreciation", "ratio", "ratio_without_mismatch", *amounts)
+        names = ("scenario", "depreciation", "ratio", *ratios, *amounts)
         yield Table(
             say("capital.scenarios"),
             [say.column(CAPITAL_STRESS.name, name) for name in names],
-            [[*_ratios(report, row), *(scale(row[name]) for name in amounts)] for row in rows],
+            [
+                [
+                    *_outcome(report, row),
+                    *(report.show.percent(row[name]) for name in ratios),
+                    *(scale(row[name]) for name in amounts),
+                ]
+                for row in rows
+            ],
             unit=scale.unit,
             note=say("capital.scenarios_note"),
             is_wide=True,
@@ -105,12 +120,11 @@ def _scenarios(report: Report) -> Iterator[Block]:
     )
 
 
-def _ratios(report: Report, row: Row) -> list[str | Flag]:
+def _outcome(report: Report, row: Row) -> list[str | Flag]:
     show, ratio, move = report.show, row["ratio"], row["depreciation"]
     is_short = ratio is not None and ratio < report.run.setting("bank", "minimum_ratio")
     return [
         report.say.term("scenario", row["scenario"]),
         report.say("capital.mixed") if move is None else show.level(move, signed=True),
         Flag(show.percent(ratio), "bad") if is_short else show.percent(ratio),
-        show.percent(row["ratio_without_mismatch"]),
     ]

@@ -24,7 +24,7 @@ def build(report: Report) -> Section | None:
             "borrowers",
             OBLIGOR_RISK,
             run.largest(OBLIGOR_RISK, "es_contribution", _SHOWN),
-            "borrower rating exposure pd es_contribution headroom",
+            "borrower rating exposure pd es_contribution group_headroom",
         ),
         (
             "losers",

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 
 from ...warehouse.declarations import FRACTION, LOCAL_MONEY
-from ...warehouse.tables.capital import FIGURES
 from ..report import Report, figure_value, is_beyond_search
 from .axes import date_axis, money_axis, number_axis, percent_axis
 from .blocks import Block, Notes, Section, section
@@ -37,9 +36,9 @@ def _chart(report: Report, name: str, figures: Sequence[str]) -> Iterator[Block]
             for day, value in values
             if value is not None and not is_beyond_search(figure, value)
         ]
-        if len(points) > 1:
+        if len(points) > 1 and report.headline(figure):
             series.append(Series(report.figure_name(figure), points, style))
-    if not (series and (figure := report.run.row(FIGURES, name=figures[0]))):
+    if not (series and (figure := report.headline(figures[0]))):
         return
     days, values = zip(*(point for each in series for point in each.points), strict=True)
     axis = {FRACTION: percent_axis, LOCAL_MONEY: money_axis}.get(figure["unit"], number_axis)

@@ -12,6 +12,7 @@ from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
 from ...warehouse.declarations import FRACTION, LOCAL_MONEY, Column, Kind, Table
+from ..language.words import catalogue
 from ..report import PRICES, Report, is_beyond_search
 from ..stored_run import Row
 
@@ -35,14 +36,14 @@ class Sheets:
     _formats: dict[tuple[tuple[str, Any], ...], Format] = field(default_factory=dict)
 
     def add(self, topic: str) -> "Sheet":
-        say, run = self.report.say, self.report.run.manifest
-        cells = self.book.add_worksheet(say.term("sheet", topic))
+        names, run = catalogue(self.report.language, "sheets"), self.report.run.manifest
+        cells = self.book.add_worksheet(names["tab"][topic])
         cells.hide_gridlines(2)
         cells.set_landscape()
         cells.set_paper(_A4)
         cells.fit_to_pages(1, 0)
         cells.set_footer(f"&Ldescalce · {run.run_id}&R&P / &N")
-        sheet = Sheet(self, cells, say.term("sheet_title", topic))
+        sheet = Sheet(self, cells, names["title"][topic])
         sheet.line(f"{sheet.title} · {self.report.show.day(run.as_of)}", bold=True, font_size=14)
         self.added.append(sheet)
         return sheet

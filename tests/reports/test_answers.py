@@ -26,6 +26,7 @@ def test_rates_and_a_balance_sheet_make_a_sensible_report(bank, written):
     assert "borrowers' losses are left out" in capital
     assert "no earlier run" in report.answer("changes")[1]
     assert "With borrowers' losses" not in report.text
+    assert "after the mismatch" not in report.text
     assert 'id="credit"' not in report.html
     assert "there is no loans data" in report.text
     assert "Mismatched loans" not in report.sheets()
@@ -51,7 +52,7 @@ def test_a_bank_under_its_minimum_is_told_so_first(tmp_path, lender, written):
     report = written(bank, bank.publish())
     tone, limits = report.answer("limits")
     assert tone == "bad"
-    assert "No. 1 limit of 3 is breached. Breached. Capital ratio, reported: 11.27%" in limits
+    assert "No: 1 of 3 limits is breached. Breached. Capital ratio, reported: 11.27%" in limits
     assert "Not measured: FX VaR" in limits
     assert report.answer("capital")[0] == "bad"
     assert "At today's rate" in report.answer("capital")[1]

@@ -33,9 +33,13 @@ def fields_by_key(entries, prefix=""):
     return found
 
 
-@pytest.mark.parametrize("name", ["sentences", "terms", "columns", "formats"])
+@pytest.mark.parametrize("name", ["sentences", "terms", "columns", "sheets"])
 def test_both_languages_have_every_key_with_the_same_fields(name):
     assert fields_by_key(catalogue("es", name)) == fields_by_key(catalogue("en", name))
+
+
+def test_both_languages_have_every_format():
+    assert catalogue("es", "formats").keys() == catalogue("en", "formats").keys()
 
 
 def test_every_sentence_that_the_code_names_is_in_the_catalogue():
@@ -70,13 +74,9 @@ def test_every_column_and_choice_in_the_workbook_has_its_word():
 
 @pytest.mark.parametrize("language", LANGUAGES)
 def test_sheets_have_names_that_excel_accepts(language):
-    terms = catalogue(language, "terms")
-    assert (
-        {topic.table.name for topic in TOPICS}
-        < terms["sheet"].keys()
-        == terms["sheet_title"].keys()
-    )
-    names = [name.lower() for name in terms["sheet"].values()]
+    sheets = catalogue(language, "sheets")
+    assert {topic.table.name for topic in TOPICS} < sheets["tab"].keys() == sheets["title"].keys()
+    names = [name.lower() for name in sheets["tab"].values()]
     assert len(set(names)) == len(names)
     assert [name for name in names if not re.fullmatch(r"[^\[\]:*?/\\]{1,31}", name)] == []
 
