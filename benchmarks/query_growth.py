@@ -7,6 +7,7 @@ rows there are, not on their values.
 """
 
 import os
+import shutil
 import statistics
 import sys
 import time
@@ -15,6 +16,7 @@ from datetime import timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import pandas as pd
 import pyarrow as pa
 
 from descalce.demo.workspace import RUN_DATE, make_demo
@@ -61,43 +63,57 @@ def megabytes(path: Path) -> float:
     return sum(file.stat().st_size for file in files if file.is_file()) / 1e6
 
 
-def measured(workspace: Workspace) -> dict[str, float]:
-    def connect_and_query() -> None:
-        with connect(workspace.root) as database:
-            database.sql(QUERY).fetchall()
-
-    figures = {"list one more run, ms": milliseconds(lambda: refresh_catalogue(workspace))}
-    with connect(workspace.root) as database:
-        figures["fx_var query, ms"] = milliseconds(lambda: database.sql(QUERY).fetchall(), 51)
-        figures["a date's loans, ms"] = milliseconds(lambda: database.sql(LOAN_QUERY).fetchall(), 5)
-    return figures | {
-        "connect and query, ms": milliseconds(connect_and_query, 11),
+def upkeep(workspace: Workspace) -> dict[str, float]:
+    return {
+        "list one more run, ms": milliseconds(lambda: refresh_catalogue(workspace)),
         "find stale dates, ms": milliseconds(lambda: stale_dates(workspace)),
         "runs, MB": megabytes(workspace.warehouse / "runs"),
         "catalogue, MB": megabytes(workspace.catalogue),
     }
 
 
+def queries(workspace: Workspace) -> dict[str, float]:
+    def connect_and_query() -> None:
+        with connect(workspace.root) as database:
+            database.sql(QUERY).fetchall()
+
+    with connect(workspace.root) as database:
+        return {
+            "fx_var query, ms": milliseconds(lambda: database.sql(QUERY).fetchall(), 9),
+            "the same and connect, ms": milliseconds(connect_and_query),
+            "a date's loans, ms": milliseconds(lambda: database.sql(LOAN_QUERY).fetchall()),
+        }
+
+
+def grown(workspace: Workspace, run: Run, stored: int, wanted: int) -> dict[str, float]:
+    tables = {name: read_result(workspace, run, name) for name in run.files}
+    for days in range(stored, wanted - 1):
+        store_again(workspace, run, tables, days)
+    refresh_catalogue(workspace)
+    store_again(workspace, run, tables, wanted - 1)
+    return upkeep(workspace)
+
+
 def main(many: int = 250) -> None:
     with TemporaryDirectory() as folder:
-        workspace = Workspace.at(folder)
-        make_demo(workspace)
-        ingest_inbox(workspace, workspace.settings())
-        store_date(folder, RUN_DATE)
-        run = latest_run(workspace)
-        tables = {name: read_result(workspace, run, name) for name in run.files}
-        found = []
-        for stored, wanted in ((1, FEW), (FEW, many)):
-            for days in range(stored, wanted - 1):
-                store_again(workspace, run, tables, days)
-            refresh_catalogue(workspace)
-            store_again(workspace, run, tables, wanted - 1)
-            found.append(measured(workspace))
-        prune_runs(workspace, RUN_DATE + timedelta(many))
-        loads, pruned = (megabytes(workspace.warehouse / name) for name in ("loads", "runs"))
-    print(f"{'stored runs':24}{FEW:10}{many:10}{'ratio':>8}")
-    for name, few in found[0].items():
-        print(f"{name:24}{few:10.1f}{found[1][name]:10.1f}{found[1][name] / few:8.1f}")
+        small = Workspace.at(Path(folder, "small"))
+        make_demo(small)
+        ingest_inbox(small, small.settings())
+        store_date(str(small.root), RUN_DATE)
+        run = latest_run(small)
+        found = {small: grown(small, run, 1, FEW)}
+        large = Workspace.at(shutil.copytree(small.root, Path(folder, "large")))
+        found[large] = grown(large, run, FEW, many)
+        # In turns, so that a busy machine slows both alike.
+        turns = [{each: queries(each) for each in found} for _ in range(15)]
+        for each in found:
+            medians = pd.DataFrame([turn[each] for turn in turns]).median().to_dict()
+            found[each] = medians | found[each]
+        prune_runs(large, RUN_DATE + timedelta(many))
+        loads, pruned = (megabytes(large.warehouse / name) for name in ("loads", "runs"))
+    print(f"{'stored runs':26}{FEW:8}{many:10}{'ratio':>8}")
+    for name, few in found[small].items():
+        print(f"{name:26}{few:8.1f}{found[large][name]:10.1f}{found[large][name] / few:8.1f}")
     print(f"Loads take {loads:.1f} MB. Pruned, the runs take {pruned:.1f} MB.")
     print(f"Target: the fx_var query at most 3 times slower. Load {os.getloadavg()[1]:.1f}.")
 

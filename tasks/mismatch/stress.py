@@ -8,10 +8,11 @@ from ...models.mismatch.valuation import loan_values
 from ...warehouse.tables.mismatch import LOAN_STRESS, MISMATCH_PARAMETERS, MISMATCH_STRESS
 from ..analysis import Analysis, Tables
 from ..context import RunContext
-from ..inputs.market import Market
-from .pair_books import PairBook, pair_books
+from ..inputs.market import Market, Shock
+from .pair_books import PairBook
 from .parameters import MODEL_NAMES, pricing
 from .scenarios import scenario_markets
+from .valuation import book_parts
 
 _AMOUNTS = ["value_ccy", "shortfall_ccy", "loss"]
 
@@ -35,11 +36,19 @@ def _stressed(market: Market, book: PairBook, model: str) -> pd.DataFrame:
     )
 
 
+def _under_each_model(
+    run: RunContext, part: tuple[Shock, list[PairBook]]
+) -> dict[str, pd.DataFrame]:
+    shock, books = part
+    return {model: stressed_loans(Market(run, shock), books, model) for model in MODEL_NAMES}
+
+
 def _compute(run: RunContext) -> Tables:
     by_loan, by_currency = [], []
     for scenario, market in scenario_markets(run).items():
+        parts = run.map(_under_each_model, [(market.shock, books) for books in book_parts(run)])
         for model in MODEL_NAMES:
-            loans = stressed_loans(market, pair_books(run), model)
+            loans = pd.concat([part[model] for part in parts]).sort_index()
             totals = loans.groupby("currency", as_index=False)[_AMOUNTS].sum()
             by_currency.append(totals.assign(scenario=scenario, model=model))
             if model == run.settings.mismatch.model:

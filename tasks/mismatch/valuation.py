@@ -15,21 +15,41 @@ from ...warehouse.tables.mismatch import (
     TOLERANCE_SOURCES,
 )
 from ..analysis import Analysis, Figure, Tables
-from ..context import RunContext
+from ..context import RunContext, once_a_run
 from .loan_values import value_and_delta, valued_loans
-from .pair_books import pair_books
+from .pair_books import PairBook, pair_books
 from .parameters import MODEL_NAMES
 
 _WRITES = (LOAN_MISMATCH, MISMATCH, MISMATCH_PROVISIONS, MISMATCH_TOLERANCES)
 _TERM_ENDS_IN_YEARS = (0.25, 0.5, 1, 3, 5)
 
 
-def _compute(run: RunContext) -> Tables:
+@once_a_run
+def book_parts(run: RunContext) -> list[list[PairBook]]:
+    """Split the mismatched loans for `run.map`. Without a cluster, or if few, they are one part."""
     books = pair_books(run)
-    if not books:
+    if len(run.partitions(sum(len(book.rows) for book in books))) < 2:
+        return [books]
+    return [
+        [book.where(pd.Series(book.rows.index.isin(book.rows.index[rows])))]
+        for book in books
+        for rows in run.partitions(len(book.rows))
+    ]
+
+
+def _valued(run: RunContext, books: list[PairBook]) -> pd.DataFrame:
+    return pd.concat([valued_loans(run, book, run.settings.mismatch.model) for book in books])
+
+
+def _revalued(run: RunContext, part: tuple[str, list[PairBook]]) -> pd.DataFrame:
+    model, books = part
+    return pd.concat([value_and_delta(run, book, model) for book in books])
+
+
+def _compute(run: RunContext) -> Tables:
+    if not pair_books(run):
         return {table: pd.DataFrame(columns=table.names) for table in _WRITES}
-    headline = run.settings.mismatch.model
-    loans = pd.concat([valued_loans(run, book, headline) for book in books]).assign(loans=1)
+    loans = pd.concat(run.map(_valued, book_parts(run))).assign(loans=1)
     return {
         LOAN_MISMATCH: loans.sort_index()[LOAN_MISMATCH.names],
         MISMATCH: pd.concat([_under_model(run, loans, model) for model in MODEL_NAMES]),
@@ -40,7 +60,7 @@ def _compute(run: RunContext) -> Tables:
 
 def _under_model(run: RunContext, loans: pd.DataFrame, model: str) -> pd.DataFrame:
     if model != run.settings.mismatch.model:
-        values = pd.concat([value_and_delta(run, book, model) for book in pair_books(run)])
+        values = pd.concat(run.map(_revalued, [(model, books) for books in book_parts(run)]))
         loans = loans.assign(value=values["value"], delta_ccy=values["delta_ccy"])
     groups = loans.groupby(list(MISMATCH.key[1:]), dropna=False, as_index=False)
     return (

@@ -9,6 +9,7 @@ from descalce.tasks.audit import changes
 from descalce.tasks.mismatch import valuation
 
 YESTERDAY = in_days(-1)
+ONE_STRESS = '[[stress]]\nname = "deval_35"\ndepreciation = 0.35\n'
 
 
 def book(as_of, *balances):
@@ -19,7 +20,7 @@ def book(as_of, *balances):
 
 @pytest.fixture
 def explain(bank, cli):
-    bank.configure(settings())
+    bank.configure(settings(rest=ONE_STRESS))
     bank.load("fx", fixings([40.0, 42.0]))
     bank.load("loans", book(YESTERDAY, 1000.0, 500.0))
 
@@ -33,7 +34,7 @@ def explain(bank, cli):
 def test_a_change_is_split_into_market_book_and_settings(bank, cli, explain):
     bank.publish(YESTERDAY)
     bank.load("loans", book(TODAY, 1000.0, 3000.0, 200.0))
-    bank.configure(settings().replace("volatility = 0.1", "volatility = 0.2"))
+    bank.configure(settings(rest=ONE_STRESS).replace("volatility = 0.1", "volatility = 0.2"))
     bank.publish()
 
     start, moved = garman_kohlhagen(40, 44, 361), garman_kohlhagen(42, 44, 360)

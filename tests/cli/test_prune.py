@@ -4,6 +4,8 @@ from pathlib import Path
 from bank import TODAY, in_days, loan
 from mismatched import with_loans
 
+ONE_STRESS = '[[stress]]\nname = "deval_35"\ndepreciation = 0.35\n'
+
 
 def test_only_loan_level_results_of_ordinary_runs_are_freed(bank, cli, monkeypatch):
     def call(command, *arguments, **how):
@@ -13,7 +15,7 @@ def test_only_loan_level_results_of_ordinary_runs_are_freed(bank, cli, monkeypat
         return sorted({day.date() for day in bank.sql(f"FROM {table}").as_of})
 
     ordinary, approved, month_end = days = [in_days(-2), in_days(-1), TODAY]
-    with_loans(bank, [loan(1, as_of=ordinary)], rates=(39.0, 39.5, 40.0))
+    with_loans(bank, [loan(1, as_of=ordinary)], rates=(39.0, 39.5, 40.0), rest=ONE_STRESS)
     for day in days:
         bank.publish(day)
     call("approve", approved)

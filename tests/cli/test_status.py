@@ -4,7 +4,8 @@ from datetime import date
 from bank import TODAY, fixings, in_days, loan
 from mismatched import settings, with_loans
 
-NOVEMBER, LIMIT = date(2025, 11, 28), "[limits]\nmismatch_value = 1\n"
+NOVEMBER = date(2025, 11, 28)
+LIMIT = '[[stress]]\nname = "deval_35"\ndepreciation = 0.35\n[limits]\nmismatch_value = 1\n'
 
 
 def test_an_empty_workspace_says_what_to_do(bank, cli):

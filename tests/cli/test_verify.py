@@ -12,11 +12,13 @@ from descalce.tasks.operations.cache import ContentCache
 from descalce.tasks.operations.marking import approve_run, withdraw_load
 from descalce.warehouse.integrity import inspect_files
 
+ONE_STRESS = '[[stress]]\nname = "deval_35"\ndepreciation = 0.35\n'
+
 
 @pytest.fixture(scope="module")
 def audited(tmp_path_factory):
     """One approved run, after which its fixing was withdrawn and its book and settings changed."""
-    bank = with_loans(Bank(tmp_path_factory.mktemp("audited")), [loan(1), loan(2)])
+    bank = with_loans(Bank(tmp_path_factory.mktemp("audited")), [loan(1), loan(2)], rest=ONE_STRESS)
     wrong = bank.load("fx", fixings([41.0]))
     approve_run(bank.workspace, bank.publish().run_id, None)
     withdraw_load(bank.workspace, wrong.load_id, None)

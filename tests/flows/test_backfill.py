@@ -1,4 +1,3 @@
-import json
 import os
 import shutil
 import subprocess
@@ -7,12 +6,15 @@ import threading
 import time
 from contextlib import ExitStack
 
+import pandas as pd
 import pytest
 from bank import TODAY, Bank, fixings, in_days, loan
 
 from descalce.flows.cluster import cluster_for_partitions
 from descalce.tasks.mismatch.parameters import pair_models
-from descalce.warehouse.runs import latest_versions, read_result, runs_of
+from descalce.tasks.mismatch.valuation import book_parts
+from descalce.warehouse.runs import as_declared, latest_versions, read_result, runs_of
+from descalce.warehouse.tables.mismatch import LOAN_MISMATCH, LOAN_STRESS, MISMATCH, MISMATCH_STRESS
 
 pytestmark = pytest.mark.usefixtures("prefect_api")
 
@@ -99,8 +101,7 @@ def dask_cluster(tmp_path):
         }
         client = stack.enter_context(Client(scheduler_file=listing, set_as_default=False))
         client.wait_for_workers(2, timeout=120)
-        with open(listing) as file:  # noqa: PTH123
-            yield json.load(file)["address"], client, workers
+        yield client.scheduler.address, client, workers
 
 
 def test_a_cluster_gives_the_local_results_though_a_worker_is_killed(
@@ -114,8 +115,14 @@ def test_a_cluster_gives_the_local_results_though_a_worker_is_killed(
     lender.set(f'[dask]\naddress = "{address}"\npartition_loans = 2')
 
     with cluster_for_partitions(lender.workspace, lender.workspace.settings(), None) as cluster:
-        run = lender.plan().context(cluster)
-        assert run.partitions(5) == [slice(0, 2), slice(2, 4), slice(4, 6)]
+        run, whole = lender.plan().context(cluster), lender.plan().context()
+        assert len(book_parts(run)) == 3
+        for table in (LOAN_MISMATCH, MISMATCH, LOAN_STRESS, MISMATCH_STRESS):
+            spread = as_declared(table, run.needed(table)).to_pandas()
+            local = as_declared(table, whole.needed(table)).to_pandas()
+            # Kou's prices may round differently in a part than in the whole.
+            pd.testing.assert_frame_equal(spread, local, rtol=1e-12, atol=0)
+        earlier_checks = run.checks
 
         def on_a_worker(run, part):
             run.warn("part", f"part {part}")
@@ -124,7 +131,8 @@ def test_a_cluster_gives_the_local_results_though_a_worker_is_killed(
         pids, parts, models = zip(*run.map(on_a_worker, range(3)), strict=True)
     assert set(pids) <= {worker.pid for worker in workers.values()}
     assert (parts, models) == ((0, 1, 2), (pair_models(run, "USD", "UYU")["merton"],) * 3)
-    assert [check.message for check in run.checks] == ["part 0", "part 1", "part 2"]
+    said = [check.message for check in run.checks if check not in earlier_checks]
+    assert said == ["part 0", "part 1", "part 2"]
 
     killed, done = [], threading.Event()
 

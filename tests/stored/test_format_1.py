@@ -1,27 +1,11 @@
 """A workspace from the first release, which every later one must open whole."""
 
 import json
-import shutil
-from pathlib import Path
 
-import pytest
-
-from descalce.settings.workspace import Workspace
 from descalce.warehouse import connect
-from descalce.warehouse.catalogue import refresh_catalogue
 from descalce.warehouse.known_inputs import KnownInputs
 from descalce.warehouse.runs import runs_of
 from descalce.warehouse.sql import identifier
-
-STORED = Path(__file__).with_name("format_1.tar.xz")
-
-
-@pytest.fixture
-def stored(tmp_path):
-    shutil.unpack_archive(STORED, tmp_path, filter="data")
-    workspace = Workspace.open(tmp_path)
-    refresh_catalogue(workspace)
-    return workspace
 
 
 def test_every_table_of_every_schema_shows_the_values_that_were_stored(stored):
@@ -44,7 +28,7 @@ def test_its_hashes_and_its_inputs_fingerprints_still_hold(stored, cli):
         assert seen.fingerprint() == run.fingerprints.inputs_fingerprint
     shown = json.loads(cli("status", "-w", stored.root, "--json").out)
     assert [run["is_filed"] for run in shown["runs"]] == [False, True, False]
-    assert {change for each in shown["stale"] for change in each["changed"]} <= {"methods"}
+    assert not [each for each in shown["stale"] if "inputs" in each["changed"]]
 
 
 def test_a_workspace_in_a_newer_format_is_refused_and_left_alone(stored, cli):
