@@ -8,6 +8,8 @@ from .vocabulary import key, meanings, mentioned, vocabulary
 
 _QUOTED_FIRST = ("XAU", "EUR", "GBP", "AUD", "NZD", "USD", "CAD", "CHF")
 """The market writes a pair with the earlier of these as its base."""
+_SIGNS = {"S/": "PEN", "S/.": "PEN", "GS.": "PYG", "₲": "PYG", "₡": "CRC"}
+"""Those that are no longer themselves without their punctuation."""
 
 
 @cache
@@ -18,7 +20,9 @@ def known_codes() -> frozenset[str]:
 
 def known_currency(text: str) -> str | None:
     """Return the code of a text that is wholly a real currency's code, symbol or name."""
-    code = text.strip().upper()
+    code = re.sub(r"^([A-Z]{3}):\D+$", r"\1", text.strip()).upper()  # SDMX's "PEN: Sol"
+    if code in _SIGNS:
+        return _SIGNS[code]
     return code if code in known_codes() else meanings("currencies").get(key(text))
 
 
@@ -40,6 +44,8 @@ def currencies_in(text: str) -> list[str]:
 
 def pair_in(text: str) -> tuple[str, str] | None:
     """Return the base and quote of `USD/UYU`, `USDUYU`, `usd_uyu` or `UYU per USD`."""
+    if ticker := re.fullmatch(r"([A-Z]{3})=X", text):
+        text = f"USD{ticker[1]}"  # Yahoo leaves the dollar out
     if priced := re.fullmatch(r"(.+?)[ _](?:per|por)[ _](.+)", text, re.IGNORECASE):
         quotes, bases = map(currencies_in, priced.groups())
         if len(quotes) == len(bases) == 1 and quotes != bases:

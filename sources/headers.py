@@ -5,6 +5,7 @@ from dataclasses import replace
 from difflib import get_close_matches
 
 from ..warehouse.declarations import FRACTION, LINE, LOAD_ID, YEARLY, Column, Dataset, Kind
+from .abbreviations import shortens
 from .cells.dates import looks_like_date
 from .grid import Cells
 from .journal import Unreadable, listed, quoted
@@ -12,7 +13,8 @@ from .mapping import AUXILIARY_COLUMNS, Header, Mapping
 from .vocabulary import key, meanings, mentioned, spellings, without
 
 _FORMAT_HINT = re.compile(r"(?i)[(\[]?\b(dd|mm|yyyy|aaaa)[-/.]?(dd|mm)[-/.]?(dd|y+|a+)\b[)\]]?")
-_SURE, _USUAL, _VAGUE = range(3)
+_SURE, _USUAL, _SHORTENED, _VAGUE = range(4)
+_LOT = re.compile(r"10*([.,]0+)?")
 
 
 def field_names(dataset: Dataset) -> list[str]:
@@ -23,10 +25,16 @@ def closeness(header: str, field: str) -> int | None:
     """Return how surely a header names a field, the lowest being surest; None if it does not."""
     if key(header) == key(field):
         return _SURE
-    bare = {key(header), key(without("units", _FORMAT_HINT.sub("", header)))}
+    plain = without("units", _FORMAT_HINT.sub("", header))
+    # SDMX writes a code and then its label: "OBS_VALUE:Observation Value".
+    bare = {key(header), key(plain), key(re.sub(r"^([A-Z_]{4,}):.+", r"\1", header))}
     if bare & spellings("headers", field):
         return _USUAL
-    return _VAGUE if bare & spellings("vague_headers", field) else None
+    if bare & spellings("vague_headers", field):
+        return _VAGUE
+    if shortens(plain, "headers", field):
+        return _SHORTENED
+    return _VAGUE if shortens(plain, "vague_headers", field) else None
 
 
 def recognised(row: list[str], dataset: Dataset, mapping: Mapping) -> int:
@@ -73,12 +81,18 @@ def match_headers(
     taken = [*fields.values(), *(column_named(columns, name, "ignore") for name in mapping.ignore)]
     spare = others(columns, taken)
     declared = {column.name: column for column in dataset.columns}
-    for level in (_SURE, _USUAL, _VAGUE):
+    for level in (_SURE, _USUAL, _SHORTENED, _VAGUE):
         for field in field_names(dataset):
             if field in fields or field in leave or (level > _SURE and field in mapping.constants):
                 continue
             found = [column for column in spare if closeness(column.name, field) == level]
+            if found and level == _USUAL and field == "balance":
+                # SALDO may include interest where SDO_CAP stands beside it.
+                found += [c for c in spare if closeness(c.name, field) == _SHORTENED]
             found = _plausible(found, declared.get(field), level)
+            if field == "per" and level == _VAGUE:
+                found = [c for c in found if c.filled.all() and c.where(_LOT.fullmatch).all()]
+                found = [c for c in found if key(c.name) != key(str(mapping.column))]
             if len(found) > 1 and not all(column.text == found[0].text for column in found):
                 raise Unreadable(
                     f"{listed(quoted(column.name) for column in found)} could each be the {field}. "
@@ -96,6 +110,8 @@ def _plausible(found: list[Cells], column: Column | None, level: int) -> list[Ce
         return found
     if column.optional and level == _VAGUE:
         return []
+    if level == _SHORTENED and len(found) > 1 and column.optional:
+        return []  # COD_SECTOR and DES_SECTOR are both kept as text, with a warning
     if column.unit not in (FRACTION, YEARLY):
         # "Provision %" is not the provision.
         return _dated([c for c in found if "percent" not in mentioned("units", c.name)], column)

@@ -15,7 +15,11 @@ from ..settings.toml_file import read_toml, validated
 from ..warehouse.declarations import ROW_MONEY, Dataset, Kind
 from .cells.dates import month_end
 
-AUXILIARY_COLUMNS = {"fx": ("pair", "currency", "buy", "sell", "per"), "curves": ("tenor",)}
+AUXILIARY_COLUMNS = {
+    "fx": ("pair", "currency", "buy", "sell", "per"),
+    "curves": ("tenor",),
+    "derivatives": ("side",),
+}
 """Columns that a file may have in place of the dataset's own."""
 _ONLY_FOR = {
     **dict.fromkeys(("pair", "base", "quote"), ("fx",)),

@@ -14,7 +14,7 @@ from .cells.numbers import looks_like_number
 from .cells.spelling import Speller
 from .formats.container import read_grids
 from .grid import Cells, Grid, mask, pc
-from .headers import column_named, match_headers, recognised
+from .headers import column_named, match_headers, others, recognised
 from .journal import Journal, Unreadable, listed, quoted
 from .layouts.curves import curve_layout
 from .layouts.fixings import FixingLayout
@@ -24,6 +24,7 @@ from .layouts.series import PRICE_FIELDS, find_series, with_date
 from .layouts.transposed import upright
 from .mapping import Mapping
 from .prices import mid_rates, refuse_doubtful_unit, warn_if_upside_down
+from .sides import side_column, signed
 from .table import SERIES, Table, find_table
 from .totals import Ledger, find_total_rows
 from .typed import as_text, translated, type_fields
@@ -69,7 +70,9 @@ def read_table(data: bytes, dataset: Dataset, mapping: Mapping, day: date | None
     if mapping.local_equivalents and (header := mapping.local_equivalents.rate_column):
         fields[ROW_RATE] = column_named(table.columns, header, "rate_column")
     journal.notes += _origins(fields, layout)
-    speller = Speller(table.grid, lines, mapping, journal)
+    # A book's other columns may be codes such as 47.11, so only its totals count as evidence.
+    witnesses = spare if dataset.name in SERIES else [c.take(totals) for c in table.columns]
+    speller = Speller(table.grid, lines, witnesses, mapping, journal)
     typed = type_fields(fields, _columns(dataset), speller, table.titles, mapping, journal)
 
     values = dict(typed.values)
@@ -79,6 +82,8 @@ def read_table(data: bytes, dataset: Dataset, mapping: Mapping, day: date | None
         ledger = Ledger(table, dataset, fields, typed.as_written, mapping, journal)
         ledger.tie_total_rows(totals)
         ledger.tie_stated_totals(journal.standing(len(lines), with_faults=True))
+    if "side" in fields:
+        values["notional"] = signed(values["notional"], fields["side"], journal)
     if dataset.name == "fx":
         warn_if_upside_down(values, journal)
     if dataset.name == "curves" and "rate" not in typed.stated:
@@ -140,6 +145,8 @@ def _layout(
 ) -> Layout:
     if dataset.name in SERIES:
         fields, spare = with_date(fields, spare, table.columns)
+    if dataset.name == "derivatives" and "side" not in fields and (side := side_column(spare)):
+        fields, spare = fields | {"side": side}, others(spare, [side])
     fields = {
         name: translated(cells, mapping.values[name]) if name in mapping.values else cells
         for name, cells in fields.items()
@@ -184,6 +191,7 @@ def _columns(dataset: Dataset) -> dict[str, Column]:
     columns = {column.name: column for column in dataset.columns}
     if dataset.name in SERIES:
         columns["sell"] = columns["rate"]
+    columns["side"] = Column("side", Kind.TEXT, "")
     return columns | {name: Column(name, Kind.NUMBER, "") for name in ("per", ROW_RATE)}
 
 

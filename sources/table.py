@@ -20,6 +20,10 @@ _HEAD_ROWS, _NOTE_ROWS = 150, 100
 TOTAL = re.compile(
     r"(?i)\W*((grand?|sub)[- ]?)?(total(es|s|is)?|totais|sum(as?)?|soma)(?![^\W\d_])"
 )
+_TOTAL_IN_ONE_CELL = re.compile(
+    r"(?i)total( de)?( (general|geral|cartera|carteira|saldo|registros|rows|records))?"
+    r": *-?\d[\d.,]*"
+)
 
 
 @dataclass(frozen=True)
@@ -111,10 +115,14 @@ def _above_the_dates(head: list[list[str]]) -> tuple[int | None, int] | None:
         return None
     last = len(is_data) - is_data[::-1].index(True)
     start = is_data.index(True)
+    # pandas writes the dates' name alone, on a row under the other columns' names.
+    lone = start - 1 if at == 0 and start > 1 and _count(head[start - 2]) > 1 else None
     headers = [
         number
         for number, row in enumerate(head[:last])
-        if _count(row) > 1 and not is_data[number] and closeness(row[at], "date") is not None
+        if (_count(row) > 1 or number == lone)
+        and not is_data[number]
+        and closeness(row[at], "date") is not None
     ]
     # Titles may hold dates too, as in "Updated, 2025-12-31".
     early = [number for number in headers if not any(map(_is_observation, head[:number]))]
@@ -147,6 +155,9 @@ def _names(above: list[list[str]], header: int | None, width: int) -> list[str]:
         names = [max((row[at] for row in described), key=len, default="") for at in range(width)]
         return [" ".join(name.split()) for name in names]
     tiers = above[header:]
+    if header and not any(tiers[0][1:]):
+        named = [" ".join(row[at] for row in above[:header] if any(row[1:])) for at in range(width)]
+        return [tiers[0][0], *named[1:]]
     written = [text for text in tiers[0] if text]
     if header and len(set(written)) < len(written) and any(above[header - 1][1:]):
         tiers = [above[header - 1], *tiers]
@@ -170,17 +181,21 @@ def _end_of_body(grid: Grid, filled: Positions, start: int, dataset: Dataset) ->
         usual_count = _count(grid.row(filled[start]))
         # Where a record needs no figure, a full row is one unless it is marked as a note.
         is_record = dataset.name not in SERIES and _count(row) >= usual_count
-        if not _may_be_note(row, usual_count) or (is_record and not _is_marked(row)):
+        adjoins = stop - 1 == start or filled[stop - 1] - filled[stop - 2] == 1
+        if is_record and (not _is_marked(row) or (adjoins and usual_count > 2)):
+            break
+        if not _may_be_note(row, usual_count):
             break
         stop -= 1
     # What follows a gap is a note. What follows the rows directly must read like one.
     while stop < len(filled):
         after_gap = stop > 0 and filled[stop] - filled[stop - 1] > 1
+        after_total = stop > start and any(map(TOTAL.match, grid.row(filled[stop - 1])[:1]))
         row = grid.row(filled[stop])
         # A last line with no line break may be what is left of a row that starts with a name.
         may_be_cut = grid.ends_mid_line and " " in grid.columns[0][filled[stop - 1]]
         is_note = _is_marked(row) or (_count(row) == 1 and " " in "".join(row) and not may_be_cut)
-        if (after_gap and stop > start) or is_note:
+        if (after_gap and stop > start) or after_total or is_note:
             break
         stop += 1
     return stop
@@ -189,15 +204,16 @@ def _end_of_body(grid: Grid, filled: Positions, start: int, dataset: Dataset) ->
 def _may_be_note(row: list[str], usual_count: int) -> bool:
     written = [text for text in row if text]
     figures = sum(looks_like_number(text) or looks_like_date(text) for text in written)
-    if figures and any(map(TOTAL.match, written)):
+    if (figures and any(map(TOTAL.match, written))) or _TOTAL_IN_ONE_CELL.fullmatch(written[0]):
         return False
-    is_prose = re.search(r"[^\W\d_]{3}|^[-=_*`]{3}", written[0]) and not looks_like_date(written[0])
+    worded = re.search(r"[^\W\d_]{3}|^[-=_*`]{3}", written[0]) or written[0].islower()
+    is_prose = worded and not looks_like_date(written[0])
     return bool(is_prose) and (not figures or len(written) <= max(2, usual_count // 3))
 
 
 def _is_marked(row: list[str]) -> bool:
     first = next(text for text in row if text)
-    marked = ":" in first or re.match(r"(?i)[#*(=`-]|\d/|not[ae]s?\b|source|fuente|fonte", first)
+    marked = ":" in first or re.match(r"(?i)[#*(=`-]|\d/|(not[ae]|source|fuente|fonte)s?\b", first)
     return bool(marked)
 
 

@@ -1,7 +1,8 @@
 """Control totals: a file's own total rows, and those that its mapping states."""
 
 import math
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
@@ -10,12 +11,13 @@ from ..warehouse.declarations import Dataset, Kind
 from .cells.numbers import NumberSpellings
 from .cells.units import is_money
 from .currencies import currencies_in, currency_in_cell
-from .grid import Cells, Mask, Numbers, Positions, matching
+from .grid import Cells, Mask, Numbers, Positions, matching, pc
 from .journal import Journal, Unreadable
 from .mapping import Mapping
 from .table import TOTAL, Table
 
 _NOTHING_BUT_TOTAL = r"(?i)^(grand? |sub-?)?(total(es|s)?|totais)( general| geral)?:?$"
+_COUNT = re.compile(r"(?i)\b(registros|rows|records):")
 
 
 def find_total_rows(table: Table, dataset: Dataset, fields: dict[str, Cells]) -> Positions:
@@ -99,9 +101,9 @@ class Ledger:
 
     def _figures(self, at: int) -> list[float]:
         """Return each reading of each number in a total row that is not under its column."""
-        spelled = NumberSpellings.of(
-            Cells.stack([c.take(np.array([at])) for c in self.table.columns])
-        )
+        row = Cells.stack([c.take(np.array([at])) for c in self.table.columns])
+        unlabelled = pc.replace_substring_regex(row.text, r"^\D*: *", "")
+        spelled = NumberSpellings.of(replace(row, text=unlabelled))
         values = np.concatenate([spelled.values(mark) for mark in ".,"])
         return values[~np.isnan(values)].tolist()
 
@@ -118,6 +120,13 @@ class Ledger:
         if figures == [float(scopes[0].sum())] * len(figures):
             self.journal.notes.append(f"The count of rows on line {line} ties.")
             return
+        if (
+            _COUNT.search(" ".join(self.table.grid.row(self.table.rows[at])))
+            and len(set(figures)) == 1
+        ):
+            raise Unreadable(
+                f"line {line} counts {figures[0]:,.0f} rows, and it has {scopes[0].sum():,}"
+            )
         # A cell that is no number is the likelier cause, and its own message is of more use.
         if self.journal.has_faults(len(self.table.rows)) and not self.mapping.allow_bad_rows:
             return

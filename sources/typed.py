@@ -11,7 +11,7 @@ from .cells.dates import DateSpellings
 from .cells.missing import is_missing
 from .cells.numbers import NumberSpellings
 from .cells.spelling import Speller
-from .cells.units import in_standard_unit, stated_unit
+from .cells.units import in_standard_unit, refuse_if_fractions_already, stated_unit
 from .currencies import currency_in_cell, known_codes, known_currency
 from .grid import Cells, Numbers, mask, matching, pc
 from .journal import Journal, listed, quoted
@@ -64,8 +64,9 @@ def type_fields(
     for name, numbers in as_written.items():
         column, cells = columns[name], fields[name]
         units = [stated_unit(column, part, titles, mapping) for part in cells.stacked or [cells]]
-        if all(units) or spelled[name].percent.any():
+        if all(units) or (spelled[name].percent | spelled[name].shown_as_percent).any():
             stated.add(name)
+        refuse_if_fractions_already(column, spelled[name], numbers, mapping)
         numbers = in_standard_unit(column, spelled[name], numbers, units, journal)
         if column.kind is Kind.INTEGER:
             broken = ~np.isnan(numbers) & ((numbers != np.trunc(numbers)) | (abs(numbers) > 1e15))
@@ -112,7 +113,9 @@ def _warn_of_other_symbols(amounts: Cells, currencies: pa.Array, journal: Journa
 
 
 def _booleans(name: str, cells: Cells, journal: Journal) -> pa.Array:
-    said = cells.converted(lambda text: meanings("booleans").get(key(text)), pa.string())
+    # pandas writes a column of flags with gaps as 1.0 and 0.0.
+    flags = Cells(pc.replace_substring_regex(cells.text, r"^([01])[.,]0+$", r"\1"))
+    said = flags.converted(lambda text: meanings("booleans").get(key(text)), pa.string())
     unread = mask(said.is_null()) & ~cells.where(is_missing)
     journal.fault(unread, cells, f"is neither yes nor no; map it under [values.{name}]")
     return pc.equal(said, "true")

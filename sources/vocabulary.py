@@ -18,11 +18,15 @@ def words(text: str) -> list[str]:
     return re.findall(r"[^\W_]+\$?|[$€£¥%]", spaced.lower())
 
 
+def significant_words(text: str) -> list[str]:
+    found = words(text)
+    return [word for word in found if word not in _FILLERS] or found
+
+
 @lru_cache(maxsize=10_000)
 def key(text: str) -> str:
     """Return what is left of a name without case, accents, punctuation or prepositions."""
-    found = words(text)
-    return "".join([word for word in found if word not in _FILLERS] or found)
+    return "".join(significant_words(text))
 
 
 @cache

@@ -17,8 +17,14 @@ Readings = dict[str, date]
 """By order, the date that a text would be. One that is no date has none."""
 
 _TIME = (
-    r"(?i)(T|,? +)\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([ap]\.? ?m\.?)? ?(Z|UTC|GMT|[-+]\d\d(:?\d\d)?)?$"
+    # Oracle and DB2 write a time with points, and SAS puts a colon before it.
+    r"(?i)((T|,? +)\d{1,2}:\d\d(:\d\d([.,]\d+)?)?"
+    r"|[- ]\d\d\.\d\d\.\d\d[.,]\d{3,}|:\d\d:\d\d:\d\d)"
+    "[ \u00a0\u202f]?([ap]\\.?[ \u00a0\u202f]?m\\.?)?"
+    r" ?(Z|UTC|GMT|[-+]\d\d(:?\d\d)?)?$"
 )
+_NO_MATURITY = r"^(00[-/.]00[-/.]0+|0000-?00-?00|(1900|0001)-?01-?01|0?1[-/.]0?1[-/.](1900|0001))$"
+"""What systems write in a date that must be filled, where there is none."""
 _NUMERIC = re.compile(r"(\d{1,4}) ?([-/. ]) ?(\d{1,2}) ?\2 ?(\d{1,4})\.?", re.ASCII)
 _MONTH = re.compile(r"(?:(\d{4})[-/Mm](\d\d?)|(\d\d?)[-/](\d{4}))", re.ASCII)
 _SERIAL = re.compile(r"([2-7]\d{4}|2958465)(?:[.,]\d+)?", re.ASCII)
@@ -49,6 +55,8 @@ class DateSpellings:
     def of(cls, cells: Cells, *, in_future: bool, year_first: bool) -> "DateSpellings":
         texts, indices = cells.distinct
         days = pc.replace_substring_regex(pa.array(texts, pa.string()), _TIME, "")
+        if in_future:
+            days = pc.replace_substring_regex(days, _NO_MATURITY, "")
         bare = Cells(days.take(indices), name=cells.name)
         latest = 2099 if in_future else datetime.now(UTC).year + 1
         return cls(bare, [_readings(text, latest, year_first) for text in bare.distinct[0]])

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from ..currencies import known_currency
-from ..grid import Cells, Mask, Numbers, matching, pc
+from ..grid import Cells, Mask, Numbers, mask, matching, pc
 from .missing import is_missing
 
 _OTHER_MARK = {".": ",", ",": "."}
@@ -43,6 +43,11 @@ class NumberSpellings:
     """By decimal mark, the cells that are a number with it."""
     percent: Mask
     missing: Mask
+
+    @property
+    def shown_as_percent(self) -> Mask:
+        """Say which cells a workbook shows with a % sign. Their numbers are fractions already."""
+        return ~np.isnan(self.cells.typed_numbers) & mask(pc.ends_with(self.cells.text, "%"))
 
     @classmethod
     def of(cls, cells: Cells) -> "NumberSpellings":

@@ -16,7 +16,16 @@ _MARK_NAMES = {".": "point", ",": "comma"}
 class Speller:
     """Reads columns. One that is ambiguous by itself follows the file's others, if they agree."""
 
-    def __init__(self, grid: Grid, lines: Positions, mapping: Mapping, journal: Journal) -> None:
+    def __init__(
+        self,
+        grid: Grid,
+        lines: Positions,
+        witnesses: list[Cells],
+        mapping: Mapping,
+        journal: Journal,
+    ) -> None:
+        """`witnesses` are cells that are not read, and that may show the decimal mark."""
+        self._witnesses = witnesses
         self._grid = grid
         self._lines = lines
         self._mapping = mapping
@@ -56,6 +65,9 @@ class Speller:
         if not ambiguous.any():
             return "."
         commas = matching(column.bare.filter(ambiguous), ",").any()
+        if not evident and (commas or not self._grid.bare_numbers):
+            unread = (NumberSpellings.of(cells) for cells in self._witnesses)
+            evident = {mark for other in unread if (mark := other.evident_mark())}
         if len(evident) == 1:
             (mark,), cause = evident, "the file's other columns"
         elif self._grid.bare_numbers and not commas:

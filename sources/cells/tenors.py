@@ -12,7 +12,10 @@ _DAYS = {
     360: "y|yrs?|years?|anos?|a(?![ ]+[a-z0-9])",
 }
 _UNITS = "|".join(f"({unit})" for unit in _DAYS.values())
-_TERM = re.compile(rf"(?<![\d.,])(\d{{1,5}}(?:[.,]\d+)?)[ _-]?(?:{_UNITS})(?![a-z])")
+_TERM = re.compile(
+    rf"(?<!\d)(?<!\d[.,])(?<!^[.,])(\d{{1,5}}(?:[.,]\d+)?)[ _-]?(?:{_UNITS})(?![a-z])"
+)
+_BUSINESS_DAYS = re.compile(r"(?<![\d.,])(\d{1,5}) ?(du|dias uteis|dias habiles|business days)\b")
 
 
 def tenor_in(text: str) -> int | None:
@@ -20,6 +23,10 @@ def tenor_in(text: str) -> int | None:
     if key(text) in ("on", "overnight"):
         return 1
     plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode().lower()
+    if business := _BUSINESS_DAYS.search(plain):
+        return round(int(business[1]) * 360 / 252)
+    plain = re.sub(r"\b(\d\d?)y ?(\d\d?)m\b", lambda m: f"{12 * int(m[1]) + int(m[2])}m", plain)
+    plain = re.sub(r"\bo/n\b", "1d", plain)
     terms = {
         round(float(count.replace(",", ".")) * days)
         for count, *units in _TERM.findall(plain)

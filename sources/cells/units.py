@@ -14,6 +14,15 @@ _MULTIPLES = {"ones": 1, "thousands": 1_000, "millions": 1_000_000}
 _GREATEST_MEDIAN = {"max_depreciation": 10, "risk_weight": 12.5}
 """A column whose median is above this (2 for a volatility, and else 1) must be in percent."""
 _DOUBTFUL_MEDIAN = 3
+_SHARES = (
+    "lgd",
+    "max_depreciation",
+    "hedged_share",
+    "risk_weight",
+    "asset_volatility",
+    "equity_volatility",
+)
+"""Rates that are all but never under 1% in every row."""
 
 
 def is_rate(column: Column) -> bool:
@@ -62,7 +71,8 @@ def in_standard_unit(
     if not is_rate(column):
         journal.fault(percent, cells, f"is a percentage, and {column.name} is not")
         return values * np.repeat([_MULTIPLES[unit or "ones"] for unit in units], each)
-    unstated = np.repeat([unit is None for unit in units], each) & ~percent
+    shown = spelled.shown_as_percent
+    unstated = np.repeat([unit is None for unit in units], each) & ~percent & ~shown
     unstated &= journal.standing(len(values)) & (np.nan_to_num(values) != 0)
     if unstated.any():
         most = _GREATEST_MEDIAN.get(column.name, 2 if "volatility" in column.name else 1)
@@ -75,9 +85,24 @@ def in_standard_unit(
                 "If it is in percent, give --unit percent"
             )
     divisors = np.repeat([_DIVISORS[unit or "fraction"] for unit in units], each)
-    divisors = np.where(percent, 100, divisors)
+    divisors = np.select([percent, shown], [100, 1], divisors)
     # Rounded, so that 4.31% is the same number as 0.0431.
     return np.where(divisors == 1, values, np.round(values / divisors, 14))
+
+
+def refuse_if_fractions_already(
+    column: Column, spelled: NumberSpellings, values: Numbers, mapping: Mapping
+) -> None:
+    """One `--unit percent`, given for a book's interest rates, must not make an LGD of 0.45%."""
+    if mapping.unit != "percent" or column.name in mapping.units or column.name not in _SHARES:
+        return
+    bare = np.nan_to_num(values[~spelled.percent & ~spelled.shown_as_percent])
+    if 0 < bare.max(initial=0) <= 1:
+        raise Unreadable(
+            f"{spelled.cells.name} is never above 1, so it may be in fractions though the other "
+            f'rates are in percent. Say under [units] whether {column.name} is "fraction" or '
+            '"percent"'
+        )
 
 
 def unit_needed(cells: Cells, example: int) -> Unreadable:

@@ -19,7 +19,7 @@ _NAMES = {";": "semicolons", "\t": "tabs", "|": "bars", ",": "commas"}
 _SAMPLE_BYTES, _SAMPLE_LINES = 1 << 18, 400
 _OTHER_KINDS = (
     (rb"(?is)\s*<(\?xml.*)?(!doctype html|html|head|body|table|h1|title|!--)", "a web page (HTML)"),
-    (rb"\s*<[?A-Za-z]+[^,;\n]*>", "XML"),
+    (rb"\s*<[?A-Za-z]+[^,;\n]*>(?![,;\t])", "XML"),
     (rb'\s*(\[\s*)?\{\s*"', "JSON"),
     (rb"%PDF", "a PDF"),
     (rb"version https://git-lfs", "a Git LFS pointer"),

@@ -12,6 +12,7 @@ from .. import limits
 from ..grid import Cells, Grid, number_text
 from ..journal import Unreadable, listed
 from ..vocabulary import key
+from .styles import PERCENT, Shown, column_number, shown_cells
 
 
 def read_workbook(data: bytes, sheet: str | None) -> list[Grid]:
@@ -25,7 +26,11 @@ def read_workbook(data: bytes, sheet: str | None) -> list[Grid]:
         ]
         names = visible if sheet is None else [chosen(sheet, workbook.sheet_names, "sheet")]
         sheets = [workbook.get_sheet_by_name(name) for name in names]
-        return [_grid(found) for found in sheets if found.height and found.width]
+        return [
+            _grid(found, shown_cells(data, found.name))
+            for found in sheets
+            if found.height and found.width
+        ]
     except CalamineError as error:
         raise Unreadable(f"the workbook is damaged, cut short or locked ({error})") from None
 
@@ -37,8 +42,7 @@ def check_sheet_sizes(workbook: zipfile.ZipFile) -> None:
             with workbook.open(name) as sheet:
                 corner = re.search(rb'<dimension ref="\w+:([A-Z]+)(\d+)"', sheet.read(4096))
             if corner:
-                width = sum((letter - 64) * 26**at for at, letter in enumerate(corner[1][::-1]))
-                cells = width * int(corner[2])
+                cells = column_number(corner[1]) * int(corner[2])
                 limits.refuse_above(limits.MAX_SHEET_CELLS, cells, "cells in a sheet")
 
 
@@ -52,24 +56,26 @@ def chosen(wanted: str, names: list[str], what: str) -> str:
     raise Unreadable(f'it has no {what} "{wanted}"; it has {listed(names)}')
 
 
-def _grid(sheet: CalamineSheet) -> Grid:
+def _grid(sheet: CalamineSheet, shown: Shown) -> Grid:
     limits.check_shape(sheet.height, sheet.width)
     limits.refuse_above(limits.MAX_SHEET_CELLS, sheet.height * sheet.width, "cells in a sheet")
     rows = sheet.to_python(skip_empty_area=False)
     columns = [
         Cells.of(
-            [_text(value) for value in column],
+            [_text(value, shown.get((row, at))) for row, value in enumerate(column)],
             np.array([value if type(value) in (int, float) else np.nan for value in column], float),
         )
-        for column in zip(*rows, strict=True)
+        for at, column in enumerate(zip(*rows, strict=True))
     ]
     lines = np.arange(1, len(rows) + 1)
     return Grid(columns, lines, f'the workbook\'s sheet "{sheet.name}"', sheet.name)
 
 
-def _text(value: object) -> str:
+def _text(value: object, shown: int | None) -> str:
+    if isinstance(value, float) and shown == PERCENT:
+        return f"{value * 100:.13g}%"
     if isinstance(value, float):
-        return number_text(value)
+        return number_text(value).zfill(shown or 0)
     if isinstance(value, date):
         return (value.date() if isinstance(value, datetime) else value).isoformat()
     return str(value)

@@ -1,5 +1,7 @@
 """The currency that a file of many prices them all against, and which it seldom names."""
 
+import re
+
 import numpy as np
 
 from ..cells.numbers import NumberSpellings
@@ -14,6 +16,10 @@ def typical_rate(cells: Cells) -> float:
     spelled = NumberSpellings.of(cells)
     values = spelled.values(spelled.evident_mark() or ".")
     return float(np.median(values[~np.isnan(values)])) if (~np.isnan(values)).any() else np.nan
+
+
+def is_all_ones(cells: Cells) -> bool:
+    return bool(cells.filled.any()) and all(re.fullmatch(r"1([.,]0+)?", t) for t in cells.sample())
 
 
 def shared_side(

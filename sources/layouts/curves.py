@@ -1,5 +1,6 @@
 """Interest rates: each series' currency, term and compounding."""
 
+import re
 from dataclasses import replace
 
 import pyarrow as pa
@@ -11,7 +12,7 @@ from ..grid import Cells
 from ..headers import as_extras
 from ..journal import Journal, Unreadable, listed, quoted
 from ..mapping import Mapping
-from ..vocabulary import mentioned, words
+from ..vocabulary import mentioned, significant_words, words
 from .layout import Layout, stacked
 from .series import Series, report_choice, the_one, unused
 
@@ -62,7 +63,11 @@ def curve_layout(
 
 
 def _in_days(terms: Cells, journal: Journal) -> Cells:
-    days = terms.converted(lambda text: str(tenor_in(text) or ""), pa.string())
+    # A bare number takes its unit from the header, as in "Plazo (meses)".
+    unit = re.sub(
+        "^(plazo|prazo|tenor|term|maturity) ", "", " ".join(significant_words(terms.name))
+    )
+    days = terms.converted(lambda t: str(tenor_in(t) or tenor_in(f"{t} {unit}") or ""), pa.string())
     converted = replace(terms, text=days, numbers=None)
     journal.fault(
         terms.filled & ~converted.filled,

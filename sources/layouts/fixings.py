@@ -17,11 +17,12 @@ from ..currencies import (
     pair_in,
     usual_side,
 )
-from ..grid import Cells, Mask
+from ..grid import Cells, Mask, matching
 from ..headers import as_extras, others
 from ..journal import Journal, Unreadable, listed, quoted
 from ..mapping import Mapping
-from .anchor import refuse_if_per_euro, shared_side, typical_rate
+from ..vocabulary import key
+from .anchor import is_all_ones, refuse_if_per_euro, shared_side, typical_rate
 from .layout import Layout, stacked
 from .series import Series, report_choice, the_one, unused
 
@@ -80,7 +81,13 @@ class FixingLayout:
         }
         if pair := self._pair:
             refuse_if_per_euro(typical, pair)
-            code = pair[0] if _holds(named, pair[0]).any() else pair[1]
+            listed_sides = [code for code in pair if typical.get(code, 1) != 1]
+            if len(listed_sides) == 2:
+                raise Unreadable(
+                    f"it prices both {pair[0]} and {pair[1]} in some other currency. Name that one "
+                    "with --quote or --base, in place of --pair"
+                )
+            code = [*listed_sides, pair[0] if _holds(named, pair[0]).any() else pair[1]][0]
             self._keep(_holds(named, code), named, "/".join(pair))
             self.journal.notes.append(f"The rates are the price of one {pair[0]} in {pair[1]}.")
             return self._long(self._constants(*pair), named)
@@ -106,7 +113,15 @@ class FixingLayout:
     def _series_of(self, pair: tuple[str, str]) -> Series:
         """Return the series that is this pair, and refuse one that says it is another."""
         said = [(series, _currencies(series)) for series in self.found]
+        # A table against the dollar may list the dollar too, at 1.
+        anchors = [s for s, codes in said if len(codes) == 1 and is_all_ones(s.columns[0])]
+        said = [(s, codes) for s, codes in said if not any(s is anchor for anchor in anchors)]
         fitting = [series for series, codes in said if codes and set(codes) <= set(pair)]
+        if len(anchors) == 1 and _currencies(anchors[0])[0] not in pair and fitting:
+            raise Unreadable(
+                f"its rates are all against {_currencies(anchors[0])[0]}, which is at 1, so none "
+                f"is {'/'.join(pair)}. Give --base or --quote in place of --pair"
+            )
         plain = [series for series in fitting if known_currency(series.name)]
         silent = [series for series, codes in said if not codes]
         described = [s for s in silent if set(currencies_in(" | ".join(s.labels))) >= set(pair)]
@@ -123,7 +138,7 @@ class FixingLayout:
         reversed_by = [
             text
             for text in series.labels
-            if (per := re.search(r"(?i)(?<![a-z])(?:per|por)[ _](.+)", text))
+            if (per := re.search(r"(?i)(?<![a-z])(?:per|por|into)[ _](.+)", text))
             and currencies_in(per[1]) == [pair[1]]
         ]
         by_code = {code: cells for cells in self.spare if (code := known_currency(cells.name))}
@@ -132,6 +147,11 @@ class FixingLayout:
             raise Unreadable(
                 f"its header {quoted(reversed_by[0])} says that it is the price of one {pair[1]}. "
                 f"Give --pair {pair[1]}/{pair[0]}"
+            )
+        if _pair_of(series) == pair[::-1] and is_market_order(pair[1], pair[0]):
+            self.journal.warnings.append(
+                f"{quoted(series.title)} usually means the price of one {pair[1]}, and is read as "
+                f"the price of one {pair[0]}, as --pair says"
             )
         return series
 
@@ -153,6 +173,11 @@ class FixingLayout:
         if not typical:
             raise Unreadable(_PAIR_NEEDED)
         base, quote = shared_side(typical, self.mapping, self.journal)
+        if marked := [s.title for s in self.found if re.search(r"\(\d\)$", s.title)]:
+            raise Unreadable(
+                f"{listed(map(quoted, marked))} has a footnote, which may say that it is quoted "
+                "the other way up. Read each pair by itself, with --pair BASE/QUOTE"
+            )
         return _one_each(
             [
                 (series, (base or codes[0], quote or codes[0]))
@@ -191,6 +216,16 @@ class FixingLayout:
 
     def _long(self, sides: dict[str, Cells], *used: Cells) -> Layout:
         series = the_one(self.found)
+        for column in self.spare:
+            # SDMX's power of ten scales the price for some publishers, and the lot for others.
+            scaled = (
+                key(column.name).startswith("unitmult") and matching(column.text, "^[1-9]").any()
+            )
+            if scaled and "per" not in self.fields:
+                raise Unreadable(
+                    f"{column.name} scales some rates by a power of ten. In a mapping, name it as "
+                    'per under [columns], and give each lot under [values.per], as in "2" = 100'
+                )
         report_choice([series], [series], self.journal)
         if len(self.found) > 1:
             self.journal.notes.append(f"{series.title} is the rate. --column chooses another.")

@@ -49,10 +49,11 @@ def with_date(
     """Find the dates by their look, if no header named them."""
     parts = {date_part(column.name): column for column in columns}
     dated = fields.get("date")
-    if {"year", "month", "day"} <= parts.keys() and not (dated and _share(dated, looks_like_date)):
-        pieces = [parts[name] for name in ("year", "month", "day")]
-        return fields | {"date": joined(pieces, "-")}, others(spare, pieces)
     candidates = [column for column in spare if _share(column, looks_like_date) > 0.5]
+    in_parts = {"year", "month"} <= parts.keys() and ("day" in parts or not candidates)
+    if in_parts and not (dated and _share(dated, looks_like_date)):
+        pieces = [parts[name] for name in ("year", "month", "day") if name in parts]
+        return fields | {"date": joined(pieces, "-")}, others(spare, pieces)
     if dated is not None or not candidates:
         return fields, spare
     if len(candidates) > 1:
@@ -76,8 +77,16 @@ def find_series(
     numeric = [column for column in numeric if not _is_code(column)] or numeric
     by_name: dict[str, list[Cells]] = {}
     for column in numeric:
-        by_name.setdefault(without("roles", column.name), []).append(column)
-    found = [series for name, group in by_name.items() for series in _reduced(name, group)]
+        by_name.setdefault(key(without("roles", column.name)), []).append(column)
+    found = [
+        series
+        for group in by_name.values()
+        for series in _reduced(without("roles", group[0].name), group)
+    ]
+    if sum(series.name in meanings("months") for series in found) > 2:
+        raise Unreadable(
+            "it has a row a day and a column a month. Download the series as a list, a row a date"
+        )
     if mapping.column is not None:
         return [_named(mapping.column, found, columns)]
     if not found:
