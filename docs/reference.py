@@ -50,7 +50,7 @@ one model, method, scenario, dimension or risk.
 
 | schema | holds |
 |---|---|
-| `results` | for each date, the result tables of its latest finished run made without `--known-at` |
+| `results` | for each date, the tables of its latest finished run made without `--known-at` |
 | `filed` | the same tables, for approved versions |
 | `history` | the same tables, with every version |
 | `inputs` | each dataset as known now, with the `load_id` and `line` of each row |

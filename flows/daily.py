@@ -17,6 +17,7 @@ from ..tasks.context import RunContext
 from ..tasks.inputs.calendar import today
 from ..tasks.plan import Plan, plan_run
 from ..tasks.publication import AnalysisFailed, StagedStep, publish_run, stage_analysis
+from ..tasks.reporting import report_if_missing, report_run
 from ..tasks.validation import refusal_of_run, validate_inputs
 from ..warehouse.catalogue import refresh_catalogue
 from ..warehouse.manifests import Run
@@ -58,6 +59,8 @@ def daily_run(
 
 def _present(workspace: Workspace, result: RunResult) -> None:
     """Make what people read. The run is published by now, and backfills do not come here."""
+    report = report_if_missing if result.was_up_to_date else report_run
+    step("report", report)(quote(workspace), quote(result.run))
     text = summary(workspace, result.run, result.was_up_to_date)
     description = f"The run of {result.run.as_of}"
     create_markdown_artifact(f"````\n{text}\n````", "descalce-summary", description)

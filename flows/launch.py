@@ -5,9 +5,10 @@ from datetime import date, datetime
 from ..settings.sections import Settings
 from ..settings.workspace import Workspace
 from ..tasks.fetching import has_missing_days
-from ..tasks.intake.inbox import waiting_files
+from ..tasks.intake.inbox import waiting_files, warn_of_strays
 from ..tasks.operations.freshness import Dates, wanted_dates
 from ..tasks.plan import plan_run
+from ..tasks.reporting import report_if_missing
 from ..warehouse.catalogue import refresh_catalogue
 from .result import BackfillResult, RunResult
 from .server import prefect_server
@@ -24,8 +25,10 @@ def run_date(
     plan = plan_run(workspace, settings, as_of, known_at)
     may_change = inputs_may_change(workspace, settings, None if known_at else as_of)
     if not force and not may_change and (twin := plan.stored_twin()):
+        warn_of_strays(workspace)
         # A process may have died between storing a run and listing it.
         refresh_catalogue(workspace)
+        report_if_missing(workspace, twin)
         return RunResult(twin, was_up_to_date=True)
     with prefect_server():
         from .daily import daily_run

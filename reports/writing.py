@@ -14,26 +14,29 @@ from .report import Changes, Report
 from .stored_run import StoredRun
 from .workbook import workbook
 
+PAGE, WORKBOOK = "report.html", "report.xlsx"
+
 
 def write_reports(
     workspace: Workspace, run: Run, language: str | None = None, changes: Changes | None = None
 ) -> list[Path]:
-    """Write `report.html` and `report.xlsx`, by default in `bank.language`, and return them.
-
-    The date's own folder is for its current version. Any other has a folder inside it.
-    """
+    """Write `report.html` and `report.xlsx`, by default in `bank.language`, and return them."""
     language = checked_language(workspace, language)
     if run.status != "finished":
         raise SettingsError(f"Run {run.run_id} failed, and has no results to report.")
     report = Report(StoredRun(workspace, run), language, changes or {})
-    files = {"report.html": page(report).encode(), "report.xlsx": workbook(report)}
+    files = {PAGE: page(report).encode(), WORKBOOK: workbook(report)}
     # Under a lock, so that a version that has just been replaced cannot overwrite its successor.
     with locked(workspace, "reports"):
-        folder = workspace.reports / str(run.as_of)
-        if not report.run.is_current():
-            folder /= f"version-{run.version}"
+        folder = report_folder(workspace, run)
         folder.mkdir(parents=True, exist_ok=True)
         return [_replace(folder / name, content) for name, content in files.items()]
+
+
+def report_folder(workspace: Workspace, run: Run) -> Path:
+    """The date's own folder is for its current version. Any other has a folder inside it."""
+    folder = workspace.reports / str(run.as_of)
+    return folder if StoredRun(workspace, run).is_current() else folder / f"version-{run.version}"
 
 
 def checked_language(workspace: Workspace, language: str | None) -> str:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ..reports.answers import EXPLAINED
 from ..reports.report import Changes
-from ..reports.writing import checked_language, write_reports
+from ..reports.writing import PAGE, WORKBOOK, checked_language, report_folder, write_reports
 from ..settings.errors import DataRefused, SettingsError
 from ..settings.workspace import Workspace
 from ..warehouse.manifests import Run
@@ -24,6 +24,14 @@ def report_run(workspace: Workspace, run: Run, language: str | None = None) -> l
     """Write a run's page and workbook, by default in `bank.language`, and return their paths."""
     language = checked_language(workspace, language)
     return write_reports(workspace, run, language, _changes(workspace, run))
+
+
+def report_if_missing(workspace: Workspace, run: Run) -> None:
+    """A backfill writes no reports, and a process may have died before it wrote them."""
+    files = [report_folder(workspace, run) / name for name in (PAGE, WORKBOOK)]
+    finished = run.finished_at.timestamp()
+    if not all(file.exists() and file.stat().st_mtime >= finished for file in files):
+        report_run(workspace, run)
 
 
 def _changes(workspace: Workspace, run: Run) -> Changes:

@@ -18,4 +18,4 @@ def demo(
 
     make_demo(Workspace.at(folder), loans)
     run(folder, as_of=str(RUN_DATE))
-    print(f'\nNext: descalce sql -w {folder} "FROM results.capital_stress"')
+    print(f'Next: descalce sql -w {folder} "FROM results.capital_stress"')

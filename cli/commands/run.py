@@ -23,6 +23,7 @@ def run(
     """Load the inbox, then compute and publish a date."""
     from ...flows.launch import run_date
     from ...reports.summary import summary
+    from ...reports.writing import PAGE, report_folder
     from ...settings.workspace import Workspace
     from ...tasks.inputs.calendar import today
 
@@ -35,3 +36,4 @@ def run(
         if check.status == "warning":
             logging.getLogger("descalce").warning(check.message)
     print(summary(workspace, result.run, result.was_up_to_date))
+    print(f"\nReport: {report_folder(workspace, result.run) / PAGE}")

@@ -12,8 +12,8 @@ import numpy as np
 
 from ..arrays import Floats, Integers
 from ..options.black_scholes import BlackScholes
-from ..options.lattice import Contract, tree_price, tree_slopes
 from ..options.formula import Valuation, value
+from ..options.lattice import Contract, tree_price, tree_slopes
 
 LOCAL = -1
 """The column of local money, which does not move."""

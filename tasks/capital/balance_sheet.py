@@ -14,7 +14,7 @@ from ..inputs.market import Market
 from ..market.holdings import own_position, remarked_position
 from .revaluation import derivatives_gain, fx_gain_since
 
-_RWA_PER_CHARGE = 12.5
+RWA_PER_CHARGE = 12.5
 
 
 def ratios_after(market: Market, losses: pd.Series) -> StressedCapital:
@@ -96,4 +96,4 @@ def _other_rwa(market: Market) -> float:
     if not (rules.charge_in_rwa and market.run.has(BALANCE)):
         return stated
     charge = position_charges(open_positions(market), rules.weight)[rules.method]
-    return stated + _RWA_PER_CHARGE * charge
+    return stated + RWA_PER_CHARGE * charge

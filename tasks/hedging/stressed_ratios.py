@@ -9,7 +9,7 @@ from ...models.capital.charges import OpenPositions, position_charges
 from ...models.hedging.optimiser import Limit, Problem
 from ...warehouse.tables.capital_stress import CAPITAL_STRESS
 from ..analysis import Skipped
-from ..capital.balance_sheet import balance_sheet, open_positions
+from ..capital.balance_sheet import RWA_PER_CHARGE, balance_sheet, open_positions
 from ..capital.limits import limits_in_force
 from ..context import RunContext, once_a_run
 from ..crisis.exposures import booked_position
@@ -17,7 +17,6 @@ from ..inputs.market import Market
 from ..mismatch.scenarios import scenario_markets
 from .forwards import dealt_forwards
 
-_RWA_PER_CHARGE = 12.5
 _STEP = 1e-6  # of the bank's size, for the charge's slope
 
 
@@ -64,7 +63,7 @@ def ratio_problem(run: RunContext) -> Problem:
             return rwa, np.zeros((len(rwa), len(trades)))
         rise = floats([charge(trades) - charge(0 * trades) for charge in charges])
         slopes = floats([[c(trades + step) - c(trades - step) for step in steps] for c in charges])
-        return rwa + _RWA_PER_CHARGE * rise, _RWA_PER_CHARGE * slopes / (2 * _STEP * scale)
+        return rwa + RWA_PER_CHARGE * rise, RWA_PER_CHARGE * slopes / (2 * _STEP * scale)
 
     return Problem(
         base=rows["capital"].to_numpy(float),

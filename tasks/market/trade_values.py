@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 
 from ...models.options.black_scholes import BlackScholes
-from ...models.options.lattice import Contract, tree_slopes, tree_vega
 from ...models.options.formula import greeks
+from ...models.options.lattice import Contract, tree_slopes, tree_vega
 from ...warehouse.datasets import BALANCE, DERIVATIVES
 from ...warehouse.tables.market import TRADE_VALUES
 from ..analysis import Analysis, Skipped, Tables

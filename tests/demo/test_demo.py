@@ -44,6 +44,11 @@ def test_the_summary_gives_the_warehouses_headlines_and_says_what_is_made_up(dem
             demo, f"SELECT ratio FROM results.capital_stress WHERE scenario = '{scenario}'"
         )
         assert re.search(rf"{scenario} .* {ratio:.2%}", first.stdout)
+    breach = value(
+        demo, "SELECT depreciation FROM results.reverse_stress WHERE target = 'minimum_ratio'"
+    )
+    assert f"minimum of 8% at USD/MXN {21.0528 / 1.0939 * (1 + breach):.4f}" in first.stdout
+    assert "For the worst capital ratio: buy USD" in first.stdout
     assert "The bank and its curves are made up" in first.stdout
 
 
@@ -54,7 +59,10 @@ def test_it_starts_its_own_server_and_shows_none_of_its_log(demo):
 
 
 def test_a_second_run_is_up_to_date_without_prefect(demo):
+    report = demo[0] / "reports" / "2026-11-23" / "report.xlsx"
+    report.unlink()
     again = descalce("demo", demo[0])
+    assert report.exists()
     assert "is up to date" in again.stdout
     assert "Prefect" not in again.stderr
     assert value(demo, "SELECT count(*) FROM meta.runs") == 1

@@ -8,8 +8,8 @@ from scipy.integrate import quad
 from scipy.stats import gamma, poisson
 
 from descalce.models.options import BlackScholes, Kou, Merton, price
-from descalce.models.options.kou import kou_with_moments
 from descalce.models.options.formula import greeks, value
+from descalce.models.options.kou import kou_with_moments
 
 MODELS = [
     BlackScholes(pena.VOLATILITY),
