@@ -20,6 +20,7 @@ from timing import best_time
 
 from descalce.demo.workspace import RUN_DATE
 from descalce.flows.server import temporary_server
+from descalce.tasks.intake.inbox import ingest_inbox
 from descalce.warehouse import connect
 
 DESCALCE = Path(sys.executable).with_name("descalce")
@@ -48,9 +49,7 @@ def duckdb_load(book: Path) -> None:
 
 def measure(folder: Path, loans: int) -> float:
     workspace, book = make_retail_bank(folder, loans)
-    for file in list(workspace.inbox.glob("*/*")):
-        command("ingest", file, "--dataset", file.parent.name, "-w", folder)
-        file.unlink()
+    ingest_inbox(workspace, workspace.settings())
     plain, _ = best_time(lambda: duckdb_load(book))
     shutil.move(book, workspace.inbox / "loans")
     seconds, memory = command("run", "-w", folder, "--as-of", RUN_DATE)

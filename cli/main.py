@@ -21,6 +21,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command. Return 0 if done, 1 if failed, 2 for a wrong call, 3 for refused data."""
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     debug = "--debug" in arguments
+    # Analyses have threads of their own and small matrices, so BLAS's threads would only spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         with _log_to_standard_error(debug):
             application()([word for word in arguments if word != "--debug"], prog_name="descalce")

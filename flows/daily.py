@@ -1,12 +1,15 @@
 """The daily run as a Prefect flow: ingest, validate, analyse side by side, publish."""
 
 import logging
+import os
 from datetime import date, datetime
 from pathlib import Path
+from typing import Any
 
 from prefect import flow
 from prefect.artifacts import create_markdown_artifact
 from prefect.futures import PrefectFuture, wait
+from prefect.task_runners import ThreadPoolTaskRunner
 from prefect.utilities.annotations import allow_failure, quote
 
 from ..reports.summary import summary
@@ -30,7 +33,11 @@ from .steps import step
 log = logging.getLogger("descalce")
 
 
-@flow(name="daily-run", flow_run_name="{as_of}", persist_result=False)
+# More analyses at once than there are cores would only add to the peak of memory.
+_THREADS = ThreadPoolTaskRunner[Any](max_workers=max(2, os.cpu_count() or 1))
+
+
+@flow(name="daily-run", flow_run_name="{as_of}", persist_result=False, task_runner=_THREADS)
 def daily_run(
     folder: str,
     as_of: date | None = None,

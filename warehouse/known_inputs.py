@@ -213,9 +213,10 @@ def _series_query(dataset: Dataset, files: _Files, until: date) -> str:
 
 
 def _in_key_order(dataset: Dataset, query: str) -> pa.Table:
-    key = ", ".join(map(identifier, dataset.key))
+    """Sorted in Arrow, which moves only the keys to find the order: DuckDB moves every column."""
     with memory_database() as database:
-        return database.sql(f"FROM ({query}) ORDER BY {key}, line").to_arrow_table()
+        rows = database.sql(query).to_arrow_table()
+    return rows.sort_by([(name, "ascending") for name in (*dataset.key, "line")])
 
 
 @lru_cache(maxsize=6)

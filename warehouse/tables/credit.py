@@ -250,7 +250,12 @@ CONCENTRATION = ResultTable(
         Column("borrowers", Kind.INTEGER, "How many borrowers or groups have exposure"),
         _money("largest_exposure", "The exposure of the largest"),
         _share("herfindahl", "H, the sum of their squared shares; null with no exposure", True),
-        Column("effective_borrowers", Kind.NUMBER, "1/H", nullable=True),
+        Column(
+            "effective_borrowers",
+            Kind.NUMBER,
+            "1/H: how many equal borrowers would be as concentrated",
+            nullable=True,
+        ),
         Column("borrowers_to_60", Kind.INTEGER, "The fewest that owe 60% of the exposure"),
         _share("pd", "The exposure-weighted PD; null if a PD is unknown", True),
         _share("lgd", "The exposure-weighted LGD", True),
