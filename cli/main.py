@@ -1,5 +1,6 @@
 """The `descalce` command: its subcommands, its log and its exit status."""
 
+import gc
 import importlib
 import logging
 import os
@@ -23,6 +24,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     debug = "--debug" in arguments
     # Analyses have threads of their own and small matrices, so BLAS's threads would only spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Importing makes millions of objects that all live on, and each collection walks them.
+    gc.set_threshold(100_000)
     try:
         with _log_to_standard_error(debug):
             application()([word for word in arguments if word != "--debug"], prog_name="descalce")

@@ -4,6 +4,7 @@ The tree starts from a row of nodes rather than from one, so a single pass price
 A barrier lies exactly on a node: between two, it would in effect move to the outer one.
 """
 
+import itertools
 import math
 from dataclasses import dataclass, replace
 
@@ -16,6 +17,7 @@ from .pricing import price
 
 AMERICAN_STEPS, BARRIER_STEPS = 150, 400
 _MOST_STEPS = 1200
+_PLAIN_TREES, _trees_rolled = 300, itertools.count()
 # Nodes are spaced by volatility: at zero, a row of them could not reach a shocked rate.
 LEAST_VOLATILITY = 0.001
 _FARTHEST = 300  # in logarithms: a wild volatility would overflow the outermost nodes
@@ -93,8 +95,6 @@ def _smooth(contract: Contract, spot: Floats) -> Floats:
 
 def _on_nodes(contract: Contract, spot: Floats) -> Floats:
     """Roll the tree back, and pass a cubic through the four live nodes around each spot."""
-    from .lattice_kernel import roll_back
-
     steps, (spacing, weights) = _steps(contract), _branches(contract)
     place = np.log(spot / _anchor(contract)) / spacing
     first = np.floor(place).astype(np.int64) - 1
@@ -102,12 +102,36 @@ def _on_nodes(contract: Contract, spot: Floats) -> Floats:
         first = np.minimum(first, -3) if contract.barrier_is_above else np.maximum(first, 0)
     nodes = np.arange(first.min() - steps, first.max() + 4 + steps)
     rates = _anchor(contract) * np.exp(np.clip(nodes * spacing, -_FARTHEST, _FARTHEST))
-    values = roll_back(
+    values = _roll_back(
         contract.payoff(rates), contract.survives(rates), weights, steps, contract.american
     )
     a, b, c, d = (values[first - first.min() + offset] for offset in range(4))
     x = place - first
     return a + x * (b - a + (x - 1) * ((c - 2 * b + a) / 2 + (x - 2) * (d - 3 * c + 3 * b - a) / 6))
+
+
+def _roll_back(
+    payoff: Floats, alive: Floats, weights: tuple[float, float, float], steps: int, american: bool
+) -> Floats:
+    """Loading the kernel takes a second, which a question about a few trades never wins back."""
+    if next(_trees_rolled) < _PLAIN_TREES:
+        return plain_roll_back(payoff, alive, weights, steps, american)
+    from .lattice_kernel import roll_back
+
+    return roll_back(payoff, alive, weights, steps, american)
+
+
+def plain_roll_back(
+    payoff: Floats, alive: Floats, weights: tuple[float, float, float], steps: int, american: bool
+) -> Floats:
+    """The twin of `lattice_kernel.roll_back`, equal to it to the last bit."""
+    down, stay, up = weights
+    floor = payoff * american
+    values = np.maximum(payoff * alive, floor)
+    for step in range(1, steps + 1):
+        held = down * values[:-2] + stay * values[1:-1] + up * values[2:]
+        values = np.maximum(held * alive[step:-step], floor[step:-step])
+    return values
 
 
 def _steps(contract: Contract) -> int:

@@ -5,7 +5,14 @@ import numpy as np
 import pytest
 
 from descalce.models.options.binomial import binomial_price
-from descalce.models.options.lattice import Contract, tree_price, tree_slopes, tree_vega
+from descalce.models.options.lattice import (
+    Contract,
+    plain_roll_back,
+    tree_price,
+    tree_slopes,
+    tree_vega,
+)
+from descalce.models.options.lattice_kernel import roll_back
 
 CALL = Contract(strike=42, years=0.75, local_rate=0.09, foreign_rate=0.04, volatility=0.15)
 SPOTS = np.array([30.0, 37.0, 40.0, 43.5, 48.0, 60.0])
@@ -110,3 +117,10 @@ def test_an_american_put_keeps_its_bounds_at_the_edges(years, volatility, local_
 def test_a_price_does_not_depend_on_the_other_spots_asked_for():
     contract = replace(CALL, put=True, american=True)
     assert tree_price(contract, SPOTS)[2] == pytest.approx(tree_price(contract, 40), rel=1e-12)
+
+
+@pytest.mark.parametrize("american", [False, True])
+def test_the_kernel_equals_its_plain_twin_to_the_last_bit(american):
+    rates = 40 * np.exp(np.arange(-420, 421) * 0.007)
+    terms = np.maximum(41 - rates, 0), 1.0 * (rates > 33), (0.161, 0.6661, 0.1727), 400, american
+    assert np.array_equal(roll_back(*terms), plain_roll_back(*terms))
