@@ -1,5 +1,6 @@
 """The `descalce` command: its subcommands, its log and its exit status."""
 
+import atexit
 import gc
 import importlib
 import logging
@@ -26,6 +27,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Importing makes millions of objects that all live on, and each collection walks them.
     gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     try:
         with _log_to_standard_error(debug):
             application()([word for word in arguments if word != "--debug"], prog_name="descalce")
