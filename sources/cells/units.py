@@ -86,6 +86,13 @@ def in_standard_unit(
             )
     divisors = np.repeat([_DIVISORS[unit or "fraction"] for unit in units], each)
     divisors = np.select([percent, shown], [100, 1], divisors)
+    # An xls sheet's formats are not read, so a cell that shows 12.5% arrives as 0.125.
+    typed = np.abs(np.nan_to_num(cells.typed_numbers[(divisors == 100) & ~percent]))
+    if 0 < typed.max(initial=0) <= 1:
+        journal.warnings.append(
+            f"{cells.name} is read as percent, and is never above 1%. If its cells are formatted "
+            "as percentages, they hold fractions already: give --unit fraction"
+        )
     # Rounded, so that 4.31% is the same number as 0.0431.
     return np.where(divisors == 1, values, np.round(values / divisors, 14))
 

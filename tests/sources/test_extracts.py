@@ -115,3 +115,13 @@ def test_a_column_of_directions_signs_the_notional(read, cells, notionals):
     found = read(TRADES.format(*cells), "derivatives")
     assert found["notional"] == notionals
     assert len(found.faults) == 2 - len(notionals)
+
+
+@pytest.mark.parametrize(("rate", "is_doubted"), [(0.125, True), (12.5, False)])
+def test_a_sheets_percent_column_that_may_hold_fractions_is_warned_of(read, rate, is_doubted):
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file) as workbook:
+        sheet = workbook.add_worksheet()
+        sheet.write_row(0, 0, [*HEADER.split(";"), "Tasa (%)"])
+        sheet.write_row(1, 0, [*ROW.split(";"), rate])
+    assert ("they hold fractions already" in read(file.getvalue()).said) == is_doubted
