@@ -6,12 +6,14 @@ from datetime import date, datetime
 from functools import cached_property, lru_cache
 from pathlib import Path
 
+import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from ..settings.errors import WarehouseError
 from ..settings.workspace import Workspace
 from .datasets import DATASETS
-from .declarations import Dataset
+from .declarations import LINE, Dataset
 from .hashing import value_hash
 from .manifests import Load, Snapshot, Withdrawal
 from .marks import mark_folders
@@ -130,7 +132,7 @@ class KnownInputs:
 
     def rows(self, dataset: Dataset, only: date | None = None) -> pa.Table:
         if dataset.is_snapshot:
-            return _in_key_order(dataset, self.query(dataset, only))
+            return _read(dataset, self.query(dataset, only))
         rows = self._series(dataset).until(self._horizon(dataset))
         extra = [name for load in self.loads_of(dataset) for name in load.extra_columns]
         in_sight = {*dataset.schema.names, *extra}
@@ -212,14 +214,20 @@ def _series_query(dataset: Dataset, files: _Files, until: date) -> str:
     return f"{rows} QUALIFY rank() OVER (PARTITION BY {key} ORDER BY {precedence} DESC) = 1"
 
 
-def _in_key_order(dataset: Dataset, query: str) -> pa.Table:
+def in_key_order(dataset: Dataset, rows: pa.Table) -> pa.Table:
+    """Loads are stored in this order, so that reading one seldom has a row to move."""
+    keys = [(name, "ascending") for name in (*dataset.key, LINE.name) if name in rows.column_names]
+    order = pc.call_function("sort_indices", [rows], pc.SortOptions(keys))
+    return rows if np.array_equal(order, np.arange(len(rows))) else rows.take(order)
+
+
+def _read(dataset: Dataset, query: str) -> pa.Table:
     """Sorted in Arrow, which moves only the keys to find the order: DuckDB moves every column."""
     with memory_database() as database:
-        rows = database.sql(query).to_arrow_table()
-    return rows.sort_by([(name, "ascending") for name in (*dataset.key, "line")])
+        return in_key_order(dataset, database.sql(query).to_arrow_table())
 
 
 @lru_cache(maxsize=6)
 def _whole_series(dataset: Dataset, files: _Files) -> Series:
     """Stored files never change, so the dates of a backfill share one reading of them."""
-    return Series(dataset, _in_key_order(dataset, _series_query(dataset, files, date.max)))
+    return Series(dataset, _read(dataset, _series_query(dataset, files, date.max)))

@@ -15,7 +15,7 @@ from . import meta
 from .datasets import DATASETS
 from .declarations import AS_OF, LOAD_ID, Dataset
 from .hashing import content_hash, file_hash
-from .known_inputs import REJECTED, ROWS, KnownInputs, loads_folder, replaces
+from .known_inputs import REJECTED, ROWS, KnownInputs, in_key_order, loads_folder, replaces
 from .manifests import Check, Load, Snapshot
 from .sql import identifier, memory_database
 from .storage import locked, parquet_path, publish, read_parquet, write_parquet
@@ -53,7 +53,7 @@ class StagedLoad:
 
 
 def stage_load(accepted: Accepted, staging: Path) -> StagedLoad:
-    dataset, rows = accepted.dataset, accepted.rows
+    dataset, rows = accepted.dataset, in_key_order(accepted.dataset, accepted.rows)
     load_id = f"{dataset.name}-{secrets.token_hex(6)}"
     folder = staging / load_id
     folder.mkdir()

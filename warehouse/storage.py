@@ -17,6 +17,7 @@ from .hashing import file_hash
 from .manifests import FORMAT_VERSION, StoredFile, refuse_newer_format
 
 _FORMAT_FILE = "format"
+_ROWS_A_GROUP = 122_880  # DuckDB's own size: it reads a group on each thread
 
 
 def check_format(workspace: Workspace) -> None:
@@ -80,7 +81,7 @@ def parquet_path(folder: Path, name: str) -> Path:
 def write_parquet(rows: pa.Table, folder: Path, name: str) -> StoredFile:
     path = parquet_path(folder, name)
     with path.open("wb") as file:
-        pq.write_table(rows, file, compression="zstd")
+        pq.write_table(rows, file, compression="zstd", row_group_size=_ROWS_A_GROUP)
     return StoredFile(rows=rows.num_rows, sha256=file_hash(path))
 
 
