@@ -11,21 +11,27 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Floats, floats
+from ..blas import one_blas_thread
 from ..options import Kou, Merton
 from ..volatility.covariance import RETURNS_PER_YEAR, annualised
 
-Transform = Callable[..., NDArray[np.complex128]]
+Spectra = list[NDArray[np.complex128]]
+Transform = Callable[..., Spectra]
+"""Returns E[e^(iuY)], and then its derivative by each parameter."""
 Bounds = Sequence[tuple[float, float]]
 
 _GRID_POINTS = 4096
 # The likelihood has no maximum if the diffusion may shrink onto the days without a move.
 _LEAST_DIFFUSION = 0.1
 _JUMPS_A_DAY = (1e-4, 3.0)
+_DAMPED = 9.0  # beyond this uσ, the diffusion leaves under 1e-17 of the transform
 
 
 def fit_merton(returns: Floats) -> Merton:
-    def transform(u: Floats, mean: float, log_sd: float) -> NDArray[np.complex128]:
-        return np.exp(1j * u * mean - (u * np.exp(log_sd)) ** 2 / 2)
+    def transform(u: Floats, mean: float, log_sd: float) -> Spectra:
+        spread = (u * np.exp(log_sd)) ** 2
+        normal = np.exp(1j * u * mean - spread / 2)
+        return [normal, 1j * u * normal, -spread * normal]
 
     scale = float(returns.std())
     bounds = [(-20, 20), (np.log(0.05), np.log(30))]
@@ -34,8 +40,9 @@ def fit_merton(returns: Floats) -> Merton:
 
 
 def fit_kou(returns: Floats) -> Kou:
-    def transform(u: Floats, p: float, log_up: float, log_down: float) -> NDArray[np.complex128]:
-        return p / (1 - 1j * u * np.exp(log_up)) + (1 - p) / (1 + 1j * u * np.exp(log_down))
+    def transform(u: Floats, p: float, log_up: float, log_down: float) -> Spectra:
+        up, down = 1 / (1 - 1j * u * np.exp(log_up)), 1 / (1 + 1j * u * np.exp(log_down))
+        return [p * up + (1 - p) * down, up - down, p * up * (up - 1), (1 - p) * down * (down - 1)]
 
     scale = float(returns.std())
     # A mean jump up of one or more would make the mean rate infinite.
@@ -52,24 +59,43 @@ def _fit(
     from scipy.optimize import minimize
 
     scale = float(returns.std())
-    standard = (returns - np.median(returns)) / scale
-    # Wide enough that the tails do not wrap around.
-    width = 6 * np.abs(standard).max() + 20
-    grid = (np.arange(_GRID_POINTS) / _GRID_POINTS - 0.5) * width
-    u = 2 * np.pi * np.fft.rfftfreq(_GRID_POINTS, width / _GRID_POINTS)
-    least = max(_LEAST_DIFFUSION, 1.5 * width / _GRID_POINTS)
-
-    def surprise(parameters: Floats) -> float:
-        drift, log_sd, log_jumps, *jump = parameters
-        exponent = 1j * u * drift - (u * np.exp(log_sd)) ** 2 / 2
-        exponent += np.exp(log_jumps) * (jump_transform(u, *jump) - 1)
-        density = np.fft.fftshift(np.fft.irfft(np.exp(exponent).conj())) * _GRID_POINTS / width
-        return -float(np.log(np.maximum(np.interp(standard, grid, density), 0) + 1e-12).mean())
-
-    shared = [(-2, 2), (np.log(least), np.log(1.5)), np.log(_JUMPS_A_DAY)]
-    fits = [
-        minimize(surprise, [0, np.log(sd), np.log(jumps), *start], bounds=[*shared, *bounds])
-        for sd, jumps in ((0.8, 0.03), (0.4, 0.4))
-    ]
+    likelihood = _Likelihood((returns - np.median(returns)) / scale, jump_transform)
+    least = max(_LEAST_DIFFUSION, 1.5 * likelihood.width / _GRID_POINTS)
+    bounds = [(-2, 2), (np.log(least), np.log(1.5)), np.log(_JUMPS_A_DAY).tolist(), *bounds]
+    with one_blas_thread():
+        fits = [
+            minimize(likelihood.surprise, [0, *np.log(guess), *start], jac=True, bounds=bounds)
+            for guess in ((0.8, 0.03), (0.4, 0.4))
+        ]
     _, log_sd, log_jumps, *jump = min(fits, key=lambda fit: fit.fun).x
     return annualised(np.exp(log_sd) * scale), np.exp(log_jumps) * RETURNS_PER_YEAR, floats(jump)
+
+
+class _Likelihood:
+    def __init__(self, returns: Floats, jump_transform: Transform) -> None:
+        self._jump_transform = jump_transform
+        # Wide enough that the tails do not wrap around.
+        self.width = 6 * np.abs(returns).max() + 20
+        self._frequencies = 2 * np.pi * np.fft.rfftfreq(_GRID_POINTS, self.width / _GRID_POINTS)
+        below, fraction = np.divmod(returns / self.width * _GRID_POINTS, 1)
+        self._neighbours = (below.astype(int) + np.array([[0], [1]])) % _GRID_POINTS
+        self._weights = np.array([1 - fraction, fraction])
+
+    def surprise(self, parameters: Floats) -> tuple[float, Floats]:
+        """Return minus the mean log density of the returns, and its gradient."""
+        drift, log_sd, log_jumps, *jump = parameters
+        u = self._frequencies[: np.searchsorted(self._frequencies, _DAMPED / np.exp(log_sd))]
+        spread, rate = (u * np.exp(log_sd)) ** 2, np.exp(log_jumps)
+        one_jump, *by_jump = self._jump_transform(u, *jump)
+        spectrum = np.exp(1j * u * drift - spread / 2 + rate * (one_jump - 1)) / self.width
+        grid = np.fft.irfft(spectrum.conj(), _GRID_POINTS, norm="forward")
+        density = (grid[self._neighbours] * self._weights).sum(axis=0)
+        floored = np.maximum(density, 0) + 1e-12
+
+        # The density is linear in the spectrum, so one transform carries every derivative back.
+        pulls = self._weights * (density > 0) / floored
+        on_grid = np.bincount(self._neighbours.ravel(), pulls.ravel(), _GRID_POINTS)
+        by_exponent = spectrum * np.fft.rfft(on_grid)[: len(u)]
+        by_exponent[1 : _GRID_POINTS // 2] *= 2  # each stands for its mirror image too
+        slopes = np.array([1j * u, -spread, rate * (one_jump - 1), *(rate * np.array(by_jump))])
+        return -np.log(floored).mean(), -(slopes * by_exponent).real.sum(axis=1) / len(density)

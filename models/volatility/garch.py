@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats, checked
+from ..blas import one_blas_thread
 
 LEAST_RETURNS = 100
 # A rate that is crossed from two others jitters by about 1e-16, however hard its peg.
@@ -67,7 +68,7 @@ def _maximise_likelihood(standardised: Floats) -> list[float] | None:
     # The search can claim success at a point that a constant variance beats.
     to_beat = -len(standardised) * (np.log(2 * np.pi) + 1) / 2 - 1e-3
     for start in (None, *map(np.array, _RESTARTS)):
-        with np.errstate(all="ignore"):
+        with np.errstate(all="ignore"), one_blas_thread():
             fit = model.fit(disp="off", show_warning=False, backcast=1.0, starting_values=start)
         if fit.convergence_flag == 0 and fit.loglikelihood >= to_beat:
             shift, *variance = fit.params.tolist()
