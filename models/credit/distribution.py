@@ -49,7 +49,7 @@ class LossDistribution:
 
     @cached_property
     def _cumulative(self) -> tuple[Floats, Floats]:
-        order = np.argsort(self.losses, kind="stable")
+        order = np.argsort(self.losses)
         # Summed from the worst loss down, so that the tail keeps its digits.
         above = np.cumsum(self.probabilities[order][::-1])[::-1]
         return self.losses[order], 1 - np.append(above[1:], 0)

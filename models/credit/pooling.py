@@ -11,9 +11,20 @@ from .creditmetrics import MigratingPortfolio
 from .portfolio import Portfolio, alike, conditional_pd
 from .scenarios import Scenarios
 
+_POOLED_SHARE, _FEWEST_DRAWN = 0.01, 500
+_FACTORS = np.linspace(-9, 9, 7201)
 
-def largest_and_rest(exposure: Floats, count: int) -> tuple[Integers, Integers]:
+
+def largest_and_rest(exposure: Floats, most: int) -> tuple[Integers, Integers]:
+    """Split off the borrowers to draw one by one: at `most` so many, and fewer if they suffice.
+
+    They do when the rest hold under 1% of Σ exposure², which is what borrowers' own luck grows
+    with. A normal then stands in for so little that its shape cannot be seen in the tail.
+    """
     order = np.argsort(-exposure, kind="stable")
+    squares_left = np.cumsum(exposure[order][::-1] ** 2)[::-1]
+    needed = np.count_nonzero(squares_left > _POOLED_SHARE * squares_left[:1])
+    count = min(max(needed, _FEWEST_DRAWN), most)
     return order[:count], order[count:]
 
 
@@ -39,20 +50,31 @@ def pooled_default_contributions(pool: Portfolio, scenarios: Scenarios) -> Float
 
 
 def pooled_migration_losses(pool: MigratingPortfolio, scenarios: Scenarios) -> Floats:
-    """Return the same with many states: borrower i has mean Σₖ pₖ·Lᵢₖ and square Σₖ pₖ·Lᵢₖ²."""
-    correlation, sector = pool.portfolio.correlation, pool.portfolio.sector
+    """Return the same with many states. A sector's moments are read from a grid of its factor."""
+    sectors = pool.portfolio.sector
     mean, variance = np.zeros((2, len(scenarios)))
-    for members in alike(pool.state, correlation, sector):
+    for members in alike(sectors):
+        factor = scenarios.factors[:, sectors[members[0]]]
+        means, variances = migration_moments(pool.part(members), _FACTORS)
+        mean += np.interp(factor, _FACTORS, means)
+        variance += np.interp(factor, _FACTORS, variances)
+    return mean + scenarios.pool_shocks * np.sqrt(np.maximum(variance, 0))
+
+
+def migration_moments(pool: MigratingPortfolio, factor: Floats) -> tuple[Floats, Floats]:
+    """Return the loss's mean and variance: borrower i has mean Σₖ pₖ·Lᵢₖ and square Σₖ pₖ·Lᵢₖ²."""
+    correlation = pool.portfolio.correlation
+    mean, variance = np.zeros((2, len(factor)))
+    for members in alike(pool.state, correlation):
         first, losses = members[0], pool.losses[members]
-        factor = scenarios.factors[:, sector[first], None]
-        worse = conditional_pd(pool.worse[pool.state[first]], correlation[first], factor)
+        worse = conditional_pd(pool.worse[pool.state[first]], correlation[first], factor[:, None])
         chances = -np.diff(worse, prepend=1)
         # einsum, not @: a threaded BLAS may add in another order on another machine.
         products = np.einsum("ij,ik->jk", losses, losses)
         mean += np.einsum("sk,k->s", chances, losses.sum(axis=0))
         variance += np.einsum("sk,k->s", chances, products.diagonal())
         variance -= np.einsum("sk,sk->s", np.einsum("sj,jk->sk", chances, products), chances)
-    return mean + scenarios.pool_shocks * np.sqrt(np.maximum(variance, 0))
+    return mean, variance
 
 
 def _default_moments(pool: Portfolio, scenarios: Scenarios) -> tuple[Floats, Floats]:

@@ -68,7 +68,7 @@ class Credit(Section):
     target_error: Annotated[float, Field(gt=0, le=1)] = 0.02
     """Scenarios are doubled, up to three times, while a VaR's relative standard error is above."""
     individual_borrowers: Annotated[int, Field(ge=0)] = 10_000
-    """How many of the largest borrowers or groups are simulated one by one. The rest are pooled."""
+    """The most borrowers or groups to simulate one by one, largest first. The rest are pooled."""
     seed: Annotated[int, Field(ge=0)] = 1
     """Fixes the random numbers of the simulations and of migration's intervals."""
 
