@@ -14,6 +14,7 @@ from ..settings.workspace import Workspace
 from ..tasks.inputs.calendar import today
 from ..tasks.operations.backfill import DateOutcome, listed_in_batches, store_date
 from ..tasks.operations.freshness import Dates, wanted_dates
+from ..tasks.publication import ANALYSES_AT_ONCE
 from .cluster import as_finished, dask_client, uses_dask
 from .intake import take_in
 from .progress import shown_progress
@@ -49,8 +50,8 @@ def run_dates(workspace: Workspace, days: list[date], workers: int | None) -> li
     """Run dates as tasks, on Dask if asked. One that goes wrong does not stop the rest."""
     settings, folder = workspace.settings(), str(workspace.root)
     if len(days) < 2 or not uses_dask(settings, workers):
-        states = ((day, _run_date(folder, day, return_state=True)) for day in days)
-        return _gathered(workspace, (_outcome(*each) for each in states), len(days))
+        states = (_run_date(folder, day, ANALYSES_AT_ONCE, return_state=True) for day in days)
+        return _gathered(workspace, map(_outcome, days, states), len(days))
 
     from prefect_dask.task_runners import DaskTaskRunner
 

@@ -1,7 +1,6 @@
 """The daily run as a Prefect flow: ingest, validate, analyse side by side, publish."""
 
 import logging
-import os
 from datetime import date, datetime
 from pathlib import Path
 from typing import Any
@@ -19,7 +18,14 @@ from ..tasks.analysis import Analysis, analyses
 from ..tasks.context import RunContext
 from ..tasks.inputs.calendar import today
 from ..tasks.plan import Plan, plan_run
-from ..tasks.publication import AnalysisFailed, StagedStep, publish_run, stage_analysis
+from ..tasks.publication import (
+    ANALYSES_AT_ONCE,
+    AnalysisFailed,
+    StagedStep,
+    gathered_steps,
+    publish_run,
+    stage_analysis,
+)
 from ..tasks.reporting import report_if_missing, report_run
 from ..tasks.validation import refusal_of_run, validate_inputs
 from ..warehouse.catalogue import refresh_catalogue
@@ -32,9 +38,7 @@ from .steps import step
 
 log = logging.getLogger("descalce")
 
-
-# More analyses at once than there are cores would only add to the peak of memory.
-_THREADS = ThreadPoolTaskRunner[Any](max_workers=max(2, os.cpu_count() or 1))
+_THREADS = ThreadPoolTaskRunner[Any](max_workers=ANALYSES_AT_ONCE)
 
 
 @flow(name="daily-run", flow_run_name="{as_of}", persist_result=False, task_runner=_THREADS)
@@ -106,14 +110,7 @@ def _analyse(
             quote(plan), run, quote(analysis), staging, wait_for=earlier
         )
     wait(list(futures.values()))
-    steps, failures = [], []
-    for future in futures.values():
-        try:
-            steps.append(future.result())
-        except AnalysisFailed as failure:
-            steps.append(StagedStep(failure.step))
-            failures.append(failure)
-    return steps, next(iter(failures), None)
+    return gathered_steps(futures.values())
 
 
 def _staged(plan: Plan, run: RunContext, analysis: Analysis, staging: Path) -> StagedStep:

@@ -1,12 +1,14 @@
 """Turning analyses' tables into a stored version."""
 
+import os
 import platform
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 from ..settings.errors import DataRefused, SettingsError
 from ..warehouse.catalogue import refresh_catalogue
@@ -20,6 +22,9 @@ _LIBRARIES = (
     "descalce", "arch", "duckdb", "great-expectations", "numba", "numpy", "pandas", "prefect",
     "pyarrow", "scipy", "statsmodels",
 )  # fmt: skip
+
+ANALYSES_AT_ONCE = max(2, os.cpu_count() or 1)
+"""More than there are cores would only add to the peak of memory."""
 
 
 @dataclass(frozen=True)
@@ -56,6 +61,18 @@ def stage_analysis(plan: Plan, run: RunContext, analysis: Analysis, folder: Path
         )
         raise AnalysisFailed(step) from error
     return StagedStep(done.step, files)
+
+
+def gathered_steps(futures: Iterable[Any]) -> tuple[list[StagedStep], AnalysisFailed | None]:
+    """Return the steps of `stage_analysis`'s futures, and the first failure among them."""
+    steps, failures = [], []
+    for future in futures:
+        try:
+            steps.append(future.result())
+        except AnalysisFailed as failure:
+            steps.append(StagedStep(failure.step))
+            failures.append(failure)
+    return steps, next(iter(failures), None)
 
 
 def publish_run(
