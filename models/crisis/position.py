@@ -27,7 +27,9 @@ def option_losses(portfolio: Portfolio, forward: Floats, growth: Floats) -> Floa
     by_pair: dict[tuple[int, ...], list[Option]] = defaultdict(list)
     for option in portfolio.options:
         sides = option.currency, option.counter
-        by_pair[sides[::-1] if option.currency == LOCAL else sides].append(option)
+        # An option on an indexed unit is local on both sides, and no exchange rate moves it.
+        if option.currency != option.counter:
+            by_pair[sides[::-1] if option.currency == LOCAL else sides].append(option)
 
     losses, years = np.zeros_like(growth), np.vstack([growth, np.append(forward, 1.0)])
     for (risk, other), options in by_pair.items():

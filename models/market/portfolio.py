@@ -56,7 +56,7 @@ class Portfolio:
     @cached_property
     def option_values(self) -> Floats:
         """Each option's value in local money."""
-        return self._columns.size * self._today.price
+        return self._columns.size * self._prices(self._columns.spot)
 
     @property
     def local_option_exposure(self) -> float:
@@ -101,27 +101,30 @@ class Portfolio:
 
     def _option_gains(self, moves: Floats) -> Floats:
         options = self._columns
-        growth = np.column_stack([1 + moves, np.ones(len(moves))])
+        # The last row is today: a tree prices it in the same pass.
+        growth = np.pad(1 + moves, (0, 1), constant_values=1.0)
         counter = growth[:, options.counter]
-        prices = self._valued(options.spot * (growth[:, options.currency] / counter)).price
-        return options.size * counter * prices - self.option_values
+        prices = self._prices(options.spot * (growth[:, options.currency] / counter))
+        values = options.size * counter * prices
+        return values[:-1] - values[-1]
 
-    def _valued(self, spots: Floats) -> Valuation:
-        """Return prices, and deltas that hold for the European options only."""
-        options = self._columns
-        valued = value(BlackScholes(options.volatility), spots, *options.terms)
+    def _european(self, spots: Floats) -> Valuation:
+        return value(BlackScholes(self._columns.volatility), spots, *self._columns.terms)
+
+    def _prices(self, spots: Floats) -> Floats:
+        prices = self._european(spots).price
         for at, option in enumerate(self.options):
             if option.contract.needs_tree:
-                valued.price[..., at] = tree_price(option.contract, spots[..., at])
-        return valued
+                prices[..., at] = tree_price(option.contract, spots[..., at])
+        return prices
 
     @cached_property
-    def _today(self) -> Valuation:
-        valued = self._valued(self._columns.spot)
+    def _deltas(self) -> Floats:
+        deltas = self._european(self._columns.spot).delta
         for at, option in enumerate(self.options):
             if option.contract.needs_tree:
-                valued.delta[at] = tree_slopes(option.contract, option.spot)[0]
-        return valued
+                deltas[at] = tree_slopes(option.contract, option.spot)[0]
+        return deltas
 
     @cached_property
     def _option_exposures(self) -> Floats:
@@ -129,7 +132,7 @@ class Portfolio:
         options, each = self._columns, np.arange(len(self.options))
         exposures = np.zeros((len(self.options), len(self.linear) + 1))
         if self.options:
-            in_currency = options.size * options.spot * self._today.delta
+            in_currency = options.size * options.spot * self._deltas
             exposures[each, options.currency] += in_currency
             exposures[each, options.counter] += self.option_values - in_currency
         return exposures

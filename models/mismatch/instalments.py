@@ -127,6 +127,11 @@ def _repaid(made: Integers, total: Integers, rate: Floats) -> Floats:
 
 def _month_and_day(dates: NDArray[np.datetime64]) -> tuple[NDArray[np.datetime64], Integers]:
     """The first of the month is day zero."""
+    if dates.size and (span := int(np.ptp(dates).astype(int))) < dates.size // 2:
+        # NumPy's calendar is slow, and a large book has few distinct dates.
+        months, days = _month_and_day(dates.min() + np.arange(span + 1))
+        at = (dates - dates.min()).astype(np.int64)
+        return months[at], days[at]
     month = dates.astype("datetime64[M]")
     return month, (dates - month).astype(np.int64)
 

@@ -156,20 +156,26 @@ def _hh_ratios(x: Floats, count: int) -> Floats:
     Upwards the recurrence multiplies rounding errors by about exp(2x√j), so for larger x it is
     run downwards, from far enough out that the starting guess is forgotten.
     """
-    upwards = x * math.sqrt(count) < 6
+    is_small = x * math.sqrt(count) < 6
     ratios = np.empty((count, x.size))
+    ratios[:, is_small] = _upwards(x[is_small], count)
+    ratios[:, ~is_small] = _downwards(x[~is_small], count)
+    return ratios
 
-    small = x[upwards]
-    ratio = math.sqrt(math.pi / 2) * erfcx(np.maximum(small, -30) / math.sqrt(2))
+
+def _upwards(x: Floats, count: int) -> Floats:
+    ratios = np.empty((count, x.size))
+    ratio = math.sqrt(math.pi / 2) * erfcx(np.maximum(x, -30) / math.sqrt(2))
     for j in range(1, count + 1):
-        ratio = (1 / ratio - small) / j
-        ratios[j - 1, upwards] = ratio
+        ratios[j - 1] = ratio = (1 / ratio - x) / j
+    return ratios
 
-    large = x[~upwards]
-    start = 8 * count
-    ratio = 2 / (large + np.sqrt(large**2 + 4 * start + 6))
+
+def _downwards(x: Floats, count: int) -> Floats:
+    ratios, start = np.empty((count, x.size)), 8 * count
+    ratio = 2 / (x + np.sqrt(x**2 + 4 * start + 6))
     for j in range(start, 0, -1):
-        ratio = 1 / (large + (j + 1) * ratio)
+        ratio = 1 / (x + (j + 1) * ratio)
         if j <= count:
-            ratios[j - 1, ~upwards] = ratio
+            ratios[j - 1] = ratio
     return ratios

@@ -1,10 +1,11 @@
 """Merton's (1976) jump diffusion: lognormal jumps."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import gammaln, ndtr, xlogy
+from scipy.special import ndtr
 
 from ..arrays import Floats, checked, floats
 from .poisson import count_limit
@@ -45,10 +46,11 @@ class Merton:
         """Σₙ Poisson(n; λT) · Φ((nμ − level) / √(σ²T + nδ²)): given n jumps, all is normal."""
         expected = floats(self.intensity) * years
         mean, variance = floats(self.jump_mean), floats(self.jump_sd) ** 2
-        tail = floats(0.0)
+        # In logarithms, because e^(−λT) alone underflows when jumps are frequent.
+        log_chance, log_expected = -expected, np.log(np.maximum(expected, 1e-300))
+        tail, diffusion_variance = floats(0.0), diffusion_sd**2
         for jumps in range(count_limit(expected)):
-            # In logarithms, because e^(−λT) alone underflows when jumps are frequent.
-            chance = np.exp(xlogy(jumps, expected) - expected - gammaln(jumps + 1))
-            total_sd = np.sqrt(diffusion_sd**2 + jumps * variance)
-            tail = tail + chance * ndtr((jumps * mean - level) / total_sd)
+            total_sd = np.sqrt(diffusion_variance + jumps * variance)
+            tail = tail + np.exp(log_chance) * ndtr((jumps * mean - level) / total_sd)
+            log_chance = log_chance + (log_expected - math.log(jumps + 1))
         return tail

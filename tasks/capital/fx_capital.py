@@ -16,6 +16,7 @@ from ..inputs.market import Market
 from ..market.backtest import dates_with_var, headline_backtest
 from ..market.day_risk import DayRisk
 from ..market.holdings import holdings_on
+from ..volatility.returns import history_key
 from .balance_sheet import open_positions
 
 Charge = tuple[float, str | None]
@@ -44,7 +45,7 @@ def _internal_model(run: RunContext) -> Charge:
         with suppress(Skipped):
             held = holdings_on(run, day)
             risk = DayRisk(run, held, run.settings.market.method, rules.var_confidence)
-            daily_vars.append(risk.over(rules.var_horizon_days).var)
+            daily_vars.append(_remembered_var(risk, rules.var_horizon_days))
             is_provisional |= held.is_assumed
     if len(daily_vars) < rules.var_mean_days:
         assumed.append(f"VaR is averaged over {len(daily_vars)} of {rules.var_mean_days} days")
@@ -57,6 +58,13 @@ def _internal_model(run: RunContext) -> Charge:
         assumed.append("the first snapshot stands for the position of earlier days")
     multiplier = rules.var_multiplier + traffic_light(int(exceptions), rules.backtest_plus)[1]
     return internal_model_charge(np.array(daily_vars), multiplier), "; ".join(assumed) or None
+
+
+def _remembered_var(risk: DayRisk, days: int) -> float:
+    run, held = risk.run, risk.held
+    history = history_key(run, held.currencies, held.day)
+    key = ("var", held, risk.method, risk.confidence, days, history)
+    return run.cached(key, lambda: risk.over(days).var)
 
 
 def _charge(run: RunContext, method: str) -> float | None:

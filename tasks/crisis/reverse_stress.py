@@ -27,7 +27,7 @@ from ..inputs.market import Market, Shock
 from ..market.holdings import own_position
 from ..mismatch.pair_books import pair_books
 from ..mismatch.scenarios import scenario_markets
-from ..mismatch.stress import stressed_loans
+from ..mismatch.stress import LoanListing, losses_by_borrower, stressed_amounts
 from .assumptions import assumed_jumps, assumed_strikes, listed
 from .exposures import mismatch_terms
 from .parameters import risk_currencies
@@ -39,6 +39,7 @@ _FEW_POINTS = (-0.2, 0.0, 0.1, 0.2, 0.35, 0.6, 1.0, 2.0)
 _MORE_POINTS = (-0.3, -0.1, 0.05, 0.15, 0.275, 0.425, 0.5, 0.7, 0.8, 0.9, 1.25, 1.5)
 _BEYOND_THE_CURVE = (3.0, 5.0, 10.0)
 _CAPS = 8
+_USUAL_STRESSES = 25
 _TOLERANCE = 1e-9  # of the ratio
 
 
@@ -46,28 +47,35 @@ class _UniformStress:
     """The bank after any uniform depreciation. None is priced twice."""
 
     def __init__(self, run: RunContext) -> None:
-        self.run, self.books = run, pair_books(run) if run.has(LOANS) else []
+        books = pair_books(run) if run.has(LOANS) else []
+        self.run, self.books = run, [book.to_stress(_USUAL_STRESSES) for book in books]
+        self._listing = LoanListing(books)
         stored = run.needed(CAPITAL_STRESS).set_index("scenario").to_dict("index")
         self._rows: dict[float, dict[Any, Any]] = {
             market.shock.depreciation: stored[name]
             for name, market in scenario_markets(run).items()
             if market.shock == Shock(market.shock.depreciation)
         }
-        self._latest_loans: deque[tuple[float, pd.DataFrame]] = deque(maxlen=2)
+        self._latest: deque[tuple[float, Floats]] = deque(maxlen=2)
 
     def row(self, depreciation: float) -> dict[Any, Any]:
         """Return its row of `capital_stress`."""
         if depreciation not in self._rows:
-            losses = self.loans(depreciation).groupby("currency")["loss"].sum()
+            losses = self._listing.by_currency(self._amounts(depreciation))["loss"]
             market = Market(self.run, Shock(depreciation))
             self._rows[depreciation] = capital_row("", market, losses)
         return self._rows[depreciation] | {"depreciation": depreciation}
 
-    def loans(self, depreciation: float) -> pd.DataFrame:
-        if depreciation not in dict(self._latest_loans):
+    def largest_losers(self, depreciation: float) -> pd.DataFrame:
+        losses = losses_by_borrower(self._listing.by_loan(self._amounts(depreciation)))
+        rows = losses.nlargest(self.run.settings.crisis.listed).reset_index()
+        return rows.assign(rank=rows.index + 1, share=rows["loss"] / (losses.sum() or 1.0))
+
+    def _amounts(self, depreciation: float) -> Floats:
+        if depreciation not in dict(self._latest):
             market, model = Market(self.run, Shock(depreciation)), self.run.settings.mismatch.model
-            self._latest_loans.append((depreciation, stressed_loans(market, self.books, model)))
-        return dict(self._latest_loans)[depreciation]
+            self._latest.append((depreciation, stressed_amounts(market, self.books, model)))
+        return dict(self._latest)[depreciation]
 
     def first_at(self, threshold: float, nodes: list[float]) -> float | None:
         def margin(depreciation: float) -> float:
@@ -103,7 +111,7 @@ def compute(run: RunContext) -> Tables:
         targets.append(there | {"target": target, "threshold": threshold})
         if reached is not None:
             points.add(reached)
-            borrowers.append(_largest_losers(run, stress.loans(reached)).assign(target=target))
+            borrowers.append(stress.largest_losers(reached).assign(target=target))
             for currency in risk_currencies(run):
                 today = Market(run).spot(currency)
                 rates.append((target, currency, today, today * (1 + reached)))
@@ -133,12 +141,6 @@ def _main_currency(run: RunContext) -> str | None:
     """Return the one with the most assets and liabilities; among equals, the dollar."""
     sizes = balance_by_currency(run)[["assets", "liabilities"]].sum(axis=1)
     return max(risk_currencies(run), key=lambda c: (sizes.get(c, 0.0), c == DOLLAR), default=None)
-
-
-def _largest_losers(run: RunContext, loans: pd.DataFrame) -> pd.DataFrame:
-    losses = loans[loans["loss"] > 0].groupby("obligor_id", sort=False)["loss"].sum().astype(float)
-    rows = losses.nlargest(run.settings.crisis.listed).reset_index()
-    return rows.assign(rank=rows.index + 1, share=rows["loss"] / (losses.sum() or 1.0))
 
 
 def _depreciation_to(name: str, meaning: str, target: str) -> Figure:

@@ -1,7 +1,9 @@
 """The loan book on the run's date, and which currencies the bank deals in."""
 
+from collections.abc import Mapping
 from datetime import date
 
+import numpy as np
 import pandas as pd
 
 from ...warehouse.datasets import BALANCE, BORROWER_COLUMNS, DERIVATIVES, LOANS, OBLIGORS
@@ -50,6 +52,13 @@ def with_borrowers(run: RunContext, loans: pd.DataFrame) -> pd.DataFrame:
         is_performing=~in_default & (loans["balance"] >= 0),
         is_open_ended=~(loans["maturity_date"] <= loans["as_of"] + _NEVER),
     )
+
+
+def looked_up(words: pd.Series, table: Mapping[str, float]) -> pd.Series:
+    """Return each word's number, or NaN. `Series.map` would make a Python string of every row."""
+    codes, distinct = words.factorize()
+    numbers = np.array([*(table.get(word, np.nan) for word in distinct), np.nan])
+    return pd.Series(numbers[codes], index=words.index)
 
 
 def whole_snapshots(run: RunContext, dataset: Dataset) -> list[date]:

@@ -2,7 +2,9 @@
 
 from datetime import date, timedelta
 from itertools import pairwise
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ...settings.errors import DataRefused
@@ -15,8 +17,11 @@ _NO_FIXINGS = pd.Series([], index=pd.DatetimeIndex([]), dtype=float)
 
 
 @once_a_run
-def screened_fixings(run: RunContext) -> Screened:
-    return screen_fixings(run.rows(FX), run.settings.fixings)
+def screened_pair(run: RunContext, pair: frozenset[str]) -> Screened:
+    """Screen a pair's fixings, either way round. A publisher's other pairs cost nothing."""
+    positions = [at for fixed, at in _stored_pairs(run).items() if frozenset(fixed) == pair]
+    rows = run.rows(FX).iloc[np.sort(np.concatenate(positions)) if positions else []]
+    return screen_fixings(rows, run.settings.fixings)
 
 
 @once_a_run
@@ -55,9 +60,9 @@ def route(run: RunContext, currency: str) -> list[tuple[str, str]]:
 
     A route that is too old to use gives way to one that is not.
     """
-    fixed, local = _by_pair(run), run.settings.bank.currency
+    local = run.settings.bank.currency
     routes = [list(pairwise((currency, *through, local))) for through in _CROSSES]
-    routes = [pairs for pairs in routes if all({pair, pair[::-1]} & fixed.keys() for pair in pairs)]
+    routes = [pairs for pairs in routes if all(_is_fixed(run, pair) for pair in pairs)]
     if len(routes) < 2:
         return routes[0] if routes else []
     oldest = run.as_of - timedelta(run.settings.inputs.max_fixing_age_days)
@@ -69,6 +74,11 @@ def route(run: RunContext, currency: str) -> list[tuple[str, str]]:
             f"crossed through {' and '.join(quote for _, quote in chosen[:-1])} instead",
         )
     return chosen
+
+
+def _is_fixed(run: RunContext, pair: tuple[str, str]) -> bool:
+    is_stored = bool({pair, pair[::-1]} & _stored_pairs(run).keys())
+    return is_stored and not screened_pair(run, frozenset(pair)).usable.empty
 
 
 def _last_fixed(run: RunContext, pairs: list[tuple[str, str]]) -> date | None:
@@ -83,31 +93,24 @@ def _legs(run: RunContext, currency: str) -> pd.DataFrame:
 
 def quoted_currencies(run: RunContext) -> list[str]:
     """Return every currency that has a price in the bank's."""
-    named = {currency for pair in _by_pair(run) for currency in pair}
+    named = {currency for pair in _stored_pairs(run) for currency in pair}
     return sorted(other for other in named - {run.settings.bank.currency} if route(run, other))
 
 
 @once_a_run
-def _by_pair(run: RunContext) -> dict[tuple[str, str], pd.DataFrame]:
-    usable = screened_fixings(run).usable
-    return {
-        (rows["base"].iat[0], rows["quote"].iat[0]): rows
-        for _, rows in usable.groupby(["base", "quote"])
-    }
+def _stored_pairs(run: RunContext) -> dict[Any, Any]:
+    """Return the positions of each (base, quote) among the fixings."""
+    return run.rows(FX).groupby(["base", "quote"], sort=False).indices
 
 
 @once_a_run
 def pair_history(run: RunContext, base: str, quote: str) -> pd.Series:
     """Return a pair as it was fixed, either way round, with no cross."""
-    fixed = _by_pair(run)
-    directions = [
-        rows.assign(rate=rows["rate"] ** power)
-        for pair, power in (((base, quote), 1), ((quote, base), -1))
-        if (rows := fixed.get(pair)) is not None
-    ]
-    if not directions:
+    usable = screened_pair(run, frozenset((base, quote))).usable
+    if usable.empty:
         return _NO_FIXINGS
-    rows = pd.concat(directions)
+    is_direct = usable["base"] == base
+    rows = pd.concat([usable[is_direct], usable.assign(rate=1 / usable["rate"])[~is_direct]])
     sources = rows["source"].fillna("")
     chosen = rows[sources == _source(run, f"{base}/{quote}", sorted(sources.unique()))]
     return chosen.drop_duplicates("date").set_index("date")["rate"].sort_index()

@@ -1,12 +1,13 @@
 """Exchange and interest rates on the run's date, as they are or after a shock."""
 
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 
-import numpy as np
 import pandas as pd
 
+from ...models.arrays import Floats, floats
 from ...models.market.curves import ZeroCurve, flat_curve, zero_curve
 from ...settings.errors import DataRefused
 from ...warehouse.datasets import CURVES
@@ -40,10 +41,12 @@ class Market:
             return 1.0
         return latest_fixing(self.run, currency)[1] * (1 + self.move(currency))
 
+    def prices(self, currencies: Iterable[str]) -> Floats:
+        return floats([self.spot(currency) for currency in currencies])
+
     def spots(self, currencies: pd.Series) -> pd.Series:
         numbers, names = currencies.factorize()
-        prices = np.array([self.spot(name) for name in names], dtype=float)
-        return pd.Series(prices[numbers], index=currencies.index)
+        return pd.Series(self.prices(names)[numbers], index=currencies.index)
 
     def curve(self, currency: str) -> ZeroCurve | None:
         """Return the pinned rate, else the latest curve. A missing curve is None, never zero."""
@@ -87,23 +90,44 @@ def latest_fixing(run: RunContext, currency: str) -> tuple[date, float]:
 
 
 @once_a_run
+def curve_points(run: RunContext, currency: str) -> pd.DataFrame:
+    """Return the points of all a currency's curves, oldest first: none if its rate is pinned."""
+    rows = run.rows(CURVES).fillna({"compounding": "continuous"})
+    is_pinned = currency in run.settings.inputs.pinned_rates
+    return rows[(rows["currency"] == currency) & (not is_pinned)]
+
+
+@once_a_run
 def latest_curve_points(run: RunContext, currency: str) -> pd.DataFrame:
-    """Return the points of a currency's latest curve: none if its rate is pinned."""
-    rows = run.rows(CURVES)
-    rows = rows[(rows["currency"] == currency) & (currency not in run.settings.inputs.pinned_rates)]
+    rows = curve_points(run, currency)
     return rows[rows["date"] == rows["date"].max()]
 
 
 @once_a_run
+def curve_dates(run: RunContext, currency: str) -> list[date]:
+    return list(_quotes(run, currency))
+
+
+@once_a_run
+def dated_curve(run: RunContext, currency: str, day: date) -> ZeroCurve:
+    """Return the curve of one of `curve_dates`."""
+    try:
+        return zero_curve(*zip(*_quotes(run, currency)[day], strict=True))
+    except ValueError as error:
+        raise DataRefused(f"the {currency} curve of {day} is impossible: {error}") from None
+
+
+@once_a_run
+def _quotes(run: RunContext, currency: str) -> dict[date, list[tuple[int, float, str]]]:
+    points, by_date = curve_points(run, currency), defaultdict(list)
+    columns = (points[name].tolist() for name in ("tenor_days", "rate", "compounding"))
+    for day, *quote in zip(points["date"].dt.date, *columns, strict=True):
+        by_date[day].append(tuple(quote))
+    return by_date
+
+
 def _curve(run: RunContext, currency: str) -> ZeroCurve | None:
     if currency in run.settings.inputs.pinned_rates:
         return flat_curve(run.settings.inputs.pinned_rates[currency])
-    points = latest_curve_points(run, currency)
-    if points.empty:
-        return None
-    compounding = points["compounding"].fillna("continuous").tolist()
-    try:
-        return zero_curve(points["tenor_days"].tolist(), points["rate"].tolist(), compounding)
-    except ValueError as error:
-        day = points["date"].iat[0].date()
-        raise DataRefused(f"the {currency} curve of {day} is impossible: {error}") from None
+    dates = curve_dates(run, currency)
+    return dated_curve(run, currency, dates[-1]) if dates else None

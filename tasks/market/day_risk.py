@@ -1,7 +1,7 @@
 """VaR by any method, of the position held on a day, from the rates known on that day."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
 
@@ -34,6 +34,7 @@ class DayRisk:
     held: Holdings
     method: str
     confidence: float
+    _priced: dict[int, tuple[Floats, int]] = field(default_factory=dict, init=False)
 
     def over(self, days: int) -> var.TailRisk:
         if not self.held.currencies:
@@ -41,15 +42,13 @@ class DayRisk:
         if self.method.startswith(_PARAMETRIC):
             exposures = self.held.portfolio.exposures
             return var.parametric_risk(exposures, self._covariance(), self.confidence).over(days)
-        moves, scaled_days = self._scenarios(days)
-        losses = -self.held.portfolio.gains(moves)
+        losses, scaled_days = self._losses(days)
         return var.empirical_risk(losses, self.confidence).over(scaled_days)
 
     def standard_error(self, days: int) -> float | None:
         if self.method != _SIMULATED:
             return None
-        losses = -self.held.portfolio.gains(self._scenarios(days)[0])
-        return var.var_standard_error(losses, self.confidence)
+        return var.var_standard_error(self._losses(days)[0], self.confidence)
 
     def by_currency(self, days: int) -> tuple[Floats, Floats]:
         """Return each currency's VaR if it alone moved, and its Euler part of the whole."""
@@ -76,6 +75,12 @@ class DayRisk:
     def _covariance(self) -> Floats:
         estimator = "sma" if self.method == _SIMULATED else self.method.removeprefix(_PARAMETRIC)
         return covariance(self.run, self.held.currencies, self.held.day, estimator)
+
+    def _losses(self, days: int) -> tuple[Floats, int]:
+        if days not in self._priced:
+            moves, scaled_days = self._scenarios(days)
+            self._priced[days] = -self.held.portfolio.gains(moves), scaled_days
+        return self._priced[days]
 
     def _scenarios(self, days: int) -> tuple[Floats, int]:
         """Return the moves, and the days whose root scales their losses to the horizon."""

@@ -3,22 +3,20 @@
 A day before a series begins takes its first value, and the run warns of it.
 """
 
-from bisect import bisect_left, bisect_right
+from bisect import bisect_right
 from datetime import date
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ...models.arrays import Floats
-from ...models.market.curves import ZeroCurve, zero_curve
+from ...models.market.curves import ZeroCurve
 from ...models.volatility.covariance import annualised
-from ...settings.errors import DataRefused
-from ...warehouse.datasets import CURVES, DERIVATIVES
+from ...warehouse.datasets import DERIVATIVES
 from ..analysis import Skipped
 from ..context import RunContext, once_a_run
 from ..inputs.fixings import rate_history, rates_in_force
-from ..inputs.market import Market
+from ..inputs.market import Market, curve_dates, dated_curve
 from ..volatility.returns import enough_returns, shared_returns
 
 
@@ -47,7 +45,7 @@ def cross_rates(run: RunContext, currency: str, counter: str, after: date, day: 
 @once_a_run
 def curve_on(run: RunContext, currency: str, day: date) -> ZeroCurve:
     """Return the curve that trades are valued on. Only today's trades can refuse the run."""
-    dates = _curve_history(run, currency)[0]
+    dates = curve_dates(run, currency)
     if day < run.as_of and Market(run).curve(currency) is None and not _is_traded(run, currency):
         raise Skipped(f"there is no {currency} curve for the derivatives held on {day}")
     if day == run.as_of or not dates:
@@ -57,7 +55,7 @@ def curve_on(run: RunContext, currency: str, day: date) -> ZeroCurve:
             "assumed_curve",
             f"the first {currency} curve, of {dates[0]}, also values derivatives on earlier days",
         )
-    return _dated_curve(run, currency, dates[max(bisect_right(dates, day) - 1, 0)])
+    return dated_curve(run, currency, dates[max(bisect_right(dates, day) - 1, 0)])
 
 
 def _is_traded(run: RunContext, currency: str) -> bool:
@@ -69,7 +67,7 @@ def _is_traded(run: RunContext, currency: str) -> bool:
 
 def precedes_curves(run: RunContext, currency: str, day: date) -> bool:
     """Say whether `curve_on` gives a later curve for this day."""
-    dates = _curve_history(run, currency)[0]
+    dates = curve_dates(run, currency)
     return bool(dates) and day < dates[0]
 
 
@@ -100,22 +98,3 @@ def _cross_fixings(run: RunContext, currency: str, counter: str) -> tuple[list[d
 
 def _dated(rates: pd.Series) -> tuple[list[date], Floats]:
     return rates.index.to_numpy().astype("datetime64[D]").tolist(), rates.to_numpy(float)
-
-
-@once_a_run
-def _curve_history(run: RunContext, currency: str) -> tuple[list[date], list[list[Any]]]:
-    """Return every point's date, in order, and the columns that `zero_curve` takes."""
-    rows = run.rows(CURVES).fillna({"compounding": "continuous"})
-    rows = rows[(rows["currency"] == currency) & (currency not in run.settings.inputs.pinned_rates)]
-    dates = rows["date"].to_numpy().astype("datetime64[D]").tolist()
-    return dates, [rows[name].tolist() for name in ("tenor_days", "rate", "compounding")]
-
-
-@once_a_run
-def _dated_curve(run: RunContext, currency: str, day: date) -> ZeroCurve:
-    dates, columns = _curve_history(run, currency)
-    points = slice(bisect_left(dates, day), bisect_right(dates, day))
-    try:
-        return zero_curve(*(column[points] for column in columns))
-    except ValueError as error:
-        raise DataRefused(f"the {currency} curve of {day} is impossible: {error}") from None

@@ -57,12 +57,10 @@ def valued_loans(run: RunContext, book: PairBook, model: str) -> pd.DataFrame:
     )
 
 
-def value_and_delta(
-    run: RunContext, book: PairBook, model: str, assumed: list[float] | None = None
-) -> pd.DataFrame:
+def value_and_delta(run: RunContext, book: PairBook, model: str) -> pd.DataFrame:
     """Return only `value` and `delta_ccy`, which is less work."""
     market = Market(run)
-    values = loan_values(book.loans(market, assumed=assumed), pricing(market, book, model))
+    values = loan_values(book.loans(market), pricing(market, book, model))
     value = book.notional() * market.spot(book.quote) * values.value
     return pd.DataFrame(
         {"value": value, "delta_ccy": -book.notional() * values.delta}, index=book.rows.index

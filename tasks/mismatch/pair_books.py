@@ -1,6 +1,6 @@
 """The mismatched loans, grouped by the exchange rate that hurts them and ready to price."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -16,13 +16,26 @@ from ...models.options.pricing import WORTH_A_TABLE
 from ..context import RunContext, once_a_run
 from ..inputs.market import Market
 from .classification import classified_book
-from .strikes import (
-    debts_by_currency,
-    earners_legs,
-    traders_legs,
-    warn_of_doubtful_tolerances,
-    with_strikes,
-)
+from .strikes import debts_by_currency, earners_legs, warn_of_doubtful_tolerances, with_strikes
+from .traders import Traders
+
+
+@dataclass(frozen=True)
+class Maturities:
+    """When the loans fall due, and how they are priced."""
+
+    schedule: Schedule
+    table_years: float | None
+    """As in `Loans`. A part of a book keeps the whole's, and so gives the same numbers."""
+
+    @classmethod
+    def of(cls, schedule: Schedule, times_priced: int = 1) -> "Maturities":
+        if schedule.distinct_payments.sum() * times_priced < WORTH_A_TABLE:
+            return cls(schedule, None)
+        return cls(schedule, float(schedule.capped_days.max()) / DAYS_PER_YEAR)
+
+    def __getitem__(self, loans: Integers) -> "Maturities":
+        return replace(self, schedule=self.schedule[loans])
 
 
 @dataclass(frozen=True)
@@ -30,53 +43,26 @@ class PairBook:
     base: str
     """The risk currency."""
     quote: str
+    local: str
     rows: pd.DataFrame
     debts: pd.DataFrame
-    schedule: Schedule
-    table_years: dict[int | None, float | None]
-    """By cap, `Loans.table_years`. A part keeps the whole's, and so gives the same numbers."""
+    whole: Maturities
+    capped: Maturities
+    """Cut short at `mismatch.horizon_days`, for stresses."""
+    assumed_tolerances: Sequence[float]
+
+    @property
+    def schedule(self) -> Schedule:
+        return self.whole.schedule
 
     def rate(self, market: Market) -> float:
         return market.spot(self.base) / market.spot(self.quote)
 
-    def loans(
-        self, market: Market, cap_days: int | None = None, assumed: Sequence[float] | None = None
-    ) -> Loans:
-        rows = self.rows
-        assumed = tuple(assumed or market.run.settings.mismatch.assumed_tolerances)
-        if assumed not in self._earners:
-            self._earners[assumed] = earners_legs(rows, assumed)
-        traders, debts, positions = self._traders
-        legs = Legs.joined(
-            [self._earners[assumed], traders_legs(market, traders, debts, positions)]
-        )
-        return Loans(
-            legs.scaled(1 - rows["hedged_share"].fillna(0).to_numpy()[legs.loan]),
-            self._schedules.setdefault(cap_days, replace(self.schedule, cap_days=cap_days)),
-            asset_volatility=self._asset_volatility,
-            asset_correlation=rows["asset_fx_correlation"].fillna(0).to_numpy(),
-            income_growth=rows["growth"].to_numpy(),
-            table_years=self.table_years.get(cap_days),
-        )
-
-    # Every scenario and model needs these again.
-    @cached_property
-    def _earners(self) -> dict[tuple[float, ...], Legs]:
-        return {}
-
-    @cached_property
-    def _schedules(self) -> dict[int | None, Schedule]:
-        return {}
-
-    @cached_property
-    def _traders(self) -> tuple[pd.DataFrame, pd.DataFrame, Integers]:
-        at = np.flatnonzero(self.rows["tolerance_source"] == "costs")
-        return self.rows.iloc[at], self.debts.iloc[at], at
-
-    @cached_property
-    def _asset_volatility(self) -> Floats:
-        is_first_kind = ~self.rows["is_put"] & (self.rows["tolerance_source"] != "costs")
-        return self.rows["asset_volatility"].where(is_first_kind).fillna(0).to_numpy()
+    def loans(self, market: Market, capped: bool = False) -> Loans:
+        earners, terms = self._earners, self.capped if capped else self.whole
+        traders = self._traders.legs(market)
+        legs = Legs.joined([earners.legs, traders.scaled(self._unhedged[traders.loan])])
+        return replace(earners, legs=legs, schedule=terms.schedule, table_years=terms.table_years)
 
     def notional(self) -> Floats:
         """Return the exposure in the units that the legs are stated per."""
@@ -87,10 +73,45 @@ class PairBook:
         """Turn the legs' value into f, a share of the exposure."""
         return np.where(self.rows["owes_local"], value, value / self.rate(market))
 
+    def spots(self, market: Market) -> Floats:
+        """Return the local price of each loan's own currency."""
+        codes, currencies = self._currencies
+        return market.prices(currencies)[codes]
+
     def where(self, chosen: pd.Series) -> "PairBook":
         at = np.flatnonzero(chosen)
         rows, debts = self.rows.iloc[at], self.debts.iloc[at]
-        return replace(self, rows=rows, debts=debts, schedule=self.schedule[at])
+        return replace(self, rows=rows, debts=debts, whole=self.whole[at], capped=self.capped[at])
+
+    def to_stress(self, times: int) -> "PairBook":
+        """Return the same book, with a price table if so many stresses make one worth building."""
+        return replace(self, capped=Maturities.of(self.capped.schedule, times))
+
+    # Every scenario and model needs these again.
+    @cached_property
+    def _earners(self) -> Loans:
+        """The loans with only the legs that no market moves."""
+        rows, legs = self.rows, earners_legs(self.rows, self.assumed_tolerances)
+        is_first_kind = ~rows["is_put"] & (rows["tolerance_source"] != "costs")
+        return Loans(
+            legs.scaled(self._unhedged[legs.loan]),
+            self.schedule,
+            asset_volatility=rows["asset_volatility"].where(is_first_kind).fillna(0).to_numpy(),
+            asset_correlation=rows["asset_fx_correlation"].fillna(0).to_numpy(),
+            income_growth=rows["growth"].to_numpy(),
+        )
+
+    @cached_property
+    def _traders(self) -> Traders:
+        return Traders.among(self.rows, self.debts, self.local)
+
+    @cached_property
+    def _unhedged(self) -> Floats:
+        return 1 - self.rows["hedged_share"].fillna(0).to_numpy()
+
+    @cached_property
+    def _currencies(self) -> tuple[np.ndarray, Iterable[str]]:
+        return self.rows["currency"].factorize()
 
 
 @once_a_run
@@ -103,24 +124,19 @@ def pair_books(run: RunContext) -> list[PairBook]:
 
 def grouped_by_pair(run: RunContext, loans: pd.DataFrame, book: pd.DataFrame) -> list[PairBook]:
     """Prepare these mismatched loans. Their borrowers' debts are those in `book`."""
-    books = []
+    books, settings = [], run.settings.mismatch
     for _, rows in loans.groupby(["risk_currency", "quote"]):
         base, quote = rows["risk_currency"].iat[0], rows["quote"].iat[0]
         for currency in (base, quote):
             Market(run).spot(currency)
-        debts = debts_by_currency(book, rows["obligor_id"])
+        debts = debts_by_currency(book, rows)
         rows = with_strikes(run, rows, debts, base, quote)
         schedule = _schedule(run, rows)
-        caps = (None, run.settings.mismatch.horizon_days)
-        tables = {cap: _table_years(replace(schedule, cap_days=cap)) for cap in caps}
-        books.append(PairBook(base, quote, rows, debts, schedule, tables))
+        whole = Maturities.of(schedule)
+        capped = Maturities.of(replace(schedule, cap_days=settings.horizon_days))
+        local, assumed = run.settings.bank.currency, settings.assumed_tolerances
+        books.append(PairBook(base, quote, local, rows, debts, whole, capped, assumed))
     return books
-
-
-def _table_years(schedule: Schedule) -> float | None:
-    if schedule.distinct_payments.sum() < WORTH_A_TABLE:
-        return None
-    return float(schedule.capped_days.max()) / DAYS_PER_YEAR
 
 
 def _schedule(run: RunContext, rows: pd.DataFrame) -> Schedule:

@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 
+from ...models.arrays import Floats, floats
 from ...models.mismatch.valuation import loan_values
 from ...warehouse.tables.mismatch import LOAN_STRESS, MISMATCH_PARAMETERS, MISMATCH_STRESS
 from ..analysis import Analysis, Tables
@@ -14,46 +16,64 @@ from .parameters import MODEL_NAMES, pricing
 from .scenarios import scenario_markets
 from .valuation import book_parts
 
+_IDS = ["loan_id", "obligor_id", "currency"]
 _AMOUNTS = ["value_ccy", "shortfall_ccy", "loss"]
 
 
-def stressed_loans(market: Market, books: Sequence[PairBook], model: str) -> pd.DataFrame:
-    """Return each loan's ids, currency, `value_ccy`, `shortfall_ccy` and `loss`."""
-    if not books:
-        return pd.DataFrame(columns=["loan_id", "obligor_id", "currency", *_AMOUNTS])
-    return pd.concat([_stressed(market, book, model) for book in books]).sort_index()
+class LoanListing:
+    """Names the columns of `stressed_amounts`, and puts them in the loan book's order."""
+
+    def __init__(self, books: Sequence[PairBook]) -> None:
+        ids = pd.concat([book.rows[_IDS] for book in books] or [pd.DataFrame(columns=_IDS)])
+        self._order = np.argsort(ids.index, kind="stable")
+        self._ids = ids if ids.index.is_monotonic_increasing else ids.iloc[self._order]
+        self._codes, self._currencies = self._ids["currency"].factorize(sort=True)
+
+    def by_loan(self, amounts: Floats) -> pd.DataFrame:
+        return self._ids.assign(**dict(zip(_AMOUNTS, amounts[:, self._order], strict=True)))
+
+    def by_currency(self, amounts: Floats) -> pd.DataFrame:
+        sums = [np.bincount(self._codes, each[self._order]) for each in amounts]
+        index = pd.Index(self._currencies, name="currency")
+        return pd.DataFrame(floats(sums).T, index=index, columns=_AMOUNTS)
 
 
-def _stressed(market: Market, book: PairBook, model: str) -> pd.DataFrame:
-    rows = book.rows
-    loans = book.loans(market, cap_days=market.run.settings.mismatch.horizon_days)
-    share = book.share(loan_values(loans, pricing(market, book, model)).value, market)
-    shortfall = rows["exposure_ccy"] * share - rows["provision"].fillna(0)
-    return rows[["loan_id", "obligor_id", "currency"]].assign(
-        value_ccy=rows["exposure_ccy"] * share,
-        shortfall_ccy=shortfall,
-        loss=shortfall.clip(lower=0) * market.spots(rows["currency"]),
-    )
+def stressed_amounts(market: Market, books: Sequence[PairBook], model: str) -> Floats:
+    """Return the rows `value_ccy`, `shortfall_ccy` and `loss`, with a column a loan."""
+    nothing = np.empty((len(_AMOUNTS), 0))
+    return np.hstack([nothing, *(_stressed(market, book, model) for book in books)])
 
 
-def _under_each_model(
-    run: RunContext, part: tuple[Shock, list[PairBook]]
-) -> dict[str, pd.DataFrame]:
+def losses_by_borrower(loans: pd.DataFrame) -> pd.Series:
+    """Add up the rows of `LoanListing.by_loan` that lose anything."""
+    losers = loans.loc[loans["loss"] > 0, ["obligor_id", "loss"]]
+    return losers.groupby("obligor_id", sort=False)["loss"].sum()
+
+
+def _stressed(market: Market, book: PairBook, model: str) -> Floats:
+    values = loan_values(book.loans(market, capped=True), pricing(market, book, model))
+    value = book.rows["exposure_ccy"].to_numpy() * book.share(values.value, market)
+    shortfall = value - np.nan_to_num(book.rows["provision"].to_numpy())
+    return np.array([value, shortfall, np.maximum(shortfall, 0) * book.spots(market)])
+
+
+def _under_each_model(run: RunContext, part: tuple[Shock, list[PairBook]]) -> dict[str, Floats]:
     shock, books = part
-    return {model: stressed_loans(Market(run, shock), books, model) for model in MODEL_NAMES}
+    return {model: stressed_amounts(Market(run, shock), books, model) for model in MODEL_NAMES}
 
 
 def _compute(run: RunContext) -> Tables:
+    listing = LoanListing([book for books in book_parts(run) for book in books])
     by_loan, by_currency = [], []
     for scenario, market in scenario_markets(run).items():
         parts = run.map(_under_each_model, [(market.shock, books) for books in book_parts(run)])
         for model in MODEL_NAMES:
-            loans = pd.concat([part[model] for part in parts]).sort_index()
-            totals = loans.groupby("currency", as_index=False)[_AMOUNTS].sum()
-            by_currency.append(totals.assign(scenario=scenario, model=model))
+            amounts = np.hstack([part[model] for part in parts])
+            by_currency.append(listing.by_currency(amounts).assign(scenario=scenario, model=model))
             if model == run.settings.mismatch.model:
-                by_loan.append(loans.drop(columns="obligor_id").assign(scenario=scenario))
-    return {LOAN_STRESS: pd.concat(by_loan), MISMATCH_STRESS: pd.concat(by_currency)}
+                loans = listing.by_loan(amounts).drop(columns="obligor_id")
+                by_loan.append(loans.assign(scenario=scenario))
+    return {LOAN_STRESS: pd.concat(by_loan), MISMATCH_STRESS: pd.concat(by_currency).reset_index()}
 
 
 ANALYSIS = Analysis(

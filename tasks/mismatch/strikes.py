@@ -5,16 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ...models.arrays import Floats, Integers
+from ...models.arrays import Floats
 from ...models.market.curves import DAYS_PER_YEAR
 from ...models.mismatch.payoff import (
     Legs,
     breakeven_rate,
     earner_legs,
-    exporter_legs,
-    importer_legs,
 )
 from ..context import RunContext
+from ..inputs.book import looked_up
 from ..inputs.market import Market
 from .anchors import anchors
 from .classification import COST_KINDS, PUT_KINDS, first_that_holds
@@ -22,13 +21,18 @@ from .classification import COST_KINDS, PUT_KINDS, first_that_holds
 _FROM_ANCHOR = ("max_depreciation", "rating", "segment", "assumed")
 
 
-def debts_by_currency(book: pd.DataFrame, borrowers: pd.Series) -> pd.DataFrame:
-    """Return what each of these borrowers owes: a row each, and a column a currency."""
-    numbers, ids = pd.concat([book["obligor_id"], borrowers]).factorize()
+def debts_by_currency(book: pd.DataFrame, loans: pd.DataFrame) -> pd.DataFrame:
+    """Return what each loan's borrower owes in `book`, by currency, if its strike may need it."""
+    needed = np.flatnonzero(loans["kind"].isin(COST_KINDS) | loans["debt_capacity"].notna())
     column, currencies = book["currency"].factorize(sort=True)
-    owed = np.zeros((len(ids), len(currencies)))
-    np.add.at(owed, (numbers[: len(book)], column), book["balance"].clip(lower=0).to_numpy())
-    return pd.DataFrame(owed[numbers[len(book) :]], index=borrowers.index, columns=currencies)
+    debts = np.zeros((len(loans), len(currencies)))
+    if needed.size:
+        borrowers = pd.concat([book["obligor_id"], loans["obligor_id"].iloc[needed]])
+        numbers, ids = borrowers.factorize()
+        owed = np.zeros((len(ids), len(currencies)))
+        np.add.at(owed, (numbers[: len(book)], column), book["balance"].clip(lower=0).to_numpy())
+        debts[needed] = owed[numbers[len(book) :]]
+    return pd.DataFrame(debts, index=loans.index, columns=currencies)
 
 
 def with_strikes(
@@ -36,8 +40,8 @@ def with_strikes(
 ) -> pd.DataFrame:
     """Add `is_put`, `tolerance_source`, the anchor, `growth` and today's `strike`."""
     settings = run.settings.mismatch
-    by_rating = loans["rating"].map(settings.rating_tolerances).astype(float)
-    by_segment = loans["segment"].map(settings.segment_tolerances).astype(float)
+    by_rating = looked_up(loans["rating"], settings.rating_tolerances)
+    by_segment = looked_up(loans["segment"], settings.segment_tolerances)
     sources = {
         "costs": loans["kind"].isin(COST_KINDS),
         "breakeven_rate": loans["breakeven_rate"].notna(),
@@ -108,47 +112,18 @@ def earners_legs(loans: pd.DataFrame, assumed: Sequence[float]) -> Legs:
     return Legs.joined(parts)
 
 
-def traders_legs(market: Market, loans: pd.DataFrame, debts: pd.DataFrame, at: Integers) -> Legs:
-    """Return exporters' and importers' legs. Their debts in other currencies move with rates."""
-    assets, debt = _assets_and_debt(market, loans, debts)
-    imports = loans["owes_local"].to_numpy()
-    costs = np.where(imports, loans["foreign_costs"], loans["local_costs"])
-    return Legs.joined(
-        [
-            legs_of(at[chosen], assets[chosen], debt[chosen], costs[chosen])
-            for legs_of, chosen in ((exporter_legs, ~imports), (importer_legs, imports))
-        ]
-    )
-
-
 def _from_capacity(market: Market, loans: pd.DataFrame, debts: pd.DataFrame, quote: str) -> Floats:
     """K is capacity over foreign debt (eq. 2), or local debt over a foreign earner's capacity."""
     capacity = loans["debt_capacity"].to_numpy()
     income_unit = market.spots(loans["income_currency"].fillna(quote)).to_numpy() / market.spot(
         quote
     )
-    column = debts.columns.get_indexer(pd.Index(loans["currency"]))
-    foreign_debt = debts.to_numpy()[np.arange(len(loans)), column]
+    codes, owed_in = loans["currency"].factorize()
+    foreign_debt = debts[owed_in].to_numpy()[np.arange(len(loans)), codes]
     local = [name for name in debts.columns if not market.run.settings.bank.is_foreign(name)]
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.where(
             loans["owes_local"],
-            _in_local_money(debts[local], market) / capacity,
+            debts[local].to_numpy() @ market.prices(local) / capacity,
             capacity * income_unit / foreign_debt,
         )
-
-
-def _assets_and_debt(
-    market: Market, loans: pd.DataFrame, debts: pd.DataFrame
-) -> tuple[Floats, Floats]:
-    """Return both in an exporter's foreign currency, or an importer's local money."""
-    income_unit = market.spots(loans["income_currency"].fillna(market.run.settings.bank.currency))
-    income_unit = income_unit.to_numpy()
-    unit = np.where(loans["owes_local"], income_unit, 1.0)
-    lent = _in_local_money(debts, market) / income_unit
-    debt = np.where(loans["debt"] > 0, loans["debt"], lent)
-    return loans["assets"].to_numpy() * unit, np.where(debt > 0, debt, 1.0) * unit
-
-
-def _in_local_money(debts: pd.DataFrame, market: Market) -> Floats:
-    return debts.to_numpy() @ np.array([market.spot(str(currency)) for currency in debts.columns])

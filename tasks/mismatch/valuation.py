@@ -1,5 +1,7 @@
 """The mismatched book today: loan by loan, under each model, and against what is held for it."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -103,12 +105,18 @@ def _by_source(run: RunContext, loans: pd.DataFrame) -> pd.DataFrame:
 
 def _assuming(run: RunContext, tolerance: float) -> float:
     """Return the value of the loans with no known tolerance, if they all had this one."""
-    books = [book.where(book.rows["tolerance_source"] == "assumed") for book in pair_books(run)]
-    return sum(
-        value_and_delta(run, book, run.settings.mismatch.model, [tolerance])["value"].sum()
-        for book in books
-        if not book.rows.empty
-    )
+    model = run.settings.mismatch.model
+    books = [replace(book, assumed_tolerances=[tolerance]) for book in _without_tolerance(run)]
+    return sum(value_and_delta(run, book, model)["value"].sum() for book in books)
+
+
+@once_a_run
+def _without_tolerance(run: RunContext) -> list[PairBook]:
+    return [
+        book.where(is_assumed)
+        for book in pair_books(run)
+        if (is_assumed := book.rows["tolerance_source"] == "assumed").any()
+    ]
 
 
 ANALYSIS = Analysis(

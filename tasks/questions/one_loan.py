@@ -16,7 +16,7 @@ from ..mismatch.loan_values import value_and_delta, valued_loans
 from ..mismatch.pair_books import PairBook, grouped_by_pair
 from ..mismatch.parameters import MODEL_NAMES, PairModel, pair_models, pricing
 from ..mismatch.scenarios import scenario_markets
-from ..mismatch.stress import stressed_loans
+from ..mismatch.stress import LoanListing, stressed_amounts
 from ..validation.usability import place
 
 
@@ -107,7 +107,9 @@ def _option(run: RunContext, pair: PairBook, model: str) -> OptionAccount:
             name: float(value_and_delta(run, pair, name)["value"].sum()) for name in MODEL_NAMES
         },
         stress=pd.concat(
-            stressed_loans(market, [pair], model).assign(scenario=name, rate=pair.rate(market))
+            LoanListing([pair])
+            .by_loan(stressed_amounts(market, [pair], model))
+            .assign(scenario=name, rate=pair.rate(market))
             for name, market in scenario_markets(run).items()
         ),
     )

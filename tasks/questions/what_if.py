@@ -7,16 +7,15 @@ from typing import Any
 import pandas as pd
 
 from ...settings.sections.stress import NO_SHOCK, REPORTED_SCENARIO, Scenario
-from ...warehouse.datasets import BALANCE
+from ...warehouse.datasets import BALANCE, FX
 from ..capital.capital_stress import NO_LOSSES, capital_row
 from ..context import RunContext
-from ..inputs.fixings import screened_fixings
 from ..inputs.market import Market
 from ..mismatch.pair_books import pair_books
 from ..mismatch.scenarios import exposed_currencies, shocked_market
-from ..mismatch.stress import stressed_loans
+from ..mismatch.stress import LoanListing, losses_by_borrower, stressed_amounts
 
-_BORROWERS_LISTED = 5
+_LISTED = 5
 
 
 @dataclass(frozen=True)
@@ -32,32 +31,23 @@ class WhatIf:
 
 
 def what_if(run: RunContext, scenario: Scenario, model: str) -> WhatIf:
-    # Reading, screening and the compiled code all let go of the interpreter's lock.
+    # Reading and the compiled code let go of the interpreter's lock.
     with ThreadPoolExecutor() as threads:
-        threads.submit(screened_fixings, run)
+        threads.submit(run.rows, FX)
         today, shocked = Market(run), shocked_market(run, scenario)
         markets, books = {NO_SHOCK.name: today, scenario.name: shocked}, pair_books(run)
-        stressed = threads.map(
-            lambda market: stressed_loans(market, books, model), markets.values()
-        )
-        loans = dict(zip(markets, stressed, strict=True))
+        stressed = threads.map(lambda one: stressed_amounts(one, books, model), markets.values())
+        listing, amounts = LoanListing(books), dict(zip(markets, stressed, strict=True))
+    totals = {name: listing.by_currency(each) for name, each in amounts.items()}
     capital = []
     if run.has(BALANCE):
         capital = [capital_row(REPORTED_SCENARIO, today, NO_LOSSES)] + [
-            capital_row(name, market, loans[name].groupby("currency")["loss"].sum())
-            for name, market in markets.items()
+            capital_row(name, market, totals[name]["loss"]) for name, market in markets.items()
         ]
-    hit = loans[scenario.name]
-    by_borrower = (
-        hit[hit["loss"] > 0]
-        .groupby("obligor_id", sort=False)["loss"]
-        .sum()
-        .astype(float)
-        .nlargest(_BORROWERS_LISTED)
-    )
+    largest = losses_by_borrower(listing.by_loan(amounts[scenario.name])).nlargest(_LISTED)
     return WhatIf(
         rates={name: (today.spot(name), shocked.spot(name)) for name in exposed_currencies(run)},
         capital=capital,
-        by_currency=hit.groupby("currency")[["value_ccy", "shortfall_ccy", "loss"]].sum(),
-        largest_losses={str(name): loss for name, loss in by_borrower.items()},
+        by_currency=totals[scenario.name],
+        largest_losses={str(name): loss for name, loss in largest.items()},
     )

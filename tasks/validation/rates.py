@@ -9,7 +9,7 @@ import pandas as pd
 from ..context import RunContext
 from ..inputs.book import held_currencies
 from ..inputs.calendar import business_days
-from ..inputs.fixings import pair_history, rate_history, route, screened_fixings
+from ..inputs.fixings import pair_history, rate_history, route, screened_pair
 from ..inputs.market import latest_curve_points, latest_fixing
 
 _LISTED = 3
@@ -52,18 +52,15 @@ def fixing_gaps(run: RunContext) -> Iterator[str]:
 
 
 def doubtful_fixings(run: RunContext) -> Iterator[str]:
-    findings = screened_fixings(run).findings
     starts = {
         frozenset(pair): pair_history(run, *pair).index[-run.settings.market.window - 1 :][0]
         for currency in held_currencies(run)
         for pair in route(run, currency)
     }
-    for _, rows in findings.groupby(["base", "quote", "status"]):
-        base, quote, status = rows[["base", "quote", "status"]].iloc[0]
-        if (start := starts.get(frozenset((base, quote)))) is None:
-            continue
-        rows = rows[rows["date"] >= start].sort_values("date", ascending=False)
-        if not rows.empty:
+    for pair in sorted(starts, key=sorted):
+        findings = screened_pair(run, pair).findings
+        recent = findings[findings["date"] >= starts[pair]].sort_values("date", ascending=False)
+        for (base, quote, status), rows in recent.groupby(["base", "quote", "status"]):
             latest = "; ".join(
                 f"{day.date()} ({reason})"
                 for day, reason in zip(rows["date"][:_LISTED], rows["reason"], strict=False)
