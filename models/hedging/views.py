@@ -5,7 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats, checked
+from ..arrays import Booleans, Floats, checked
+
+_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +32,7 @@ def black_litterman(
 
     `picks` has a row a view. `view_variance` is Ω, its diagonal or one number for all; by default
     the diagonal of τPΣPᵀ. This form inverts neither Σ nor Ω, so pegs and certain views are allowed.
+    A view on a portfolio with no variance changes nothing.
     """
     sigma = np.atleast_2d(checked("covariance", covariance))
     assets = len(sigma)
@@ -51,8 +54,27 @@ def black_litterman(
         omega = np.diag(_one_each("view_variance", omega, len(p)))
     if view_variance is not None:
         checked("view_variance", omega.diagonal(), at_least=0)
-    gain = doubt @ p.T @ np.linalg.pinv(in_views + omega, hermitian=True)
+    sizes = _uncancelled(doubt, p) + omega.diagonal()
+    gain = doubt @ p.T @ _inverse(in_views + omega, sizes)
     return Posterior(pi + gain @ (q - p @ pi), sigma + doubt - gain @ p @ doubt)
+
+
+def is_riskless(covariance: Floats, picks: Floats) -> Booleans:
+    """Say which views are on a portfolio that cannot move, such as one peg against another."""
+    return ((picks @ covariance) * picks).sum(axis=1) <= _ROUNDING * _uncancelled(covariance, picks)
+
+
+def _uncancelled(covariance: Floats, picks: Floats) -> Floats:
+    """Return each view's variance if no term offset another: the scale of its rounding."""
+    return ((np.abs(picks) @ np.abs(covariance)) * np.abs(picks)).sum(axis=1)
+
+
+def _inverse(matrix: Floats, sizes: Floats) -> Floats:
+    """A pseudo-inverse. `pinv` judges rounding by the matrix itself, which may be nothing else."""
+    units = np.sqrt(np.where(sizes > 0, sizes, 1.0))
+    values, vectors = np.linalg.eigh(matrix / np.outer(units, units))
+    kept = vectors[:, values > _ROUNDING] / units[:, None]
+    return kept / values[values > _ROUNDING] @ kept.T
 
 
 def _one_each(name: str, values: ArrayLike, count: int) -> Floats:

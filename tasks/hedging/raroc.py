@@ -10,6 +10,7 @@ from ...models.credit.distribution import LossDistribution
 from ...models.crisis.allocation import mean_at_var, weighted_mean
 from ...models.hedging import black_litterman
 from ...models.hedging.optimiser import Limit, Measure, Problem
+from ...models.hedging.views import is_riskless
 from ...warehouse.tables.crisis import ECONOMIC_CAPITAL
 from ..analysis import Skipped
 from ..capital.balance_sheet import balance_sheet
@@ -73,6 +74,8 @@ def expected_returns(run: RunContext) -> Floats:
         [weighted_mean(years.probabilities * one, surprises) for one in surprises.T]
     )
     picks = floats([[view.currencies.get(c, 0.0) for c in currencies] for view in settings.views])
+    for number in np.flatnonzero(is_riskless(covariance, picks)) + 1:
+        run.warn("hedging", f"view {number} of hedging.views is ignored: its currencies are pegged")
     variances = [
         max(settings.tau * pick @ covariance @ pick, 0.0)
         if view.variance is None

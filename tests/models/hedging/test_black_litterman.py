@@ -39,6 +39,20 @@ def test_a_certain_view_on_one_of_two_pegged_currencies_moves_both():
     assert posterior.mean == pytest.approx([0.1, 0.1])
 
 
+@pytest.mark.parametrize("variance", [None, 0])
+@pytest.mark.parametrize("pick", [[3, -1, 0], [0.7, 0, -1], [0, 7, -30]])
+def test_a_view_on_a_portfolio_that_cannot_move_changes_nothing(pick, variance):
+    pegged = np.outer([0.1, 0.3, 0.07], [0.1, 0.3, 0.07])
+    posterior = black_litterman(pegged, 0.03, pick, 0.02, view_variance=variance)
+    assert posterior.mean == pytest.approx([0.03] * 3)
+    assert posterior.covariance == pytest.approx(1.05 * pegged)
+
+
+def test_a_view_counts_however_calm_its_currency_is_beside_another():
+    posterior = black_litterman(np.diag([1.0, 1e-18]), 0.0, np.eye(2), [0.1, 0.02])
+    assert posterior.mean == pytest.approx([0.05, 0.01])
+
+
 def test_without_views_the_prior_stands():
     assert black_litterman(COVARIANCE, PRIOR, [], []).mean == pytest.approx(PRIOR)
 

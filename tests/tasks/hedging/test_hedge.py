@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from bank import TODAY, fixings, in_days, loan, walk
 from mismatched import balance
@@ -22,6 +23,17 @@ def still(bank, rows, settings="", head=""):
         {settings}"""
     )
     bank.load("fx", fixings([1.0] * 300))
+    bank.load("balance", balance(*rows))
+    return bank
+
+
+def pegged(bank, rows, settings):
+    """The same, with a euro that has always cost 1 too."""
+    bank.configure(
+        "[inputs]\npinned_rates = { UYU = 0.0, USD = 0.0, EUR = 0.0 }\n"
+        f"[crisis]\nscenarios = 2000\n{settings}"
+    )
+    bank.load("fx", pd.concat([fixings([1.0] * 300, base) for base in ("USD", "EUR")]))
     bank.load("balance", balance(*rows))
     return bank
 
@@ -203,3 +215,10 @@ def test_a_view_on_a_currency_that_is_not_held_is_not_dropped_in_silence(bank):
     results = still(bank, SHORT_100, RAROC + view).analyse()
     assert results["hedge_summary"].status.to_dict() == {"ratio": "optimal", "raroc": "skipped"}
     assert "hedging.views names EUR" in results.warnings
+
+
+def test_a_view_on_one_peg_against_another_is_not_dropped_in_silence(bank):
+    view = "[[hedging.views]]\ncurrencies = { EUR = 1, USD = -1 }\nexpected_return = 0.1"
+    results = pegged(bank, [*SHORT_100, ("EUR", 30, 30, 1)], RAROC + view).analyse()
+    assert results["hedge_returns"].expected_return.tolist() == pytest.approx([0, 0])
+    assert "view 1 of hedging.views is ignored" in results.warnings
