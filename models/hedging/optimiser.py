@@ -8,7 +8,7 @@ the tangents (Dinkelbach). That x is measured exactly, and adds its own. All is 
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -65,7 +65,23 @@ class _Trial(NamedTuple):
 
 
 def best_trades(problem: Problem) -> Solution:
-    trials, converged = [_tried(problem, np.zeros_like(problem.spreads))], False
+    """A negative ratio rises with its denominator, which would reward risk. So where no choice
+    makes every numerator positive, the denominators are held where they are with no trade.
+    """
+    nothing = np.zeros_like(problem.spreads)
+    found = _search(problem, nothing)
+    if found.trades is None or problem.numerators(found.trades).min() > 0:
+        return found
+    sizes, slopes = problem.denominators(nothing)
+    held = problem.scale * sizes / sizes.max(), np.zeros_like(slopes)
+    least_loss = _search(replace(problem, denominators=lambda _: held), found.trades)
+    if least_loss.trades is None or problem.numerators(least_loss.trades).min() <= 0:
+        return least_loss
+    return _search(problem, least_loss.trades)
+
+
+def _search(problem: Problem, start: Floats) -> Solution:
+    trials, converged = [_tried(problem, start)], False
     while not converged and len(trials) < _MOST_ROUNDS:
         leader = _best(trials) or trials[-1]
         if (step := _next_trades(problem, trials, leader)) is None:

@@ -46,7 +46,8 @@ def compute(run: RunContext) -> Tables:
 
     hedges, summaries, figures = [], [], []
     for objective, problem in problems.items():
-        solution, note = _solved(objective, problem)
+        solution = best_trades(problem)
+        note = _note(objective, problem, solution.trades)
         summary = {"objective": objective, "note": note} | _summary(run, problem, solution)
         if summary["status"] != "optimal":
             run.warn(
@@ -69,18 +70,10 @@ def compute(run: RunContext) -> Tables:
     }
 
 
-def _solved(objective: str, problem: Problem) -> tuple[Solution, str | None]:
-    """A loss over capital improves as capital grows, so a loss is itself made least."""
-    solution = best_trades(problem)
-    if (
-        objective == "ratio"
-        or solution.trades is None
-        or problem.numerators(solution.trades)[0] > 0
-    ):
-        return solution, None
-    fixed = np.array([problem.scale]), np.zeros_like(problem.gains)
-    least_loss = best_trades(replace(problem, denominators=lambda _: fixed))
-    return least_loss, "no choice within the limits leaves a profit: this one loses least"
+def _note(objective: str, problem: Problem, trades: Floats | None) -> str | None:
+    if objective == "raroc" and trades is not None and problem.numerators(trades)[0] <= 0:
+        return "no choice within the limits leaves a profit: this one loses least"
+    return None
 
 
 def _summary(run: RunContext, problem: Problem, solution: Solution) -> dict[str, Any]:

@@ -222,3 +222,21 @@ def test_a_view_on_one_peg_against_another_is_not_dropped_in_silence(bank):
     results = pegged(bank, [*SHORT_100, ("EUR", 30, 30, 1)], RAROC + view).analyse()
     assert results["hedge_returns"].expected_return.tolist() == pytest.approx([0, 0])
     assert "view 1 of hedging.views is ignored" in results.warnings
+
+
+def test_a_profit_beyond_a_loss_is_found_and_not_called_a_loss(bank):
+    """Buying x leaves 1 − 5 + 0.03x, so a profit only from 133. Long, capital is (x − 100)/21:
+    RAROC is 21·(0.03 − 1/(x − 100)), and rises until the bound stops it at 310."""
+    view = "[[hedging.views]]\ncurrencies = { USD = 1 }\nexpected_return = 0.1"
+    settings = "expected_profit = 1\nspread = 0.02\ncurrency.USD.max_buy = 310\n"
+    results = still(bank, SHORT_100, f"[hedging]\n{settings}{view}").analyse()
+    assert results["hedge_effect"].after["raroc", "raroc"] == pytest.approx(0.63 - 0.1)
+    assert results["hedge_summary"].isna().note["raroc"]
+
+
+def test_an_insolvent_bank_does_not_flatter_its_ratio_by_taking_on_a_charge(bank):
+    """Capital is −50 and RWA 1,000, of which 600 is foreign: selling 30 holds the ratio still.
+    Buying euros against dollars would only swell RWA."""
+    rows = ("USD", 300, 300, 1), ("EUR", 300, 300, 1), ("UYU", 400, 450, 1)
+    trades = pegged(bank, rows, "[capital]\ncharge_in_rwa = true").analyse()["hedge"].trade_ccy
+    assert (trades.sum(), trades.abs().sum()) == pytest.approx((-30, 30))
