@@ -5,9 +5,12 @@
 Denominators and limited figures are convex, or nearly, so their tangents bound them from below
 (Kelley). With λ the best ratio so far, a linear programme finds the x that most exceeds it on
 the tangents (Dinkelbach). That x is measured exactly, and adds its own. All is in local money.
+
+A simulated VaR has bumps, where a tangent can hide a better x or every allowed one. So such a
+problem is also scanned along lines through the answer, and solved afresh from any better point.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -18,7 +21,10 @@ from ..arrays import Floats
 Measure = Callable[[Floats], tuple[Floats, Floats]]
 """Gives some figures at x, and their gradients, a row each."""
 
-_MOST_ROUNDS = 100
+_MOST_ROUNDS, _MOST_SCANS = 100, 8
+_ACROSS = np.linspace(0, 1, 17)  # as shares of a scanned line, as are the next
+_NEARBY = np.outer([-1, 1], 0.5 ** np.arange(5, 11)).ravel()
+_WORTH_A_MOVE = 1e-3  # of the ratio: less is the simulation's noise
 _NOTHING = 1e-10  # as a share of the problem's scale
 _INSIDE = 1e-8  # aim this share inside a limit, so that rounding cannot breach it
 _RELUCTANCE = 1e-7  # among equal hedges, take the smallest, in the currencies with most room
@@ -45,6 +51,8 @@ class Problem:
     limits: Sequence[Limit]
     scale: float
     """The size of the bank, which tolerances are shares of."""
+    is_convex: bool = True
+    """Whether the denominators and the limited figures all are."""
 
     def numerators(self, trades: Floats) -> Floats:
         return self.base + self.gains @ trades - self.spreads @ np.abs(trades)
@@ -81,6 +89,36 @@ def best_trades(problem: Problem) -> Solution:
 
 
 def _search(problem: Problem, start: Floats) -> Solution:
+    found = _follow_tangents(problem, start)
+    if problem.is_convex:
+        return found
+    for _ in range(_MOST_SCANS):
+        centre, to_beat = start, -np.inf
+        if found.trades is not None:
+            centre, ratio = found.trades, _ratio(problem, found.trades)
+            to_beat = ratio + _WORTH_A_MOVE * abs(ratio) + _tie(ratio)
+        allowed = [trades for trades in _scanned(problem, centre) if _is_allowed(problem, trades)]
+        rival = max(allowed, key=lambda trades: _ratio(problem, trades), default=None)
+        if rival is None or _ratio(problem, rival) <= to_beat:
+            return found
+        found = _follow_tangents(problem, rival)
+    return found._replace(converged=False)
+
+
+def _scanned(problem: Problem, centre: Floats) -> Iterator[Floats]:
+    """Vary each trade alone, and against the one with most room: currencies move together."""
+    each, room = np.eye(len(centre)), problem.max_buy + problem.max_sell
+    main = int(room.argmax())
+    for line in (*each, *np.delete(each - each[main], main, axis=0)):
+        moves = line != 0
+        ends = (np.array([-problem.max_sell, problem.max_buy]) - centre)[:, moves] / line[moves]
+        low, high = ends.min(axis=0).max(), ends.max(axis=0).min()
+        steps = np.append(low + (high - low) * _ACROSS, (high - low) * _NEARBY)
+        for step in np.unique(steps.clip(low, high)):
+            yield np.clip(centre + step * line, -problem.max_sell, problem.max_buy) + 0.0
+
+
+def _follow_tangents(problem: Problem, start: Floats) -> Solution:
     trials, converged = [_tried(problem, start)], False
     while not converged and len(trials) < _MOST_ROUNDS:
         leader = _best(trials) or trials[-1]
@@ -99,12 +137,19 @@ def _search(problem: Problem, start: Floats) -> Solution:
 def _tried(problem: Problem, trades: Floats) -> _Trial:
     denominators = problem.denominators(trades)
     limited = [limit.measure(trades) for limit in problem.limits]
-    is_allowed = all(
-        values.max() <= (limit.most or _NOTHING * problem.scale)
-        for limit, (values, _) in zip(problem.limits, limited, strict=True)
-    )
     ratio = float((problem.numerators(trades) / denominators[0]).min())
-    return _Trial(trades, denominators, limited, ratio, is_allowed)
+    return _Trial(trades, denominators, limited, ratio, _is_allowed(problem, trades))
+
+
+def _ratio(problem: Problem, trades: Floats) -> float:
+    return float((problem.numerators(trades) / problem.denominators(trades)[0]).min())
+
+
+def _is_allowed(problem: Problem, trades: Floats) -> bool:
+    return all(
+        limit.measure(trades)[0].max() <= (limit.most or _NOTHING * problem.scale)
+        for limit in problem.limits
+    )
 
 
 def _best(trials: Sequence[_Trial]) -> _Trial | None:

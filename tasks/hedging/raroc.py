@@ -6,9 +6,9 @@ from functools import cache
 import numpy as np
 
 from ...models.arrays import Floats, floats
-from ...models.credit.distribution import LossDistribution
-from ...models.crisis.allocation import mean_at_var, weighted_mean
+from ...models.crisis.allocation import weighted_mean
 from ...models.hedging import black_litterman
+from ...models.hedging.hedged_var import hedged_var
 from ...models.hedging.optimiser import Limit, Measure, Problem
 from ...models.hedging.views import is_riskless
 from ...warehouse.tables.crisis import ECONOMIC_CAPITAL
@@ -50,11 +50,8 @@ def _hedged_var(run: RunContext, loss: Loss, less: float) -> Measure:
 
     @cache
     def measure(*trades: float) -> tuple[Floats, Floats]:
-        total = loss.distribution
-        if any(trades):
-            hedged = total.losses + np.einsum("sk,k->s", lost, floats(trades))
-            total = LossDistribution(hedged, total.probabilities)
-        return floats([total.var(confidence) - less]), mean_at_var(total, lost, confidence)[None]
+        var, slopes = hedged_var(loss.distribution, lost, floats(trades), confidence)
+        return floats([var - less]), slopes[None]
 
     return lambda trades: measure(*trades)
 
@@ -128,4 +125,5 @@ def raroc_problem(run: RunContext) -> Problem:
         gains=floats([forwards.delta * beyond_forwards[forwards.columns]]),
         denominators=capital,
         limits=[*ratios.limits, *limits],
+        is_convex=False,
     )

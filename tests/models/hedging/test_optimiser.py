@@ -68,3 +68,24 @@ def test_of_equally_good_hedges_the_smallest_is_taken():
 
 def test_a_limit_that_no_trade_can_keep_gives_no_trade():
     assert best_trades(replace(PROBLEM, limits=[Limit("risk", risk, 4.9)])).trades is None
+
+
+def two_valleys(trades):
+    """10 at 0 and 4 at 60, with a ridge between them."""
+    away = trades[0] - np.array([0, 60])
+    heights = np.array([10, 4]) + np.abs(away) / 2
+    return heights.min(keepdims=True), np.array([[np.sign(away[heights.argmin()]) / 2, 0]])
+
+
+BUMPY = replace(PROBLEM, gains=np.zeros((1, 2)), denominators=two_valleys, is_convex=False)
+
+
+def test_a_deeper_valley_beyond_a_ridge_is_found():
+    assert best_trades(BUMPY).trades == pytest.approx([60, 0], abs=1e-6)
+
+
+def test_a_limit_that_is_kept_only_beyond_a_ridge_is_not_called_infeasible():
+    """It holds from 50 to 70, and the nearest is the cheapest."""
+    flat = np.ones(1), np.zeros((1, 2))
+    problem = replace(BUMPY, denominators=lambda _: flat, limits=[Limit("var", two_valleys, 9)])
+    assert best_trades(problem).trades == pytest.approx([50, 0], abs=1e-4)

@@ -5,6 +5,7 @@ from bank import TODAY, fixings, in_days, loan, walk
 from mismatched import balance
 
 from descalce.reports.summary import summary
+from descalce.tasks.crisis.simulation import simulated_years
 
 MATCHED = ("USD", 600, 600, 1.25), ("UYU", 400, 262, 1)
 SHORT_100 = ("USD", 0, 100, 1), ("UYU", 500, 0, 1)
@@ -240,3 +241,32 @@ def test_an_insolvent_bank_does_not_flatter_its_ratio_by_taking_on_a_charge(bank
     rows = ("USD", 300, 300, 1), ("EUR", 300, 300, 1), ("UYU", 400, 450, 1)
     trades = pegged(bank, rows, "[capital]\ncharge_in_rwa = true").analyse()["hedge"].trade_ccy
     assert (trades.sum(), trades.abs().sum()) == pytest.approx((-30, 30))
+
+
+def test_raroc_is_the_best_of_a_grid_where_var_has_bumps(bank):
+    """Three loans, and a crisis as likely as the tail: tangents alone stop at 0.87 of 1.47."""
+    bank.configure(
+        """[inputs]
+        pinned_rates = { UYU = 0.0, USD = 0.0 }
+        [mismatch]
+        model = "black_scholes"
+        [credit]
+        pd = { B = 0.004 }
+        [crisis]
+        scenarios = 2000
+        confidence = [0.99]
+        currency.UYU = { probability = 0.01, depreciation = 0.8 }
+        [hedging]
+        expected_profit = 150
+        spread = 0.05"""
+    )
+    bank.load("fx", fixings(walk(np.random.default_rng(0).normal(0, 0.001, 300), 1.0)))
+    bank.load("loans", [loan(at, balance=500.0, rating="B", max_depreciation=0.2) for at in "abc"])
+    bank.load("balance", balance(("USD", 2000, 2400, 1), ("UYU", 2000, 1000, 1)))
+    results = bank.analyse()
+    years, trades = simulated_years(results.run), np.linspace(0, 2400, 241)
+    joint = years.losses["joint"]
+    losses = joint.parts.sum(axis=1) + np.outer(trades, 1 - years.growth[:, 0])
+    var = np.quantile(losses, 0.99, axis=1, weights=years.probabilities, method="inverted_cdf")
+    best = ((150 - 0.05 * trades) / (var - joint.expected)).max()
+    assert results["hedge_effect"].after["raroc", "raroc"] >= 0.995 * best
