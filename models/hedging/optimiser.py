@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Booleans, Floats
 
 Measure = Callable[[Floats], tuple[Floats, Floats]]
 """Gives some figures at x, and their gradients, a row each."""
@@ -76,16 +76,39 @@ def best_trades(problem: Problem) -> Solution:
     """A negative ratio rises with its denominator, which would reward risk. So where no choice
     makes every numerator positive, the denominators are held where they are with no trade.
     """
-    nothing = np.zeros_like(problem.spreads)
-    found = _search(problem, nothing)
+    found = _search(problem, np.zeros_like(problem.spreads))
     if found.trades is None or problem.numerators(found.trades).min() > 0:
         return found
-    sizes, slopes = problem.denominators(nothing)
-    held = problem.scale * sizes / sizes.max(), np.zeros_like(slopes)
-    least_loss = _search(replace(problem, denominators=lambda _: held), found.trades)
+    least_loss = _search(_with_denominators_held(problem), found.trades)
     if least_loss.trades is None or problem.numerators(least_loss.trades).min() <= 0:
         return least_loss
     return _search(problem, least_loss.trades)
+
+
+def binding_bounds(problem: Problem, trades: Floats, within: float) -> Booleans:
+    """Say which bounds hold the best `trades` back: a row for `max_buy`, and one for `max_sell`.
+
+    A currency that is not worth trading sits on a bound of zero too. So such a bound binds only
+    if a better hedge crosses it once it is eased.
+    """
+    most = np.array([problem.max_buy, problem.max_sell])
+    reached = np.array([trades, -trades]) >= most * (1 - within)
+    if not (is_shut := reached & (most == 0)).any():
+        return reached
+    max_buy, max_sell = most + is_shut * within * problem.scale
+    eased = replace(problem, max_buy=max_buy, max_sell=max_sell)
+    if problem.numerators(trades).min() <= 0:
+        eased = _with_denominators_held(eased)
+    freer, ratio = _follow_tangents(eased, trades).trades, _ratio(eased, trades)
+    if freer is None or _ratio(eased, freer) <= ratio + 1e3 * _tie(ratio):
+        return reached & ~is_shut
+    return reached & (~is_shut | (np.array([freer, -freer]) > _NOTHING * problem.scale))
+
+
+def _with_denominators_held(problem: Problem) -> Problem:
+    sizes, slopes = problem.denominators(np.zeros_like(problem.spreads))
+    held = problem.scale * sizes / sizes.max(), np.zeros_like(slopes)
+    return replace(problem, denominators=lambda _: held)
 
 
 def _search(problem: Problem, start: Floats) -> Solution:

@@ -19,6 +19,7 @@ from .stressed_ratios import FxCharge, net_positions, ratio_problem
 _FRACTIONS = (
     "worst_ratio", "worst_ratio_after_cost", "long_position_share", "short_position_share", "raroc",
 )  # fmt: skip
+_AS_LIMITED = {"worst_ratio_after_cost": ("capital_ratio_worst", -1)}  # higher is safer
 
 
 def effects(run: RunContext, problem: Problem, trades: Floats | None) -> pd.DataFrame:
@@ -38,6 +39,18 @@ def effects(run: RunContext, problem: Problem, trades: Floats | None) -> pd.Data
         }
         for name, value in before.items()
     )
+
+
+def breached_limits(run: RunContext, effect: pd.DataFrame) -> list[str]:
+    """Name the limits that its objective does not keep, and that a hedge takes or pushes past."""
+    in_force, breached = limits_in_force(run.settings), []
+    for row in effect[effect["threshold"].isna()].to_dict("records"):
+        name, sign = _AS_LIMITED.get(row["figure"], (row["figure"], 1))
+        if name in in_force:
+            tolerated = max(sign * in_force[name].threshold, sign * row["before"])
+            if sign * row["after"] > tolerated + 1e-9 * abs(tolerated):
+                breached.append(name)
+    return breached
 
 
 def _figures(run: RunContext, trades: Floats) -> dict[str, float]:

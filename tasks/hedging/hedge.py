@@ -1,5 +1,6 @@
 """The best forwards for each objective, and the limit that holds them back."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from datetime import timedelta
 from typing import Any
@@ -8,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...models.arrays import Floats
-from ...models.hedging.optimiser import Problem, Solution, best_trades
+from ...models.hedging.optimiser import Problem, Solution, best_trades, binding_bounds
 from ...models.market.curves import DAYS_PER_YEAR
 from ...warehouse.datasets import BALANCE, LOANS
 from ...warehouse.tables.capital_stress import CAPITAL_STRESS
@@ -25,7 +26,7 @@ from ..crisis.assumptions import (
     listed,
 )
 from ..crisis.parameters import crisis_model, risk_currencies
-from .effects import effects
+from .effects import breached_limits, effects
 from .forwards import dealt_forwards
 from .raroc import expected_returns, raroc_problem
 from .stressed_ratios import ratio_problem
@@ -47,8 +48,8 @@ def compute(run: RunContext) -> Tables:
     hedges, summaries, figures = [], [], []
     for objective, problem in problems.items():
         solution = best_trades(problem)
-        note = _note(objective, problem, solution.trades)
-        summary = {"objective": objective, "note": note} | _summary(run, problem, solution)
+        effect = effects(run, problem, solution.trades)
+        summary = {"objective": objective} | _summary(run, objective, problem, solution, effect)
         if summary["status"] != "optimal":
             run.warn(
                 "hedging", f"the hedge for {objective} is {summary['status']}: {summary['note']}"
@@ -61,7 +62,7 @@ def compute(run: RunContext) -> Tables:
             else assumed_crises(run) + assumed_credit(run)
         )
         summaries.append(summary | {"assumed": listed(model + assumed_strikes(run))})
-        figures.append(effects(run, problem, solution.trades).assign(objective=objective))
+        figures.append(effect.assign(objective=objective))
     return {
         HEDGE: pd.concat(hedges or [pd.DataFrame()], ignore_index=True),
         HEDGE_SUMMARY: pd.DataFrame(summaries + skipped).reindex(columns=HEDGE_SUMMARY.names),
@@ -70,37 +71,39 @@ def compute(run: RunContext) -> Tables:
     }
 
 
-def _note(objective: str, problem: Problem, trades: Floats | None) -> str | None:
-    if objective == "raroc" and trades is not None and problem.numerators(trades)[0] <= 0:
-        return "no choice within the limits leaves a profit: this one loses least"
-    return None
-
-
-def _summary(run: RunContext, problem: Problem, solution: Solution) -> dict[str, Any]:
+def _summary(
+    run: RunContext, objective: str, problem: Problem, solution: Solution, effect: pd.DataFrame
+) -> dict[str, Any]:
     if (trades := solution.trades) is None:
         return {"status": "infeasible", "note": _why_infeasible(problem)}
-    forwards = dealt_forwards(run)
-    binding = [
-        limit.name
-        for limit in problem.limits
-        if limit.measure(trades)[0].max() >= limit.most * (1 - _REACHED) - 1e-9 * problem.scale
-    ]
-    for name, used, most in (
-        ("max_buy", trades, problem.max_buy),
-        ("max_sell", -trades, problem.max_sell),
-    ):
-        binding += [
-            f"hedging.currency.{forwards.currencies[at]}.{name}"
-            + (" (assumed)" if name in forwards.unstated[at] else "")
-            for at in np.flatnonzero(used >= most * (1 - _REACHED))
-        ]
-    summary = {"cost": problem.spreads @ np.abs(trades), "binding": "; ".join(binding) or None}
-    if solution.converged:
-        return summary | {"status": "optimal"}
-    return summary | {
-        "status": "unconverged",
-        "note": "it keeps the limits, but a better may exist",
+    notes = [] if solution.converged else ["it keeps the limits, but a better may exist"]
+    if objective == "raroc":
+        notes += _raroc_notes(effect.set_index("figure")["after"])
+    notes += [f"it would breach the limit on {name}" for name in breached_limits(run, effect)]
+    return {
+        "status": "optimal" if solution.converged else "unconverged",
+        "cost": problem.spreads @ np.abs(trades),
+        "binding": listed(_binding(run, problem, trades)),
+        "note": listed(notes),
     }
+
+
+def _raroc_notes(after: pd.Series) -> Iterator[str]:
+    if after["profit_after_cost"] <= 0:
+        yield "no choice within the limits leaves a profit: this one loses least"
+    if np.isnan(after["raroc"]):
+        yield "it needs no capital, and so has no RAROC: losses beyond the confidence do not count"
+
+
+def _binding(run: RunContext, problem: Problem, trades: Floats) -> Iterator[str]:
+    for limit in problem.limits:
+        if limit.measure(trades)[0].max() >= limit.most * (1 - _REACHED) - 1e-9 * problem.scale:
+            yield limit.name
+    forwards = dealt_forwards(run)
+    for side, at in np.argwhere(binding_bounds(problem, trades, _REACHED)):
+        name = ("max_buy", "max_sell")[side]
+        is_assumed = name in forwards.unstated[at]
+        yield f"hedging.currency.{forwards.currencies[at]}.{name}" + " (assumed)" * is_assumed
 
 
 def _why_infeasible(problem: Problem) -> str:

@@ -270,3 +270,33 @@ def test_raroc_is_the_best_of_a_grid_where_var_has_bumps(bank):
     var = np.quantile(losses, 0.99, axis=1, weights=years.probabilities, method="inverted_cdf")
     best = ((150 - 0.05 * trades) / (var - joint.expected)).max()
     assert results["hedge_effect"].after["raroc", "raroc"] >= 0.995 * best
+
+
+@pytest.mark.parametrize(
+    ("dollars", "binding"), [(600, ""), (400, "hedging.currency.USD.max_sell")]
+)
+def test_a_bound_of_zero_binds_only_if_it_is_in_the_way(bank, dollars, binding):
+    """The neutral position is about 90: matched, the bank buys; long 200, it would sell. Euros
+    are too dear to trade either way."""
+    rows = ("USD", 600, dollars, 1.25), ("EUR", 30, 30, 1), ("UYU", 400, 862 - dollars, 1)
+    settings = "USD = { spread = 0.001, max_sell = 0 }\nEUR = { spread = 0.5, max_sell = 0 }"
+    results = pegged(bank, rows, f"[hedging.currency]\n{settings}").analyse()
+    assert results["hedge"].trade_ccy["ratio", "EUR"] == 0
+    assert results["hedge_summary"].binding.fillna("")["ratio"] == binding
+
+
+def test_a_limit_that_the_objective_does_not_keep_is_named_if_the_hedge_breaches_it(bank):
+    """Long 90, the charge is 7.2 and the accounting loss 90/21."""
+    limits = "[limits]\nfx_charge = 7\naccounting_loss = 4.3\ncapital_ratio_worst = 0.2"
+    results = still(bank, MATCHED, limits).analyse()
+    assert results["hedge_summary"].note["ratio"] == "it would breach the limit on fx_charge"
+
+
+def test_raroc_says_what_closing_a_structural_position_does_not_show(bank):
+    """Closed, it needs no capital, and the worst ratio falls from 12% to 138/1900."""
+    rows = ("USD", 600, 510, 1.25), ("UYU", 400, 352, 1)
+    results = still(bank, rows, RAROC + "[limits]\ncapital_ratio_worst = 0.1").analyse()
+    assert results["hedge"].trade_ccy["raroc", "USD"] == pytest.approx(-90)
+    no_capital, breach = results["hedge_summary"].note["raroc"].split("; ")
+    assert "has no RAROC" in no_capital
+    assert breach == "it would breach the limit on capital_ratio_worst"
