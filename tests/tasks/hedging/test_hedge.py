@@ -1,9 +1,11 @@
 import numpy as np
+import pandas as pd
 import pytest
 from bank import TODAY, fixings, in_days, loan, walk
 from mismatched import balance
 
 from descalce.reports.summary import summary
+from descalce.tasks.crisis.simulation import simulated_years
 
 MATCHED = ("USD", 600, 600, 1.25), ("UYU", 400, 262, 1)
 SHORT_100 = ("USD", 0, 100, 1), ("UYU", 500, 0, 1)
@@ -22,6 +24,17 @@ def still(bank, rows, settings="", head=""):
         {settings}"""
     )
     bank.load("fx", fixings([1.0] * 300))
+    bank.load("balance", balance(*rows))
+    return bank
+
+
+def pegged(bank, rows, settings):
+    """The same, with a euro that has always cost 1 too."""
+    bank.configure(
+        "[inputs]\npinned_rates = { UYU = 0.0, USD = 0.0, EUR = 0.0 }\n"
+        f"[crisis]\nscenarios = 2000\n{settings}"
+    )
+    bank.load("fx", pd.concat([fixings([1.0] * 300, base) for base in ("USD", "EUR")]))
     bank.load("balance", balance(*rows))
     return bank
 
@@ -203,3 +216,87 @@ def test_a_view_on_a_currency_that_is_not_held_is_not_dropped_in_silence(bank):
     results = still(bank, SHORT_100, RAROC + view).analyse()
     assert results["hedge_summary"].status.to_dict() == {"ratio": "optimal", "raroc": "skipped"}
     assert "hedging.views names EUR" in results.warnings
+
+
+def test_a_view_on_one_peg_against_another_is_not_dropped_in_silence(bank):
+    view = "[[hedging.views]]\ncurrencies = { EUR = 1, USD = -1 }\nexpected_return = 0.1"
+    results = pegged(bank, [*SHORT_100, ("EUR", 30, 30, 1)], RAROC + view).analyse()
+    assert results["hedge_returns"].expected_return.tolist() == pytest.approx([0, 0])
+    assert "view 1 of hedging.views is ignored" in results.warnings
+
+
+def test_a_profit_beyond_a_loss_is_found_and_not_called_a_loss(bank):
+    """Buying x leaves 1 − 5 + 0.03x, so a profit only from 133. Long, capital is (x − 100)/21:
+    RAROC is 21·(0.03 − 1/(x − 100)), and rises until the bound stops it at 310."""
+    view = "[[hedging.views]]\ncurrencies = { USD = 1 }\nexpected_return = 0.1"
+    settings = "expected_profit = 1\nspread = 0.02\ncurrency.USD.max_buy = 310\n"
+    results = still(bank, SHORT_100, f"[hedging]\n{settings}{view}").analyse()
+    assert results["hedge_effect"].after["raroc", "raroc"] == pytest.approx(0.63 - 0.1)
+    assert results["hedge_summary"].isna().note["raroc"]
+
+
+def test_an_insolvent_bank_does_not_flatter_its_ratio_by_taking_on_a_charge(bank):
+    """Capital is −50 and RWA 1,000, of which 600 is foreign: selling 30 holds the ratio still.
+    Buying euros against dollars would only swell RWA."""
+    rows = ("USD", 300, 300, 1), ("EUR", 300, 300, 1), ("UYU", 400, 450, 1)
+    trades = pegged(bank, rows, "[capital]\ncharge_in_rwa = true").analyse()["hedge"].trade_ccy
+    assert (trades.sum(), trades.abs().sum()) == pytest.approx((-30, 30))
+
+
+def test_raroc_is_the_best_of_a_grid_where_var_has_bumps(bank):
+    """Three loans, and a crisis as likely as the tail: tangents alone stop at 0.87 of 1.47."""
+    bank.configure(
+        """[inputs]
+        pinned_rates = { UYU = 0.0, USD = 0.0 }
+        [mismatch]
+        model = "black_scholes"
+        [credit]
+        pd = { B = 0.004 }
+        [crisis]
+        scenarios = 2000
+        confidence = [0.99]
+        currency.UYU = { probability = 0.01, depreciation = 0.8 }
+        [hedging]
+        expected_profit = 150
+        spread = 0.05"""
+    )
+    bank.load("fx", fixings(walk(np.random.default_rng(0).normal(0, 0.001, 300), 1.0)))
+    bank.load("loans", [loan(at, balance=500.0, rating="B", max_depreciation=0.2) for at in "abc"])
+    bank.load("balance", balance(("USD", 2000, 2400, 1), ("UYU", 2000, 1000, 1)))
+    results = bank.analyse()
+    years, trades = simulated_years(results.run), np.linspace(0, 2400, 241)
+    joint = years.losses["joint"]
+    losses = joint.parts.sum(axis=1) + np.outer(trades, 1 - years.growth[:, 0])
+    var = np.quantile(losses, 0.99, axis=1, weights=years.probabilities, method="inverted_cdf")
+    best = ((150 - 0.05 * trades) / (var - joint.expected)).max()
+    assert results["hedge_effect"].after["raroc", "raroc"] >= 0.995 * best
+
+
+@pytest.mark.parametrize(
+    ("dollars", "binding"), [(600, ""), (400, "hedging.currency.USD.max_sell")]
+)
+def test_a_bound_of_zero_binds_only_if_it_is_in_the_way(bank, dollars, binding):
+    """The neutral position is about 90: matched, the bank buys; long 200, it would sell. Euros
+    are too dear to trade either way."""
+    rows = ("USD", 600, dollars, 1.25), ("EUR", 30, 30, 1), ("UYU", 400, 862 - dollars, 1)
+    settings = "USD = { spread = 0.001, max_sell = 0 }\nEUR = { spread = 0.5, max_sell = 0 }"
+    results = pegged(bank, rows, f"[hedging.currency]\n{settings}").analyse()
+    assert results["hedge"].trade_ccy["ratio", "EUR"] == 0
+    assert results["hedge_summary"].binding.fillna("")["ratio"] == binding
+
+
+def test_a_limit_that_the_objective_does_not_keep_is_named_if_the_hedge_breaches_it(bank):
+    """Long 90, the charge is 7.2 and the accounting loss 90/21."""
+    limits = "[limits]\nfx_charge = 7\naccounting_loss = 4.3\ncapital_ratio_worst = 0.2"
+    results = still(bank, MATCHED, limits).analyse()
+    assert results["hedge_summary"].note["ratio"] == "it would breach the limit on fx_charge"
+
+
+def test_raroc_says_what_closing_a_structural_position_does_not_show(bank):
+    """Closed, it needs no capital, and the worst ratio falls from 12% to 138/1900."""
+    rows = ("USD", 600, 510, 1.25), ("UYU", 400, 352, 1)
+    results = still(bank, rows, RAROC + "[limits]\ncapital_ratio_worst = 0.1").analyse()
+    assert results["hedge"].trade_ccy["raroc", "USD"] == pytest.approx(-90)
+    no_capital, breach = results["hedge_summary"].note["raroc"].split("; ")
+    assert "has no RAROC" in no_capital
+    assert breach == "it would breach the limit on capital_ratio_worst"
