@@ -9,7 +9,8 @@ from ..warehouse.tables.capital import LIMITS
 from ..warehouse.tables.capital_stress import CAPITAL_STRESS
 from ..warehouse.tables.crisis import REVERSE_STRESS
 from .differences import differences
-from .report import END_OF_SEARCH, Report
+from .figures import END_OF_SEARCH, left_out
+from .report import Report
 from .stored_run import Row
 
 Tone = Literal["good", "caution", "bad", "neutral"]
@@ -49,8 +50,8 @@ _Reply = tuple[Tone, str, list[str]]
 
 def _limits(report: Report) -> _Reply:
     say, limits = report.say, report.run.rows(LIMITS)
-    breached, close, unmeasured, met = (report.run.rows(LIMITS, status=s) for s in LIMIT_TONES)
-    met.sort(key=lambda row: -(row["use"] or 0))
+    breached, close, unmeasured, met = map(report.limits, LIMIT_TONES)
+    met.sort(key=lambda row: (not left_out(report.run, row["name"]), -(row["use"] or 0)))
     measured = breached + close + met
     details = [_standing(report, row) for row in measured[:_NAMED]]
     if (more := len(breached) - _NAMED) > 0:
@@ -67,6 +68,8 @@ def _limits(report: Report) -> _Reply:
         return "caution", say("limits.none"), details
     if unmeasured:
         return "caution", say("limits.partly", len(unmeasured), all=len(limits)), details
+    if partial := sum(bool(left_out(report.run, row["name"])) for row in measured):
+        return "caution", say("limits.incomplete", partial, all=len(limits)), details
     if close:
         return "caution", say("limits.close", len(close), all=len(limits)), details
     return "good", say("limits.met", len(limits)), details

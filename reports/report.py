@@ -1,5 +1,6 @@
 """All that the page and the workbook are made from: a run, those before it, and a language."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,6 +11,18 @@ from ..warehouse.manifests import Step
 from ..warehouse.runs import latest_versions, run_dates, runs_of
 from ..warehouse.tables.capital import FIGURES, LIMITS
 from .evidence import Evidence, Finding
+from .figures import (
+    OVER_A_YEAR,
+    OVER_THE_HORIZON,
+    SEARCHED,
+    definition,
+    figure_rows,
+    figure_value,
+    is_amount,
+    is_beyond_search,
+    left_out,
+    yearly_confidence,
+)
 from .language.formats import MISSING, Formats, uses_decimal_comma
 from .language.messages import translated
 from .language.words import Words, catalogue
@@ -21,9 +34,6 @@ Changes = Mapping[str, Mapping[str, float]]
 TREND_DATES = 250
 PRICES = ("spot", "rate", "strike", "forward", "simulated_mean")
 """The columns that hold an exchange rate, though their unit is money."""
-END_OF_SEARCH = 10.0
-"""The depreciation at which a reverse stress stops looking. Its figures then hold this bound."""
-_SEARCHED = "depreciation_to_"
 _TERMS = ("asset_class", "bucket", "parameter", "scenario", "unit")
 _MESSAGES = ("assumed", "message", "note", "reason", "source")
 
@@ -66,15 +76,12 @@ class Report:
 
     @property
     def has_loans(self) -> bool:
-        return any(used.dataset == LOANS.name for used in self.run.manifest.inputs)
+        return self.run.has(LOANS.name)
 
     def headline(self, name: str) -> Row | None:
         """Return a row of `figures`, if it has a value that is worth a place of its own."""
-        # With no loan book nothing is known of the mismatch, and that ratio is only the reported.
-        if name == "capital_ratio_base" and not self.has_loans:
-            return None
-        figure = self.run.row(FIGURES, name=name)
-        return figure if figure and figure["value"] is not None else None
+        found = (row for row in self.figures if row["name"] == name and row["value"] is not None)
+        return next(found, None)
 
     @property
     def skipped(self) -> list[Step]:
@@ -114,13 +121,30 @@ class Report:
     def figures(self) -> list[Row]:
         """The rows of `figures`, in the order of the catalogue: the most telling first."""
         places = {name: at for at, name in enumerate(catalogue("en", "terms")["figure"])}
-        return sorted(self.run.rows(FIGURES), key=lambda row: places.get(row["name"], len(places)))
+        # With no loan book nothing is known of the mismatch, and that ratio is only the reported.
+        rows = [
+            row
+            for row in figure_rows(self.run)
+            if self.has_loans or row["name"] != "capital_ratio_base"
+        ]
+        return sorted(rows, key=lambda row: places.get(row["name"], len(places)))
+
+    def limits(self, status: str) -> list[Row]:
+        return [row for row in figure_rows(self.run, LIMITS) if row["status"] == status]
 
     def figure_name(self, name: str) -> str:
-        if (term := self.say.term("figure", name)) != name:
-            return term
-        figure = self.run.row(FIGURES, name=name)
-        return self.stored(figure["meaning"]) if figure else name
+        """Name a figure with its confidence and horizon, and any book that it leaves out."""
+        run, say, level = self.run, self.say, self.show.level
+        title = say.term("figure", name)
+        if title == name and (figure := run.row(FIGURES, name=name)):
+            title = self.stored(figure["meaning"])
+        if name in OVER_THE_HORIZON:
+            days, confidence = (run.setting("market", it) for it in ("horizon_days", "confidence"))
+            title = say("page.var_title", days, name=title, level=level(confidence))
+        elif name in OVER_A_YEAR:
+            title = say("page.yearly_title", name=title, level=level(yearly_confidence(run)))
+        absent = left_out(run, name)
+        return say(f"page.without_{absent}", name=title) if absent else title
 
     def amount(self, value: float | None, unit: str) -> str:
         """Write a value of a table that carries its unit in the row."""
@@ -129,17 +153,19 @@ class Report:
         return self.show.percent(value) if unit == FRACTION else self.show.number(value)
 
     def figure_amount(self, figure: Row, value: float | None) -> str:
+        if value == math.inf:
+            return self.say(f"limits.{figure['name']}")
         if is_beyond_search(figure["name"], value):
             return self.say("page.beyond", amount=self.show.level(value))
-        if figure["name"].startswith(_SEARCHED):
+        if figure["name"] in SEARCHED:
             return self.show.percent(value, 1)
         return self.amount(value, figure["unit"])
 
     def change(self, figure: Row) -> float | None:
         """Return a figure's change since the previous run, if both runs have a value for it."""
         now, before = figure["value"], self.value_before(figure)
-        is_bound = any(is_beyond_search(figure["name"], value) for value in (now, before))
-        return None if now is None or before is None or is_bound else now - before
+        are_amounts = all(is_amount(figure["name"], value) for value in (now, before))
+        return now - before if are_amounts and before is not None else None
 
     def difference(self, value: float | None, unit: str) -> str:
         if value is None:
@@ -149,22 +175,22 @@ class Report:
         return self.show.points(value) if unit == FRACTION else self.show.number(value, signed=True)
 
     def value_before(self, figure: Row) -> float | None:
-        """Return a figure in the previous run, unless it was then in another currency."""
-        if self.previous is None or not self.is_comparable(self.previous):
+        """Return a figure in the previous run, unless it then measured something else."""
+        if self.previous is None or not self.measures_alike(self.previous, figure["name"]):
             return None
         return figure_value(self.previous, figure["name"])
 
+    def is_redefined(self, name: str) -> bool:
+        """Say whether the previous run has a value of this name that cannot be compared."""
+        if self.previous is None or figure_value(self.previous, name) is None:
+            return False
+        return not self.measures_alike(self.previous, name)
+
+    def measures_alike(self, other: StoredRun, name: str) -> bool:
+        return definition(other, name) == definition(self.run, name)
+
     def is_comparable(self, other: StoredRun) -> bool:
         return other.setting("bank", "currency") == self.show.currency
-
-
-def is_beyond_search(name: str, value: float | None) -> bool:
-    return name.startswith(_SEARCHED) and value == END_OF_SEARCH
-
-
-def figure_value(run: StoredRun, name: str) -> float | None:
-    figure = run.row(FIGURES, name=name)
-    return figure["value"] if figure else None
 
 
 def sentence(message: str) -> str:

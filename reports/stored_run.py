@@ -57,6 +57,9 @@ class StoredRun:
             rows = f"SELECT {select} FROM ({select_files([file], table.columns)}) {clauses}"
             return database.sql(rows).to_arrow_table().to_pylist()
 
+    def has(self, dataset: str) -> bool:
+        return any(used.dataset == dataset for used in self.manifest.inputs)
+
     def is_current(self) -> bool:
         """Say whether this is, at this moment, the version that `results` shows for its date."""
         current = latest_versions(runs_of(self.workspace, self.manifest.as_of)).values()

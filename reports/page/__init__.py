@@ -9,6 +9,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 from ..answers import answers
 from ..identity import version_notice
 from ..report import Report
+from ..stored_run import Row
 from . import capital, credit, crisis, largest, limits, market, mismatch, provenance, trends
 
 _SECTIONS = (
@@ -64,23 +65,19 @@ def page(report: Report) -> str:
 
 
 def _headline(report: Report, name: str) -> Headline | None:
-    run, say, show = report.run, report.say, report.show
     if (figure := report.headline(name)) is None:
         return None
-    title, change = report.figure_name(name), report.change(figure)
-    if name == "fx_var":
-        level = show.level(run.setting("market", "confidence"))
-        title = say(
-            "page.var_title", run.setting("market", "horizon_days"), name=title, level=level
-        )
-    elif name == "economic_capital":
-        level = show.level(max(run.setting("crisis", "confidence")))
-        title = say("page.yearly_title", name=title, level=level)
-    moved = ""
-    if change is not None and report.previous:
-        since = show.day(report.previous.manifest.as_of, "short_day")
-        moved = say("page.since", change=report.difference(change, figure["unit"]), day=since)
-    return Headline(name, title, report.figure_amount(figure, figure["value"]), moved)
+    value = report.figure_amount(figure, figure["value"])
+    return Headline(name, report.figure_name(name), value, _movement(report, figure))
+
+
+def _movement(report: Report, figure: Row) -> str:
+    if report.previous is None:
+        return ""
+    since = report.show.day(report.previous.manifest.as_of, "short_day")
+    if (change := report.change(figure)) is not None:
+        return report.say("page.since", change=report.difference(change, figure["unit"]), day=since)
+    return report.say("page.redefined", day=since) if report.is_redefined(figure["name"]) else ""
 
 
 @cache

@@ -10,6 +10,7 @@ from ...warehouse.tables.crisis import (
     LOSS_DISTRIBUTION,
 )
 from ...warehouse.tables.hedging import HEDGE, HEDGE_EFFECT, HEDGE_SUMMARY
+from ..figures import left_out
 from ..report import Report
 from ..stored_run import Row
 from .axes import money_axis, rarity_axis, trimmed
@@ -48,11 +49,15 @@ def _lead(report: Report) -> Iterator[str]:
             joint=show.money(joint["capital"]),
             added=show.money(added["capital"]),
         )
+        if absent := left_out(report.run, "economic_capital"):
+            yield say(f"crisis.without_{absent}")
         economic = _highest(report.run.rows(ECONOMIC_CAPITAL_UNBOOKED)).get("joint", joint)
         if show.money(economic["capital"]) != show.money(joint["capital"]):
             yield say("crisis.unbooked", capital=show.money(economic["capital"]))
         if held := report.run.row(CAPITAL_STRESS, scenario="reported"):
-            yield say("crisis.held", capital=show.money(held["capital"]))
+            lacking = economic["capital"] - held["capital"]
+            key = "crisis.short" if lacking > 0 else "crisis.held"
+            yield say(key, capital=show.money(held["capital"]), lacking=show.money(lacking))
     yield say("crisis.drift")
 
 

@@ -19,7 +19,7 @@ def changes(report: Report) -> Section | None:
 
 def _limits(report: Report) -> Iterator[Block]:
     say = report.say
-    if rows := [row for status in LIMIT_TONES for row in report.run.rows(LIMITS, status=status)]:
+    if rows := [row for status in LIMIT_TONES for row in report.limits(status)]:
         columns = ("name", "status", "value", "threshold", "use", "standing")
         unmeasured = [
             f"{report.figure_name(row['name'])}: {report.stored(row['reason'])}."
@@ -52,9 +52,8 @@ def _limit(report: Report, row: Row) -> list[str | Flag]:
 def _split(report: Report) -> Iterator[Block]:
     say, changes = report.say, report.changes
     figures = [f for f in report.figures if f["name"] in changes and report.change(f) is not None]
-    causes = [
-        *dict.fromkeys(cause for parts in changes.values() for cause in parts if parts[cause])
-    ]
+    shown = (changes[figure["name"]] for figure in figures)
+    causes = [*dict.fromkeys(cause for parts in shown for cause in parts if parts[cause])]
     if figures and causes:
         yield Table(
             say("changes.split"),
@@ -94,7 +93,10 @@ def _figures(report: Report) -> Iterator[Block]:
         for figure in report.figures
         if (figure["value"], report.value_before(figure)) != (None, None)
     ]
+    redefined = [f["name"] for f in report.figures if report.is_redefined(f["name"])]
+    names = "; ".join(map(report.figure_name, redefined))
     if rows and report.previous:
         days = (report.show.day(run.manifest.as_of) for run in (report.previous, report.run))
         header = [say.column(FIGURES.name, "name"), *days, say("changes.change")]
-        yield Table(say("changes.all"), header, rows, is_wide=True, stacks=True)
+        note = say("changes.redefined", names=names) if names else ""
+        yield Table(say("changes.all"), header, rows, note=note, is_wide=True, stacks=True)

@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 
 from ...warehouse.declarations import FRACTION, LOCAL_MONEY
-from ..report import Report, figure_value, is_beyond_search
+from ..figures import figure_value, is_amount
+from ..report import Report
 from .axes import date_axis, money_axis, number_axis, percent_axis
 from .blocks import Block, Notes, Section, section
 from .charts import LineChart, Series
@@ -27,15 +28,11 @@ def build(report: Report) -> Section | None:
 
 def _chart(report: Report, name: str, figures: Sequence[str]) -> Iterator[Block]:
     say, show = report.say, report.show
-    runs = [*filter(report.is_comparable, report.earlier), report.run]
     series = []
     for figure, style in zip(figures, ("solid", "dashed"), strict=False):
+        runs = [run for run in (*report.earlier, report.run) if report.measures_alike(run, figure)]
         values = ((run.manifest.as_of.toordinal(), figure_value(run, figure)) for run in runs)
-        points = [
-            (day, value)
-            for day, value in values
-            if value is not None and not is_beyond_search(figure, value)
-        ]
+        points = [(day, it) for day, it in values if it is not None and is_amount(figure, it)]
         if len(points) > 1 and report.headline(figure):
             series.append(Series(report.figure_name(figure), points, style))
     if not (series and (figure := report.headline(figures[0]))):

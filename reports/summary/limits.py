@@ -1,5 +1,8 @@
+import math
+
 from ...warehouse.declarations import FRACTION, LOCAL_MONEY
 from ...warehouse.tables.capital import LIMITS, RULES
+from ..figures import figure_rows, is_beyond_search, left_out
 from ..stored_run import Row, StoredRun
 from ..text_table import aligned, percent
 
@@ -7,11 +10,16 @@ _WORST_FIRST = ("breach", "warning", "ok")
 
 
 def lines(run: StoredRun) -> list[str]:
-    limits = run.rows(LIMITS)
+    limits = figure_rows(run, LIMITS)
     measured = [row for status in _WORST_FIRST for row in limits if row["status"] == status]
     table = aligned([_cells(run, row) for row in measured], left=6)
     if missing := [row["name"] for row in limits if row["status"] == "not_measured"]:
         table.append(f"Not measured: {', '.join(missing)}")
+    table += [
+        f"{row['name']} is measured without {absent} data"
+        for row in measured
+        if (absent := left_out(run, row["name"]))
+    ]
     return [*table, *_rules(run)]
 
 
@@ -20,11 +28,18 @@ def _cells(run: StoredRun, row: Row) -> tuple[str, ...]:
     return (
         "BREACH" if row["status"] == "breach" else row["status"],
         row["name"],
-        _amount(run, row["value"], row["unit"]),
+        _value(run, row),
         f"{bound} {_amount(run, row['threshold'], row['unit'])}",
         "" if row["use"] is None else f"{percent(row['use'], 0)} used",
         "unverified rule" if row["standing"] == "unverified" else "",
     )
+
+
+def _value(run: StoredRun, row: Row) -> str:
+    if row["value"] == math.inf:
+        return "unbounded"
+    amount = _amount(run, row["value"], row["unit"])
+    return f"over {amount}" if is_beyond_search(row["name"], row["value"]) else amount
 
 
 def _amount(run: StoredRun, amount: float, unit: str) -> str:

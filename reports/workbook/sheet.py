@@ -12,8 +12,9 @@ from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
 from ...warehouse.declarations import FRACTION, LOCAL_MONEY, Column, Kind, Table
+from ..figures import is_beyond_search
 from ..language.words import catalogue
-from ..report import PRICES, Report, is_beyond_search
+from ..report import PRICES, Report
 from ..stored_run import Row
 
 _HEADING = {
@@ -128,6 +129,9 @@ class Sheet:
             word = report.word(table, column, value)
             self.text(at, word, text_wrap=len(word) > _WIDEST)
             self.widen(at, len(word) + 2)
+        elif value == math.inf:
+            self.text(at, report.figure_amount(row, value), align="right")
+            self.widen(at, _NARROWEST + 6)
         elif isinstance(value, date):
             day = self.sheets.format(num_format=report.show.patterns["excel_day"])
             self.cells.write_datetime(self.row, at, datetime.combine(value, time()), day)

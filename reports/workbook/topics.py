@@ -14,6 +14,7 @@ from ...warehouse.tables import (
     mismatch,
     volatility,
 )
+from ..figures import figure_rows
 from ..stored_run import Row
 from .sheet import Sheet, Sheets
 
@@ -101,6 +102,8 @@ def write_topic(sheets: Sheets, topic: Topic) -> None:
 def rows_shown(sheet: Sheet, topic: Topic) -> list[Row]:
     """Return a table's rows. Of a long one, keep the largest, and write where the rest are."""
     run, say, table = sheet.report.run, sheet.report.say, topic.table
+    if table is capital.LIMITS:
+        return figure_rows(run, table)
     if topic.size is None or run.count(table) <= LONGEST:
         return run.rows(table)
     rows = run.largest(table, topic.size, LARGEST_KEPT)

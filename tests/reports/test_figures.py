@@ -1,0 +1,81 @@
+"""A headline figure is never shown as something that it does not measure."""
+
+import re
+
+import numpy as np
+import pytest
+from bank import TODAY, Bank, fixings, in_days, loan, walk
+from mismatched import balance, settings
+
+from descalce.reports import figures
+from descalce.reports.summary import summary
+from descalce.tasks.analysis import analyses
+
+YESTERDAY = in_days(-1)
+SMALL = "[credit]\nscenarios = 1000\n[crisis]\nscenarios = 1000\n{}\n[market]\nwindow = 20\n"
+LIMITS = "[limits]\ncapital_ratio_base = 0.08\nlargest_group_to_capital = false\n"
+
+
+@pytest.fixture(scope="module")
+def redefined(tmp_path_factory):
+    """A bank with no loans. Overnight it lowers its confidences, and loads a loan book."""
+    bank = Bank(tmp_path_factory.mktemp("redefined"), settings(rest=LIMITS + SMALL.format("")))
+    bank.load("fx", fixings(walk(np.random.default_rng(1).normal(0, 0.004, 22))))
+    bank.load("balance", balance(("USD", 15, 14, 1.25), ("UYU", 400, 262, 1), as_of=YESTERDAY))
+    first = bank.publish(YESTERDAY)
+    bank.configure(settings(rest=SMALL.format("confidence = [0.99]") + "confidence = 0.95"))
+    bank.load("loans", [loan(1, balance=0.5)])
+    return bank, first, bank.publish(TODAY)
+
+
+def tile(report, name):
+    pattern = f'<dt>([^<]*)</dt><dd class="value" data-figure="{name}">[^<]*</dd><dd>([^<]*)'
+    return re.search(pattern, report.html.replace("\xa0", " ")).groups()
+
+
+def test_a_figure_is_not_compared_with_one_of_another_confidence_or_scope(redefined, written):
+    bank, _, run = redefined
+    report = written(bank, run)
+    assert tile(report, "fx_var") == ("FX VaR, 95%, 10 days", "not comparable with 30 Dec")
+    for name in ("economic_capital", "capital_ratio_base", "depreciation_to_minimum"):
+        assert tile(report, name)[1] == "not comparable with 30 Dec"
+    assert tile(report, "capital_ratio_reported")[1].endswith("pp since 30 Dec")
+    assert "The reported capital ratio" in report.answer("changes")[1]
+    assert "Not compared, since" in report.text
+    assert re.findall(r'data-chart="trend-(\w+)"', report.html) == ["capital"]
+    rows = {row[0]: row for row in report.sheets()["Summary"]}
+    assert rows["FX VaR, 95%, 10 days"][2:4] == ["", ""]
+
+
+def test_a_figure_without_the_loan_book_says_so_and_keeps_no_limit(redefined, written):
+    bank, run, _ = redefined
+    report = written(bank, run)
+    tone, limits = report.answer("limits")
+    assert tone == "caution"
+    assert "Not known: 1 of 2 limits was measured without part of the bank's risks" in limits
+    assert "after the mismatch (without borrowers' losses)" in limits
+    assert "(without borrowers" in tile(report, "economic_capital")[0]
+    assert "That leaves out borrowers' losses" in report.text
+    assert not any(row[0].startswith("Capital ratio after") for row in report.sheets()["Summary"])
+    assert "capital_ratio_base is measured without loans data" in summary(bank.workspace, run)
+
+
+def test_an_exposure_over_no_capital_is_not_a_percentage(tmp_path, lender, written):
+    bank = lender(tmp_path, loans=[loan(1, balance=5.0, max_depreciation=0.2)])
+    bank.load("balance", balance(("USD", 15.0, 20.0, 1.25), ("UYU", 400.0, 262.0, 1.0)))
+    run = bank.publish()
+    report = written(bank, run)
+    assert "Breached. Largest borrower or group over capital: no capital is left" in report.text
+    assert "22,000" not in report.text
+    sheets = report.sheets()
+    assert sheets["Limits"][4][2:5] == ["no capital is left", 0.25, ""]
+    assert ["Largest borrower or group over its limit", "its limit is zero"] in [
+        row[:2] for row in sheets["Summary"]
+    ]
+    assert re.search(r"BREACH +largest_group_to_capital +unbounded", summary(bank.workspace, run))
+
+
+def test_every_figure_that_is_treated_apart_exists():
+    groups = [*figures._DEFINING_SETTINGS.values(), *figures._COMPUTED_WITHOUT.values()]
+    named = {name for names in (*groups, figures.OVER_A_YEAR, figures._QUOTIENTS) for name in names}
+    assert named <= {figure.name for analysis in analyses() for figure in analysis.figures}
