@@ -6,8 +6,9 @@ from typing import Literal
 
 from ..warehouse.datasets import DATASETS, FX
 from ..warehouse.tables.capital import LIMITS
-from ..warehouse.tables.capital_stress import CAPITAL_STRESS
-from ..warehouse.tables.crisis import REVERSE_STRESS
+from ..warehouse.tables.capital_stress import CAPITAL_DOWNGRADE, CAPITAL_STRESS
+from ..warehouse.tables.crisis import RATIO_CURVE, REVERSE_STRESS
+from ..warehouse.tables.mismatch import MISMATCH_TOLERANCES
 from .differences import differences
 from .figures import END_OF_SEARCH, left_out
 from .report import Report
@@ -128,35 +129,78 @@ def _limit_changes(report: Report) -> Iterator[str]:
 
 def _breaking_point(report: Report) -> _Reply:
     run, say, show = report.run, report.say, report.show
-    minimum = run.setting("bank", "minimum_ratio")
-    scenarios = [row for row in run.rows(CAPITAL_STRESS) if row["scenario"] != "reported"]
-    shocks = [row for row in scenarios if row["scenario"] != "base" and row["ratio"] is not None]
-    failed = [row["scenario"] for row in shocks if row["ratio"] < minimum]
-    details = [_insolvency(report)]
-    if failed:
-        rest = [say("page.others", len(failed) - _NAMED)] if len(failed) > _NAMED else []
-        names = say.listed(failed[:_NAMED] + rest)
-        details.append(say("capital.failed", len(failed), all=len(shocks), names=names))
-    elif shocks:
-        details.append(say("capital.passed", len(shocks)))
-
+    level = show.level(run.setting("bank", "minimum_ratio"))
     if (row := run.row(REVERSE_STRESS, target="minimum_ratio")) is None:
         reasons = [step.reason for step in report.skipped if step.step == "reverse_stress"]
         why = [say("capital.why", reason=report.stored(reason)) for reason in reasons]
-        return "caution", say("capital.unknown"), why + details
-    scope = say("capital.with_borrowers" if report.has_loans else "capital.without_borrowers")
-    details = [" ".join(filter(None, details)), scope]
-    tone = "caution" if failed or not report.has_loans else "good"
+        return "caution", say("capital.unknown"), [*why, *_failed_scenarios(report)]
+    if run.row(CAPITAL_STRESS, scenario="base", ratio=None):
+        return "caution", say("capital.no_ratio"), [_insolvency(report)]
+
+    worries = [*_failed_scenarios(report), *_appreciation(report), *_missing_scenarios(report)]
+    outcomes = [_insolvency(report), *(worries or _passed_scenarios(report))]
+    details = [" ".join(filter(None, outcomes)), " ".join(_scope(report))]
+    tone = "caution" if worries or not report.has_loans else "good"
     if row["depreciation"] is None:
-        verdict = say("capital.never", minimum=show.level(minimum), end=show.level(END_OF_SEARCH))
-    elif row["depreciation"] == 0:
-        tone = "bad"
-        verdict = say(
-            "capital.already", ratio=show.percent(row["ratio"]), minimum=show.level(minimum)
+        return tone, say("capital.never", minimum=level, end=show.level(END_OF_SEARCH)), details
+    if row["depreciation"] == 0:
+        key = "capital.already_mismatched" if row["mismatch_loss"] else "capital.already"
+        return "bad", say(key, ratio=show.percent(row["ratio"]), minimum=level), details
+    return tone, say("capital.at", minimum=level, **_place(report, row)), details
+
+
+def _shocks(report: Report) -> list[Row]:
+    rows = report.run.rows(CAPITAL_STRESS)
+    return [row for row in rows if row["scenario"] not in ("reported", "base")]
+
+
+def _passed_scenarios(report: Report) -> Iterator[str]:
+    if shocks := _shocks(report):
+        yield report.say("capital.passed", len(shocks))
+
+
+def _failed_scenarios(report: Report) -> Iterator[str]:
+    run, say, shocks = report.run, report.say, _shocks(report)
+    failed = [row["scenario"] for row in shocks if run.is_below_minimum(row)]
+    if failed:
+        yield say("capital.failed", len(failed), all=len(shocks), names=_some(report, failed))
+    downgraded = [r["scenario"] for r in run.rows(CAPITAL_DOWNGRADE) if run.is_below_minimum(r)]
+    if others := [name for name in downgraded if name not in failed]:
+        yield say("capital.failed_downgraded", names=_some(report, others))
+
+
+def _missing_scenarios(report: Report) -> Iterator[str]:
+    computed = {row["scenario"] for row in _shocks(report)}
+    wanted = (scenario["name"] for scenario in report.run.manifest.settings["stress"])
+    if missing := [name for name in wanted if name not in computed]:
+        yield report.say("capital.missing", names=_some(report, missing))
+
+
+def _appreciation(report: Report) -> Iterator[str]:
+    """The reverse stress looks only at rises, and a bank that is long breaks on the way down."""
+    run = report.run
+    short = {row["depreciation"]: row for row in run.rows(RATIO_CURVE) if run.is_below_minimum(row)}
+    falls = [move for move in short if move < 0]
+    if falls and 0 not in short:
+        row, show = short[max(falls)], report.show
+        yield report.say(
+            "capital.appreciation",
+            pair=f"{row['currency']}/{show.currency}",
+            rate=show.rate(row["rate"]),
+            move=show.level(row["depreciation"]),
+            ratio=show.percent(row["ratio"]),
         )
-    else:
-        verdict = say("capital.at", minimum=show.level(minimum), **_place(report, row))
-    return tone, verdict, details
+
+
+def _scope(report: Report) -> Iterator[str]:
+    yield report.say("capital.with_borrowers" if report.has_loans else "capital.without_borrowers")
+    if row := report.run.row(MISMATCH_TOLERANCES, tolerance_source="assumed"):
+        yield report.say("capital.assumed", share=report.show.percent(row["share"], 1))
+
+
+def _some(report: Report, names: list[str]) -> str:
+    rest = [report.say("page.others", len(names) - _NAMED)] if len(names) > _NAMED else []
+    return report.say.listed(names[:_NAMED] + rest)
 
 
 def _insolvency(report: Report) -> str:

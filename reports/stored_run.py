@@ -1,5 +1,6 @@
 """A published run, read from its own files."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,6 +13,11 @@ from ..warehouse.storage import parquet_path, read_parquet
 from .text_table import whole
 
 Row = dict[str, Any]
+
+
+def is_below(ratio: float | None, minimum: float) -> bool:
+    """A ratio that sits on the minimum keeps it, as a limit does, whichever way it was rounded."""
+    return ratio is not None and ratio < minimum and not math.isclose(ratio, minimum, rel_tol=1e-12)
 
 
 @dataclass(frozen=True)
@@ -68,6 +74,9 @@ class StoredRun:
     def setting(self, section: str, key: str) -> Any:
         """Return a setting as it was when the run was made."""
         return self.manifest.settings[section][key]
+
+    def is_below_minimum(self, row: Row) -> bool:
+        return is_below(row["ratio"], self.setting("bank", "minimum_ratio"))
 
     def money(self, amount: float, currency: str | None = None) -> str:
         return f"{currency or self.setting('bank', 'currency')} {whole(amount)}"

@@ -10,14 +10,14 @@ from ..stored_run import Row
 from .axes import percent_axis, trimmed
 from .blocks import Block, Flag, Section, Table, section
 from .charts import Callout, LineChart, Series
-from .tables import stored_table
 
 _LEAST_REACH, _USUAL_REACH = 0.2, 1.0
 
 
 def build(report: Report) -> Section | None:
     title = report.say("capital.title")
-    return section("capital", title, _lead(report), _curve(report), _scenarios(report))
+    blocks = _curve(report), _scenarios(report), _downgrades(report)
+    return section("capital", title, _lead(report), *blocks)
 
 
 def _lead(report: Report) -> Iterator[str]:
@@ -109,20 +109,27 @@ def _scenarios(report: Report) -> Iterator[Block]:
             note=say("capital.scenarios_note"),
             is_wide=True,
         )
-    yield from stored_table(
-        report,
-        say("capital.downgrades"),
-        CAPITAL_DOWNGRADE,
-        report.run.rows(CAPITAL_DOWNGRADE),
-        "scenario depreciation ratio fx_gain provision_loss capital",
-        say("capital.downgrades_note"),
-        is_wide=True,
-    )
+
+
+def _downgrades(report: Report) -> Iterator[Block]:
+    say, rows = report.say, report.run.rows(CAPITAL_DOWNGRADE)
+    amounts = ("fx_gain", "provision_loss", "capital")
+    scale = MoneyScale.fitting(report.show, (row[name] for row in rows for name in amounts))
+    if rows:
+        names = ("scenario", "depreciation", "ratio", *amounts)
+        yield Table(
+            say("capital.downgrades"),
+            [say.column(CAPITAL_DOWNGRADE.name, name) for name in names],
+            [[*_outcome(report, row), *(scale(row[name]) for name in amounts)] for row in rows],
+            unit=scale.unit,
+            note=say("capital.downgrades_note"),
+            is_wide=True,
+        )
 
 
 def _outcome(report: Report, row: Row) -> list[str | Flag]:
     show, ratio, move = report.show, row["ratio"], row["depreciation"]
-    is_short = ratio is not None and ratio < report.run.setting("bank", "minimum_ratio")
+    is_short = report.run.is_below_minimum(row)
     return [
         report.say.term("scenario", row["scenario"]),
         report.say("capital.mixed") if move is None else show.level(move, signed=True),

@@ -1,15 +1,20 @@
 from collections.abc import Sequence
 
+from ...warehouse.datasets import LOANS
 from ...warehouse.tables.capital_stress import CAPITAL_DOWNGRADE, CAPITAL_STRESS
-from ..stored_run import Row, StoredRun
+from ..stored_run import Row, StoredRun, is_below
 from ..text_table import aligned, percent, whole
 
 
 def lines(run: StoredRun) -> list[str]:
     minimum = run.setting("bank", "minimum_ratio")
-    return ratio_table(run.rows(CAPITAL_STRESS), minimum) + [
+    table = ratio_table(run.rows(CAPITAL_STRESS), minimum)
+    if table and not run.has(LOANS.name):
+        table.append("There is no loan book, so borrowers' losses are left out")
+    return table + [
         f"{row['scenario']} through downgrades instead: {percent(row['ratio'])}, with "
         f"{run.money(row['provision_loss'])} of new provisions"
+        + (f"; below {minimum * 100:g}%" if run.is_below_minimum(row) else "")
         for row in run.rows(CAPITAL_DOWNGRADE)
     ]
 
@@ -22,13 +27,17 @@ def ratio_table(rows: Sequence[Row], minimum: float) -> list[str]:
     body = [
         (
             row["scenario"],
-            "mixed" if row["depreciation"] is None else f"{row['depreciation']:+.0%}",
+            _move(row["depreciation"]),
             whole(row["fx_gain"]),
             whole(row["mismatch_loss"]),
             percent(row["ratio_without_mismatch"]),
             percent(row["ratio"]),
-            f"below {minimum * 100:g}%" if (row["ratio"] or 0) < minimum else "",
+            f"below {minimum * 100:g}%" if is_below(row["ratio"], minimum) else "",
         )
         for row in rows
     ]
     return aligned([header, *body])
+
+
+def _move(depreciation: float | None) -> str:
+    return "mixed" if depreciation is None else f"{round(100 * depreciation, 1):+g}%"

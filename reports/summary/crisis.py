@@ -1,5 +1,6 @@
 """Economic capital at the highest confidence, and the exchange rate at which the bank breaks."""
 
+from ...warehouse.tables.capital_stress import CAPITAL_STRESS
 from ...warehouse.tables.crisis import (
     ECONOMIC_CAPITAL,
     ECONOMIC_CAPITAL_UNBOOKED,
@@ -48,6 +49,8 @@ def reverse_stress(run: StoredRun) -> list[str]:
         f"The ratio reaches its minimum of {100 * breach['threshold']:g}% {_where(run, breach)}",
         f"Capital runs out {_where(run, rows['zero_capital'])}",
     ]
+    if run.row(CAPITAL_STRESS, scenario="base", ratio=None):
+        said[0] = "There are no risk-weighted assets, and so no ratio"
     if losers := run.rows(REVERSE_STRESS_BORROWERS, target="minimum_ratio")[:_BORROWERS]:
         shares = (f"{printable(row['obligor_id'])} ({percent(row['share'], 1)})" for row in losers)
         said.append(

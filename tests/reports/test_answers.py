@@ -5,6 +5,7 @@ import pytest
 from bank import TODAY, Bank, fixings, in_days, loan, walk
 from mismatched import balance
 
+from descalce.reports.summary import summary
 from descalce.tasks import reporting
 
 YESTERDAY = in_days(-1)
@@ -55,7 +56,7 @@ def test_a_bank_under_its_minimum_is_told_so_first(tmp_path, lender, written):
     assert "No: 1 of 3 limits is breached. Breached. Capital ratio, reported: 11.27%" in limits
     assert "Not measured: FX VaR" in limits
     assert report.answer("capital")[0] == "bad"
-    assert "At today's rate" in report.answer("capital")[1]
+    assert "At today's rate: after the mismatch" in report.answer("capital")[1]
     assert report.answer("checks")[0] == "caution"
     assert "1 check is switched off" in report.answer("checks")[1]
 
@@ -66,6 +67,48 @@ def test_a_bank_that_never_breaks_is_given_no_breaking_point(bank, written):
     report = written(bank, bank.publish())
     assert "No depreciation of up to 1,000%" in report.answer("capital")[1]
     assert 'data-figure="depreciation_to_minimum">over 1,000%<' in report.html
+
+
+def test_a_long_bank_is_told_that_a_fall_breaks_it(tmp_path, lender, written):
+    bank = lender(tmp_path, rest='[[stress]]\nname = "up"\ndepreciation = 0.125')
+    bank.load("balance", balance(("USD", 15.0, 5.0, 1.0), ("UYU", 400.0, 720.0, 1.0)))
+    run = bank.publish()
+    tone, capital = written(bank, run).answer("capital")
+    assert tone == "caution"
+    # Capital of 120 loses 44 of the position of 440, over weighted assets of 994.
+    assert "A fall in the rate breaches the minimum: at USD/UYU 39.6000 (−10%)" in capital
+    assert "the ratio is 7.6" in capital
+    assert "+12.5%" in summary(bank.workspace, run)
+
+
+def test_scenarios_that_fail_through_downgrades_or_are_missing_are_not_passed(
+    tmp_path, lender, written
+):
+    rest = """[credit.provision_rates]\nA = 0.0\nD = 1.0
+    [[stress]]\nname = "mild"\ndepreciation = 0.1\ndowngrades = { A = { D = 1.0 } }
+    [[stress]]\nname = "old"\nreplay = { start = 2002-01-02, end = 2002-09-02 }"""
+    bank = lender(tmp_path, rest=rest, loans=[loan(1, balance=2.0)])
+    run = bank.publish()
+    report = written(bank, run)
+    tone, capital = report.answer("capital")
+    assert tone == "caution"
+    assert "Below the minimum through downgrades: mild." in capital
+    assert "could not be computed: old." in capital
+    assert "keeps the minimum" not in capital
+    assert "The tolerance of 100.0% of the mismatched exposure is assumed" in capital
+    assert "mild +10% ✕" in report.text.partition("The same shock")[2]
+    assert "of new provisions; below 8%" in summary(bank.workspace, run)
+
+
+def test_with_no_weighted_assets_no_ratio_is_said_to_fall(bank, written):
+    bank.load("fx", fixings([40.0]))
+    bank.load("balance", balance(("USD", 10.0, 11.0, 0.0), ("UYU", 400.0, 300.0, 0.0)))
+    run = bank.publish()
+    assert "no risk-weighted assets" in written(bank, run).answer("capital")[1]
+    printed = summary(bank.workspace, run)
+    assert "below 8%" not in printed
+    assert "reaches its minimum" not in printed
+    assert "borrowers' losses are left out" in printed
 
 
 @pytest.fixture(scope="module")
