@@ -40,6 +40,8 @@ def _tolerances(report: Report) -> Iterator[str]:
 
 
 def _loans(report: Report) -> Iterator[str]:
+    if report.run.manifest.pruned.keys() & {LOAN_MISMATCH.name, TRADE_VALUES.name}:
+        yield report.say("assumptions.pruned")
     marked = report.run.query(LOAN_MISMATCH, "assumed, count(*) AS loans", "GROUP BY assumed")
     for name in _BY_LOAN:
         if loans := sum(row["loans"] for row in marked if name in row["assumed"].split(",")):

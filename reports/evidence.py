@@ -59,8 +59,11 @@ class Evidence:
         """Every check of the run and of those loads. Doubts about the data come first."""
         of_loads = [Finding(check, load.file) for load in self.loads for check in load.checks]
         on_data = self.run.manifest.settings["checks"]
-        of_run = sorted(self.run.manifest.checks, key=lambda check: check.name not in on_data)
-        return [*map(Finding, of_run), *of_loads]
+        of_run = [*map(Finding, self.run.manifest.checks)]
+        return sorted(
+            [*of_run, *of_loads],
+            key=lambda it: not (it.file or it.check.name in (*on_data, "fetch")),
+        )
 
     @property
     def warnings(self) -> list[Finding]:

@@ -8,7 +8,7 @@ from ...warehouse.tables.volatility import VOLATILITY
 from ..report import Report
 from ..stored_run import Row
 from .axes import date_axis, money_axis
-from .blocks import Block, Section, Table, section
+from .blocks import Block, Notes, Section, Table, section
 from .charts import LineChart, Series
 from .tables import stored_table
 
@@ -47,11 +47,12 @@ def _lead(report: Report) -> Iterator[str]:
 
 def _backtest(report: Report) -> Iterator[Block]:
     run, say, show = report.run, report.say, report.show
-    # Not every method is backtested. The title names the one that is shown.
     summary = run.row(BACKTEST_SUMMARY, method=run.setting("market", "method"))
-    summary = summary or run.row(BACKTEST_SUMMARY, method="historical")
-    rows = run.rows(BACKTEST, method=summary["method"]) if summary else []
-    if not (summary and rows):
+    if summary is None:
+        return
+    title = say("market.backtest", method=say.term("method", summary["method"]))
+    if not (rows := run.rows(BACKTEST, method=summary["method"])):
+        yield Notes(title, [*_verdict(report, summary), say("market.pruned")], is_wide=False)
         return
     rows.sort(key=lambda row: row["date"])
     losses, var = (
@@ -60,7 +61,7 @@ def _backtest(report: Report) -> Iterator[Block]:
     passed = [loss for loss, row in zip(losses, rows, strict=True) if row["exception"]]
     yield LineChart(
         "backtest",
-        say("market.backtest", method=say.term("method", summary["method"])),
+        title,
         date_axis(say("page.date"), (row["date"] for row in rows), show),
         money_axis(say("market.loss_axis"), [0, *(y for _, y in losses + var)], show),
         [

@@ -7,6 +7,7 @@ from mismatched import balance
 
 from descalce.reports.summary import summary
 from descalce.tasks import reporting
+from descalce.warehouse.manifests import Check
 
 YESTERDAY = in_days(-1)
 
@@ -67,6 +68,14 @@ def test_a_bank_that_never_breaks_is_given_no_breaking_point(bank, written):
     report = written(bank, bank.publish())
     assert "No depreciation of up to 1,000%" in report.answer("capital")[1]
     assert 'data-figure="depreciation_to_minimum">over 1,000%<' in report.html
+
+
+def test_a_doubt_about_a_file_comes_before_one_about_a_model(bank, written):
+    bank.load("fx", fixings([40.0]))
+    doubt = Check(name="reading", status="warning", message="line 2 is odd")
+    bank.load("balance", balance(("UYU", 400.0, 300.0, 1.0)), checks=[doubt])
+    answer = written(bank, bank.publish()).answer("checks")[1]
+    assert "The first warning: balance.csv: line 2 is odd" in answer
 
 
 def test_a_long_bank_is_told_that_a_fall_breaks_it(tmp_path, lender, written):

@@ -60,6 +60,15 @@ def test_a_figure_without_the_loan_book_says_so_and_keeps_no_limit(redefined, wr
     assert "capital_ratio_base is measured without loans data" in summary(bank.workspace, run)
 
 
+def test_a_pruned_backtest_keeps_its_verdict(redefined, written):
+    bank, _, run = redefined
+    kept = {name: file for name, file in run.files.items() if name != "backtest"}
+    pruned = run.model_copy(update={"files": kept, "pruned": {"backtest": run.files["backtest"]}})
+    text = written(bank, pruned).text
+    assert "The loss passed VaR on" in text
+    assert "The days themselves have been pruned" in text
+
+
 def test_an_exposure_over_no_capital_is_not_a_percentage(tmp_path, lender, written):
     bank = lender(tmp_path, loans=[loan(1, balance=5.0, max_depreciation=0.2)])
     bank.load("balance", balance(("USD", 15.0, 20.0, 1.25), ("UYU", 400.0, 262.0, 1.0)))

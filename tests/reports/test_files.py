@@ -85,6 +85,7 @@ def test_a_pruned_run_says_what_it_no_longer_has(hostile, written):
     kept = {name: file for name, file in run.files.items() if name not in gone}
     report = written(bank, run.model_copy(update={"files": kept, "pruned": gone}))
     assert "loan-level results have been pruned" in report.text
+    assert "what it assumed of single loans and options is no longer listed" in report.text
     assert "have been pruned" in report.sheets()["Mismatched loans"][1][0]
 
 
