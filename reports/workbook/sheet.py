@@ -2,6 +2,7 @@
 
 import math
 import re
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, time
@@ -21,8 +22,10 @@ _HEADING = {
     "bold": True, "font_color": "white", "bg_color": "#17497A", "text_wrap": True,
     "valign": "vcenter",
 }  # fmt: skip
-_NARROWEST, _WIDEST = 13, 60
+_FLUSH = {"align": "right", "valign": "top"}
+_NARROWEST, _WIDEST, _MARGIN = 13, 60, 3
 _LINE_HEIGHT = 15
+_TALLEST = 409
 _CELL_LENGTH = 32_767
 _A4 = 9
 # XlsxWriter takes a string of this form for its own rich-text XML, and does not escape it.
@@ -101,12 +104,14 @@ class Sheet:
             if column.unit == LOCAL_MONEY:
                 heading += f", {report.show.currency}"
             is_text = column.kind in (Kind.TEXT, Kind.CURRENCY)
-            self.text(at, heading, **_HEADING, align="left" if is_text else "center")
+            self.text(at, heading, **_HEADING, **(_inset(at) if is_text else {"align": "right"}))
             self.widen(at, max(len(heading) / 2, *map(len, heading.split())) + 4)
         for row in rows:
             self.row += 1
-            for at, column in enumerate(table.columns):
-                self._cell(at, table, column, row)
+            lines = [self._cell(at, table, column, row) for at, column in enumerate(table.columns)]
+            # Not every program fits a row to its wrapped text, which would then cover its neighbours.
+            if max(lines) > 1:
+                self.cells.set_row(self.row, min(_LINE_HEIGHT * max(lines), _TALLEST))
         if is_alone:
             self.cells.freeze_panes(top + 1, 1)
             self.cells.repeat_rows(top)
@@ -119,28 +124,37 @@ class Sheet:
             self._widths[column] = width
             self.cells.set_column(column, column, width)
 
-    def _cell(self, at: int, table: Table, column: Column, row: Row) -> None:
+    def _cell(self, at: int, table: Table, column: Column, row: Row) -> int:
+        """Write a cell, and return how many lines it takes."""
         report, value = self.report, row.get(column.name)
-        if value is None:
-            return
-        if isinstance(value, bool):
-            self.text(at, report.say("page.yes" if value else "page.no"), align="center")
-        elif isinstance(value, str):
+        if isinstance(value, str):
             word = report.word(table, column, value)
-            self.text(at, word, text_wrap=len(word) > _WIDEST)
-            self.widen(at, len(word) + 2)
+            lines = (
+                len(textwrap.wrap(word, _WIDEST - _MARGIN)) if len(word) > _WIDEST - _MARGIN else 1
+            )
+            self.text(at, word, text_wrap=lines > 1, valign="top", **_inset(at))
+            self.widen(at, len(word) + _MARGIN)
+            return lines
+        if isinstance(value, bool):
+            self.text(at, report.say("page.yes" if value else "page.no"), **_FLUSH)
         elif value == math.inf:
-            self.text(at, report.figure_amount(row, value), align="right")
-            self.widen(at, _NARROWEST + 6)
+            self.text(at, words := report.figure_amount(row, value), **_FLUSH)
+            self.widen(at, len(words) + _MARGIN)
         elif isinstance(value, date):
-            day = self.sheets.format(num_format=report.show.patterns["excel_day"])
+            day = self.sheets.format(num_format=report.show.patterns["excel_day"], **_FLUSH)
             self.cells.write_datetime(self.row, at, datetime.combine(value, time()), day)
-        else:
+        elif value is not None:
             is_bound = column.name != "threshold" and is_beyond_search(row.get("name", ""), value)
             pattern = '"> "#,##0%' if is_bound else _number_format(column, row)
-            style = self.sheets.format(num_format=pattern)
+            style = self.sheets.format(num_format=pattern, **_FLUSH)
             self.cells.write_number(self.row, at, value, style)
             self.widen(at, len(f"{value:,.0f}") + 6)
+        return 1
+
+
+def _inset(column: int) -> dict[str, Any]:
+    """Text would otherwise touch the number on its left."""
+    return {"align": "left", "indent": 1 if column else 0}
 
 
 def _number_format(column: Column, row: Row) -> str:

@@ -9,6 +9,7 @@ from ...warehouse.tables.market import (
     RETURN_POSITIONS,
     RETURN_VAR,
 )
+from ..report import Report
 from ..stored_run import Row
 from .sheet import Sheet, Sheets
 from .topics import Topic, rows_shown
@@ -26,6 +27,8 @@ def write_return(sheets: Sheets) -> None:
     sheet.line()
     for table in _BLOCKS:
         sheet.line(say(f"workbook.{table.name}"), bold=True, font_size=12)
+        if table is RETURN_VAR and run.count(table):
+            sheet.note(_levels(sheets.report))
         if not run.count(table):
             was_made = table.name in run.manifest.files
             sheet.note(say("workbook.no_rows" if was_made else "workbook.block_skipped"))
@@ -36,6 +39,18 @@ def write_return(sheets: Sheets) -> None:
             sheet.table(table, rows_shown(sheet, Topic(table, "value")), is_alone=False)
         else:
             _with_total(sheet, table, run.rows(table))
+
+
+def _levels(report: Report) -> str:
+    """The two VaRs stand side by side, and need not share a confidence or a horizon."""
+    setting, level = report.run.setting, report.show.level
+    return report.say(
+        "workbook.return_levels",
+        level=level(setting("capital", "var_confidence")),
+        days=setting("capital", "var_horizon_days"),
+        multiplier=report.show.marks(f"{setting('capital', 'var_multiplier'):g}"),
+        own=report.figure_name("fx_var"),
+    )
 
 
 def _with_total(sheet: Sheet, table: Table, rows: list[Row]) -> None:

@@ -154,11 +154,21 @@ def test_every_sheet_has_frozen_headers_and_formats(editions):
         assert b"dd/mm/yyyy" in book.read("xl/styles.xml")
 
 
+def test_a_row_is_as_tall_as_its_wrapped_text(editions):
+    sheets = editions["en"].sheets()
+    at = list(sheets).index("Reverse stress") + 1
+    with zipfile.ZipFile(editions["en"].workbook) as book:
+        xml = book.read(f"xl/worksheets/sheet{at}.xml").decode()
+    height = float(re.search(r'<row r="4"[^>]* ht="([\d.]+)"', xml)[1])
+    assert height >= 15 * len(sheets["Reverse stress"][3][-1]) / 60 > 15
+
+
 def test_the_return_has_its_four_blocks_and_their_totals(demo, editions):
     rows = editions["en"].sheets()["Supervisory return"]
     assert re.findall(r"^[IV]+(?=\. )", "\n".join(str(row[0]) for row in rows), re.M) == [
         "I", "II", "III", "IV",
     ]  # fmt: skip
+    assert any(str(row[0]).startswith("Regulatory VaR: 99%, 10-day, times 3.") for row in rows)
     positions, var = (row for row in rows if row[0] == "Total")
     charge = demo[0].sql("FROM results.fx_capital WHERE method = 'regulatory_var'")["charge"][0]
     assert var[6] == pytest.approx(charge)
