@@ -196,4 +196,4 @@ class Report:
 def sentence(message: str) -> str:
     """Give a stored message its capital and its stop, unless it starts with a setting's name."""
     is_word = message.partition(" ")[0].isalpha()
-    return f"{message[:1].upper() + message[1:] if is_word else message}."
+    return f"{message[:1].upper() + message[1:] if is_word else message}".removesuffix(".") + "."

@@ -13,12 +13,14 @@ from .words import Words, catalogue
 
 _FIELD = re.compile(r"\{(\w+)(?::(\w+))?\}")
 _FIELD_PATTERNS = {
-    "number": r"[-+]?\d[\d,.]*%?",
+    "number": r"[-+]?\d[\d,.]*(?:e[-+]\d+)?%?",
     "date": r"\d{4}-\d\d-\d\d",
     "word": r"\S+",
 }
 _SETTINGS = re.compile(r"[\w.]+(, [\w.]+)*")
 """Names of settings, which are the same in any language."""
+_BETWEEN_CLAUSES = re.compile(r"; (?![^()]*\))")
+"""A semicolon inside brackets belongs to the clause around them."""
 _LONGEST = 1000
 """Longer text is a user's, and would only make the patterns backtrack."""
 
@@ -34,7 +36,7 @@ def translated(words: Words, message: str | None) -> str:
     if not message or words.language == "en":
         return message or ""
     # A list is tried item by item first, or one wording's last field would swallow the rest.
-    clauses = [_translation(words, clause) for clause in message.split("; ")]
+    clauses = [_translation(words, clause) for clause in _BETWEEN_CLAUSES.split(message)]
     if all(clauses):
         return "; ".join(filter(None, clauses))
     return _translation(words, message) or words("page.untranslated", message=message)

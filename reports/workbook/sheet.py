@@ -109,7 +109,7 @@ class Sheet:
         for row in rows:
             self.row += 1
             lines = [self._cell(at, table, column, row) for at, column in enumerate(table.columns)]
-            # Not every program fits a row to its wrapped text, which would then cover its neighbours.
+            # Not every program fits a row to its wrapped text, which then covers its neighbours.
             if max(lines) > 1:
                 self.cells.set_row(self.row, min(_LINE_HEIGHT * max(lines), _TALLEST))
         if is_alone:

@@ -83,7 +83,8 @@ def test_sheets_have_names_that_excel_accepts(language):
 
 def test_every_translated_message_is_still_worded_so_where_it_is_made():
     """A reworded message would fall back to English without anyone's noticing."""
-    trees = (ast.parse(path.read_text()) for path in (ROOT / "tasks").rglob("*.py"))
+    makers = ("tasks", "sources", "expectations")
+    trees = (ast.parse(path.read_text()) for it in makers for path in (ROOT / it).rglob("*.py"))
     texts = [
         node.value for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Constant)
     ]
@@ -115,6 +116,27 @@ def test_a_translation_uses_only_the_fields_of_its_english():
             "2025-12-30); and 2 earlier",
             "cotizaciones de USD/UYU dudosas, que se usan igual: 31/12/2025 (varió +10,0% desde el "
             "40,5 del 30/12/2025); y 2 anteriores",
+        ),
+        (
+            'invalid rows set aside: 1,200. The first is line 7, MONEDA: "1.5" is not a currency; '
+            "map it under [values.currency]",
+            "filas inválidas apartadas: 1.200. La primera: línea 7, MONEDA: «1.5» no es una "
+            "moneda; indique su equivalente en [values.currency]",
+        ),
+        (
+            "USD/UYU fixings set aside: 2025-12-31 (about 1,000 times the 4.5e-05 of 2025-12-30; "
+            'if it is real, add "USD/UYU 2025-12-31" to accept, under [fixings]); and 2 earlier',
+            "cotizaciones de USD/UYU apartadas: 31/12/2025 (unas 1.000 veces el 4,5e-05 del "
+            '30/12/2025; si es real, agregue "USD/UYU 2025-12-31" a accept, en [fixings]); y 2 '
+            "anteriores",
+        ),
+        (
+            'line 2, capital: "-5" is not above zero (3 such rows)',
+            "línea 2, capital: «-5» no es mayor que cero (3 filas así)",
+        ),
+        (
+            "Banco X gave no USD/UYU from 2025-12-01 to 2025-12-31: HTTP 503, after 3 attempts",
+            "Banco X no entregó USD/UYU del 01/12/2025 al 31/12/2025: HTTP 503, tras 3 intentos",
         ),
         ("the moon is 1,000.5 miles nearer", "the moon is 1,000.5 miles nearer [en inglés]"),
         (
