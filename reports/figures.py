@@ -5,8 +5,7 @@ from typing import Any
 
 from ..warehouse.datasets import BALANCE, LOANS
 from ..warehouse.declarations import ResultTable
-from ..warehouse.tables.capital import FIGURES
-from ..warehouse.tables.credit import CONCENTRATION
+from ..warehouse.tables.capital import FIGURES, UNBOUNDED
 from .stored_run import Row, StoredRun
 
 END_OF_SEARCH = 10.0
@@ -15,7 +14,6 @@ SEARCHED = ("depreciation_to_minimum", "depreciation_to_insolvency")
 OVER_THE_HORIZON = ("fx_var", "fx_es", "fx_var_stressed")
 OVER_A_YEAR = ("economic_capital", "accounting_loss")
 
-_QUOTIENTS = ("largest_group_to_capital", "largest_group_to_limit")
 _COMPUTED_WITHOUT = {
     LOANS.name: ("capital_ratio_base", "capital_ratio_worst", "economic_capital", *SEARCHED),
     BALANCE.name: ("economic_capital",),
@@ -32,24 +30,15 @@ _DEFINING_SETTINGS = {
 
 def figure_rows(run: StoredRun, table: ResultTable = FIGURES) -> list[Row]:
     """Return the rows of `figures` or `limits`. A quotient with no divisor is infinite."""
-    return [
-        row | {"value": math.inf, "use": None} if _has_no_divisor(run, row) else row
-        for row in run.rows(table)
-    ]
+    return [row | {"value": _value(row)} for row in run.rows(table)]
 
 
 def figure_value(run: StoredRun, name: str) -> float | None:
-    if (row := run.row(FIGURES, name=name)) is None:
-        return None
-    return math.inf if _has_no_divisor(run, row) else row["value"]
+    return _value(row) if (row := run.row(FIGURES, name=name)) else None
 
 
-def _has_no_divisor(run: StoredRun, row: Row) -> bool:
-    """With no capital or no limit to divide by, the run stores the exposure itself."""
-    return row["name"] in _QUOTIENTS and any(
-        book["obligor_limit"] == 0 and row["value"] == book["largest_exposure"] > 0
-        for book in run.rows(CONCENTRATION, dimension="book")
-    )
+def _value(row: Row) -> float | None:
+    return math.inf if row["reason"] == UNBOUNDED else row["value"]
 
 
 def is_beyond_search(name: str, value: float | None) -> bool:

@@ -31,7 +31,8 @@ class Figure:
     meaning: str
     unit: str
     value: Callable[["RunContext"], float | None]
-    """Called only if its analysis finished. None when the run has no such figure."""
+    """Called only if its analysis finished. None when the run has no such figure, and infinity
+    for a quotient that has nothing left to divide by."""
     higher_is_safer: bool = False
 
 

@@ -1,16 +1,13 @@
 """`[credit]`: the rating scale and credit risk."""
 
-import math
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from .section import Confidence, Section, Share, refuse_repeats
+from .section import Confidence, RatingMatrix, Section, Share, refuse_repeats
 
 AssetClass = Literal["corporate", "sme", "bank", "sovereign", "mortgage", "qrre", "other_retail"]
 AssetCorrelation = Annotated[float, Field(ge=0, le=0.99)]
-
-_ROUNDING = 2e-3  # published matrices are printed to few digits
 
 
 class Sector(Section):
@@ -33,7 +30,7 @@ class Credit(Section):
     """Whether a borrower can leave default in the migration matrix."""
     provision_rates: dict[str, Share] = {}
     """By rating, the share of a loan that must be provisioned."""
-    reference_matrix: dict[str, dict[str, Share]] = {}
+    reference_matrix: RatingMatrix = {}
     """One-year migration probabilities, from and to, for ratings whose history is too thin."""
     legal_limit: Annotated[float, Field(gt=0)] | None = None
     """The most that may be lent to one borrower or group, as a share of capital."""
@@ -87,15 +84,6 @@ class Credit(Section):
     @classmethod
     def _lowest_first(cls, levels: list[float]) -> list[float]:
         return sorted(set(levels))
-
-    @field_validator("reference_matrix")
-    @classmethod
-    def _rows_add_up(cls, matrix: dict[str, dict[str, float]]) -> dict[str, dict[str, float]]:
-        for rating, row in matrix.items():
-            total = sum(row.values())
-            if (total > 1 or rating in row) and not math.isclose(total, 1, abs_tol=_ROUNDING):
-                raise ValueError(f'the row of "{rating}" adds up to {total:g}, not 1')
-        return matrix
 
     @model_validator(mode="after")
     def _is_one_scale(self) -> Self:

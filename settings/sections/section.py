@@ -3,7 +3,14 @@
 from collections import Counter
 from typing import Annotated, Any
 
-from pydantic import BaseModel, ConfigDict, Field, StringConstraints, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Field,
+    StringConstraints,
+    model_validator,
+)
 
 from ..currencies import CURRENCY_PATTERN
 from ..errors import suggestion
@@ -16,6 +23,20 @@ Share = Annotated[float, Field(ge=0, le=1)]
 Confidence = Annotated[float, Field(gt=0.5, lt=1)]
 Days = Annotated[int, Field(ge=1)]
 Depreciation = Annotated[float, Field(gt=-1, le=10)]
+
+_ROUNDING = 2e-3  # published matrices are printed to few digits
+
+
+def _rows_add_up(matrix: dict[str, dict[str, float]]) -> dict[str, dict[str, float]]:
+    for rating, row in matrix.items():
+        total = sum(row.values())
+        if (total > 1 or rating in row) and abs(total - 1) > _ROUNDING:
+            raise ValueError(f'the row of "{rating}" adds up to {total:g}, not 1')
+    return matrix
+
+
+RatingMatrix = Annotated[dict[str, dict[str, Share]], AfterValidator(_rows_add_up)]
+"""Chances of moving from one rating to another. A row may leave out the chance of staying."""
 
 
 class Section(BaseModel):

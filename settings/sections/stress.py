@@ -1,12 +1,11 @@
 """`[[stress]]`: the scenarios."""
 
-import math
 from datetime import date
 from typing import Annotated, Self
 
 from pydantic import Field, StringConstraints, field_validator, model_validator
 
-from .section import Currency, Depreciation, Pair, Section, Share
+from .section import Currency, Depreciation, Pair, RatingMatrix, Section
 
 BASE_SCENARIO = "base"
 REPORTED_SCENARIO = "reported"
@@ -39,17 +38,8 @@ class Scenario(Section):
     """Multiplies every diffusion's volatility."""
     rate_shifts: dict[Currency, Annotated[float, Field(ge=-1, le=10)]] = {}
     """By currency, what is added to the whole interest-rate curve."""
-    downgrades: dict[str, dict[str, Share]] = {}
+    downgrades: RatingMatrix = {}
     """From and to which ratings the shock moves mismatched loans. The rest of a row stays."""
-
-    @field_validator("downgrades")
-    @classmethod
-    def _rows_are_shares(cls, matrix: dict[str, dict[str, float]]) -> dict[str, dict[str, float]]:
-        for rating, row in matrix.items():
-            total = sum(row.values())
-            if (total > 1 or rating in row) and not math.isclose(total, 1, abs_tol=1e-3):
-                raise ValueError(f'the row of "{rating}" adds up to {total:g}, not 1')
-        return matrix
 
     @model_validator(mode="after")
     def _shocks_something(self) -> Self:

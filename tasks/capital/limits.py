@@ -9,7 +9,7 @@ from ...settings.errors import SettingsError, suggestion
 from ...settings.loading import rules_in_force
 from ...settings.sections import Settings
 from ...settings.sections.limits import Limit
-from ...warehouse.tables.capital import FIGURES, LIMITS
+from ...warehouse.tables.capital import FIGURES, LIMITS, UNBOUNDED
 from ..analysis import Analysis, Figure, Tables, analyses
 from ..context import RunContext, outcome
 
@@ -37,7 +37,7 @@ def compute(run: RunContext) -> Tables:
         figure = figures[name]
         limits.append(figure | limit._asdict() | _judged(figure, limit))
         # A limit that nobody asked for, on a book that is absent, is listed without a warning.
-        if figure["value"] is None and name in run.settings.limits:
+        if limits[-1]["status"] == "not_measured" and name in run.settings.limits:
             run.warn("limits", f"the limit on {name} cannot be checked: {figure['reason']}")
     return {FIGURES: pd.DataFrame(figures.values()), LIMITS: pd.DataFrame(limits)}
 
@@ -76,6 +76,7 @@ def _standing(settings: Settings, setting: str, threshold: float) -> str:
 def _measured(run: RunContext, analysis: Analysis, figure: Figure) -> dict[str, Any]:
     step = outcome(run, analysis).step
     value = figure.value(run) if step.status == "finished" else None
+    reason = UNBOUNDED if value == math.inf else step.reason or f"{analysis.name} gives no value"
     if value is not None and not math.isfinite(value):
         value = None
     return {
@@ -83,7 +84,7 @@ def _measured(run: RunContext, analysis: Analysis, figure: Figure) -> dict[str, 
         "value": value,
         "unit": figure.unit,
         "higher_is_safer": figure.higher_is_safer,
-        "reason": None if value is not None else step.reason or f"{analysis.name} gives no value",
+        "reason": None if value is not None else reason,
         "analysis": analysis.name,
         "meaning": figure.meaning,
     }
@@ -91,7 +92,10 @@ def _measured(run: RunContext, analysis: Analysis, figure: Figure) -> dict[str, 
 
 def _judged(figure: dict[str, Any], limit: AppliedLimit) -> dict[str, Any]:
     if (value := figure["value"]) is None:
-        return {"use": None, "status": "not_measured"}
+        return {
+            "use": None,
+            "status": "breach" if figure["reason"] == UNBOUNDED else "not_measured",
+        }
     used, allowed = (value, limit.threshold)[:: -1 if figure["higher_is_safer"] else 1]
     use = used / allowed if allowed > 0 else None
     # A figure that sits on its limit keeps it, whichever way it was rounded.

@@ -1,5 +1,7 @@
 """The positions that would hold each capital ratio still, against the bank's own."""
 
+import math
+
 import pandas as pd
 
 from ...models.capital.neutral import TARGETS, neutral_positions
@@ -26,12 +28,11 @@ def compute(run: RunContext) -> Tables:
     return {NEUTRAL_POSITION: pd.concat(blocks, ignore_index=True)}
 
 
-def _overall_share(run: RunContext, sign: int) -> float | None:
-    """Without capital there is no share, unless there is no position on that side either."""
+def _overall_share(run: RunContext, sign: int) -> float:
     position = max(sign * float(run.needed(POSITIONS)["net"].sum()), 0.0)
     if (capital := balance_sheet(run).capital) > 0:
         return position / capital
-    return None if position else 0.0
+    return math.inf if position else 0.0
 
 
 ANALYSIS = Analysis(

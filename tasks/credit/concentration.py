@@ -93,10 +93,12 @@ def _with_limits(run: RunContext, buckets: pd.DataFrame, confidence: float) -> p
 
 
 def _largest_over(run: RunContext, allowed: float) -> float | None:
-    """Where nothing is allowed, divide by one unit of money: the breach must stay a number."""
     if math.isnan(allowed):
         return None
-    return float(book_row(run)["largest_exposure"] / (allowed if allowed > 0 else 1))
+    largest = float(book_row(run)["largest_exposure"])
+    if allowed > 0:
+        return largest / allowed
+    return math.inf if largest else 0.0
 
 
 ANALYSIS = Analysis(
@@ -108,13 +110,13 @@ ANALYSIS = Analysis(
     figures=(
         Figure(
             "largest_group_to_capital",
-            "The largest group's performing exposure over capital, or over 1 if none is left",
+            "The largest group's performing exposure over capital",
             FRACTION,
             lambda run: _largest_over(run, _capital(run)),
         ),
         Figure(
             "largest_group_to_limit",
-            "The largest group's exposure over the book's obligor_limit, or over 1 if that is 0",
+            "The largest group's exposure over the book's obligor_limit",
             FRACTION,
             lambda run: _largest_over(run, book_row(run)["obligor_limit"]),
         ),

@@ -114,8 +114,9 @@ def _why_infeasible(problem: Problem) -> str:
         if best_trades(replace(problem, limits=[limit])).trades is None
     ]
     if alone:
-        return f"no trade within the liquidity bounds keeps {' or '.join(alone)}"
-    return f"no trade keeps {' and '.join(limit.name for limit in problem.limits)} together"
+        which = alone[0] if len(alone) == 1 else f"any of {', '.join(alone)}"
+        return f"no trade within the liquidity bounds keeps {which}"
+    return f"no trade keeps these together: {', '.join(limit.name for limit in problem.limits)}"
 
 
 def _trades(run: RunContext, trades: Floats) -> pd.DataFrame:

@@ -4,20 +4,20 @@ from dataclasses import replace
 from datetime import date
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 
+from ...settings.errors import DataRefused
 from ...settings.sections import Settings
 from ...settings.workspace import Workspace
 from ...sources.journal import Unreadable
 from ...sources.mapping import LocalEquivalents, amounts_of
 from ...sources.reading import ROW_RATE, Reading
-from ...warehouse.datasets import FX
 from ...warehouse.declarations import Dataset
 from ...warehouse.known_inputs import KnownInputs
-from .screening import screen_fixings
+from ..context import RunContext
+from ..inputs.market import Market
 
-_VEHICLES = ("USD", "EUR")
+_REMEDY = "Load that day's fixing first, or give rates or rate_column under [local_equivalents]"
 
 
 def in_own_currency(
@@ -50,8 +50,7 @@ def in_own_currency(
         if rate is None:
             raise Unreadable(
                 f"it holds local equivalents, and there is no {currency}/{local} rate for {day}. "
-                "Load that day's fixing first, or give rates or rate_column under "
-                "[local_equivalents]"
+                + _REMEDY
             )
         rates[lacking.index[(lacking["as_of"] == day) & (lacking["currency"] == currency)]] = rate
         journal.notes.append(f"{currency} amounts of {day} are converted from {local} at {rate:g}.")
@@ -65,31 +64,11 @@ def in_own_currency(
 
 def _stored_rate(
     workspace: Workspace, settings: Settings, day: date, currency: str, local: str
-) -> float | None:
-    """Return the fixing that a run on that day would use: direct, inverted, or crossed."""
-    stored = KnownInputs.stored(workspace).seen_from(day).rows(FX).to_pandas(date_as_object=False)
-    usable = screen_fixings(stored, settings.fixings).usable
-    age = pd.Timestamp(day) - usable["date"]
-    fresh = usable[age <= pd.Timedelta(days=settings.inputs.max_fixing_age_days)]
-
-    def series(base: str, quote: str) -> pd.Series:
-        pair = fresh[fresh["base"].isin([base, quote]) & fresh["quote"].isin([base, quote])]
-        sources = pair["source"].fillna("")
-        preferred = [name for name in settings.inputs.fx_sources if (sources == name).any()]
-        if sources.nunique() > 1 and not preferred:
-            raise Unreadable(
-                f"it holds local equivalents, and {base}/{quote} has several sources. "
-                "Choose one with inputs.fx_sources"
-            )
-        pair = pair.loc[sources == preferred[0]] if preferred else pair
-        rates = pair["rate"].where(pair["base"] == base, 1 / pair["rate"])
-        return rates.groupby(pair["date"]).first()
-
-    for vehicle in (None, *(code for code in _VEHICLES if code not in (currency, local))):
-        if vehicle is None:
-            rates = series(currency, local)
-        else:
-            rates = (series(currency, vehicle) * series(vehicle, local)).dropna()
-        if len(rates):
-            return float(rates.sort_index().iloc[-1])
-    return None
+) -> float:
+    """Return the rate that a run on that day would use, if `local` were the bank's currency."""
+    bank = settings.bank.model_copy(update={"currency": local})
+    run = RunContext(day, settings.model_copy(update={"bank": bank}), KnownInputs.stored(workspace))
+    try:
+        return Market(run).spot(currency)
+    except DataRefused as refusal:
+        raise Unreadable(f"it holds local equivalents, and {refusal}. {_REMEDY}") from None

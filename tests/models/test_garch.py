@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from arch import arch_model
+from threadpoolctl import threadpool_limits
 
 from descalce.models.volatility import fit_garch
 
@@ -61,3 +62,11 @@ def test_too_few_returns_are_not_fitted(returns):
 def test_what_is_not_a_series_is_refused(wrong):
     with pytest.raises(ValueError, match="returns must be"):
         fit_garch(wrong)
+
+
+def test_a_fit_is_the_same_to_the_last_bit_on_any_number_of_threads():
+    returns, fits = np.random.default_rng(5).standard_t(4, 1000) / 100, []
+    for threads in (1, 2):
+        with threadpool_limits(threads):
+            fits.append(fit_garch(returns))
+    assert fits[0] == fits[1]

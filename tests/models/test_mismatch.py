@@ -5,7 +5,8 @@ import numpy as np
 import pena
 import pytest
 from scipy.integrate import quad
-from scipy.stats import norm
+from scipy.optimize import minimize
+from scipy.stats import norm, poisson
 
 from descalce.models.market.curves import flat_curve
 from descalce.models.mismatch.instalments import Schedule
@@ -180,3 +181,19 @@ def test_a_peg_that_broke_once_fits_to_a_model_that_prices(fit):
     returns = np.zeros(1000)
     returns[500] = 0.7
     assert 0 < price(fit(returns), 1, 1.2, 1, 0, 0) < 1
+
+
+def test_the_merton_fit_is_a_maximum_of_the_likelihood_as_a_series():
+    random = np.random.default_rng(4)
+    returns = simulated_returns(random, lambda n: random.normal(0.01, 0.025, n), days=1500)
+    fit, jumps = fit_merton(returns), np.arange(12)[:, None]
+
+    def surprise(parameters):
+        drift, volatility, intensity, mean, sd = parameters
+        spread = np.sqrt(volatility**2 / 252 + jumps * sd**2)
+        given = norm.pdf(returns, drift / 252 + jumps * mean, spread)
+        return -np.log((poisson.pmf(jumps, abs(intensity) / 252) * given).sum(axis=0)).sum()
+
+    found = [fit.volatility, fit.intensity, fit.jump_mean, fit.jump_sd]
+    best = minimize(surprise, [0.0, *found], method="Nelder-Mead")
+    assert found == pytest.approx(best.x[1:], rel=0.01)

@@ -6,6 +6,9 @@ _TARGET = Column(
     "The ratio: capital over assets, or over risk-weighted assets",
     choices=("leverage", "adequacy"),
 )
+UNBOUNDED = "there is nothing left to divide by"
+"""The `reason` of a figure that is above any limit, such as an exposure over no capital."""
+
 _FIGURE = (
     Column("name", Kind.TEXT, "The figure's name, as [limits] takes it"),
     Column("value", Kind.NUMBER, "Its value, if this run has one", "the row's unit", nullable=True),

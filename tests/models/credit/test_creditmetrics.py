@@ -12,7 +12,7 @@ from descalce.models.credit.creditmetrics import (
     revaluation_loss,
 )
 from descalce.models.credit.distribution import SimulatedLosses
-from descalce.models.credit.pooling import pooled_migration_losses
+from descalce.models.credit.pooling import migration_moments, pooled_migration_losses
 from descalce.models.credit.portfolio import one_factor
 from descalce.models.credit.scenarios import draw_scenarios, scenarios_given
 
@@ -109,3 +109,10 @@ def test_revaluation_is_discounting_the_loans_cash_flows(new_spread):
     discount = 0.07 + new_spread - 0.02
     value = quad(lambda t: 0.07 * np.exp(-discount * t), 0, 4)[0] + np.exp(-discount * 4)
     assert revaluation_loss(0.02, new_spread, 0.07, 4) == pytest.approx(1 - value)
+
+
+def test_a_pool_read_from_a_grid_has_its_exact_moments(many):
+    years = scenarios_given(np.random.default_rng(3).normal(-1, 2, 200), np.ones(1), seed=2)
+    mean, variance = migration_moments(many, years.factors[:, 0])
+    exact = mean + years.pool_shocks * np.sqrt(variance)
+    assert pooled_migration_losses(many, years) == pytest.approx(exact, rel=1e-5, abs=1e-3)

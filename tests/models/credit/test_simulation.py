@@ -167,6 +167,34 @@ def test_pooling_nine_in_ten_borrowers_moves_the_tail_by_under_one_percent():
     assert pooled.es([0.99, 0.999]) == pytest.approx(exact.es([0.99, 0.999]), rel=0.01)
 
 
+@pytest.mark.parametrize(
+    ("exposure", "drawn"),
+    [
+        (np.ones(400), 400),
+        (np.ones(2050), 2030),  # 20 squares are under 1% of 2,050
+        (np.append(np.ones(5000), 1000.0), 500),
+        (np.ones(20_000), 10_000),
+    ],
+)
+def test_only_borrowers_with_little_luck_of_their_own_are_pooled(exposure, drawn):
+    large, small = largest_and_rest(exposure, 10_000)
+    assert (len(large), len(small)) == (drawn, len(exposure) - drawn)
+
+
+def test_the_pooling_rule_hardly_moves_the_tail():
+    book = replace(varied(3000), exposure=np.random.default_rng(1).lognormal(0, 1.5, 3000))
+    years = draw_scenarios(50_000, book.factor_correlations, seed=6)
+    large, small = largest_and_rest(book.exposure, 10_000)
+    assert len(small) > 2000
+    shared = default_losses(book.part(large), years)
+    exact, pooled = (
+        SimulatedLosses.weighted(shared + losses(book.part(small), years), years.weights)
+        for losses in (default_losses, pooled_default_losses)
+    )
+    assert pooled.var([0.99, 0.999]) == pytest.approx(exact.var([0.99, 0.999]), rel=0.003)
+    assert pooled.es([0.99, 0.999]) == pytest.approx(exact.es([0.99, 0.999]), rel=0.003)
+
+
 def test_a_pool_keeps_its_borrowers_own_luck():
     pool = one_factor(np.tile([1.0, 3.0], 500), 0.1, 0)
     years = scenarios_given(np.zeros(50_000), np.ones(1), seed=7)

@@ -71,3 +71,13 @@ def test_a_limit_on_a_missing_figure_stays_with_the_reason(limits):
 def test_a_wrong_limit_is_a_settings_error(limits, limit, message):
     with pytest.raises(SettingsError, match=message):
         limits(f"[limits]\n{limit}")["limits"]
+
+
+def test_a_position_with_no_capital_behind_it_breaches_its_limit(bank):
+    bank.configure("[limits]\nshort_position_share = 0.1\nlong_position_share = 0.5")
+    bank.load("fx", fixings([40.0]))
+    amounts = {"assets": [400.0, 15], "liabilities": [262.0, 20]}
+    bank.load("balance", {"as_of": TODAY, "currency": ["UYU", "USD"]} | amounts)
+    rows = bank.analyse()["limits"]
+    assert rows.status[["short_position_share", "long_position_share"]].tolist() == ["breach", "ok"]
+    assert rows.value.isna()["short_position_share"]

@@ -199,3 +199,13 @@ def test_it_is_skipped_without_history_or_a_curve(still_bank):
     bank.configure("")
     with pytest.raises(Skipped, match="no USD curve"):
         bank.analyse()["economic_capital"]
+
+
+def test_an_option_on_an_indexed_unit_has_no_fx_loss(bank):
+    bank.configure("[inputs]\npinned_rates = { UYU = 0.0, UI = 0.0 }")
+    bank.load("fx", fixings([6.0], base="UI"))
+    bank.load("balance", balance(("UYU", 500, 400, 1)))
+    call = {"trade_id": "1", "kind": "call", "currency": "UI", "notional": 10.0, "strike": 6.0}
+    terms = {"as_of": TODAY, "maturity_date": in_days(90), "volatility": 0.05}
+    bank.load("derivatives", [call | terms])
+    assert bank.analyse()["economic_capital"].loc["fx", "var"].tolist() == [0, 0]

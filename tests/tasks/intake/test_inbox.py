@@ -3,7 +3,7 @@ import subprocess
 import sys
 import threading
 import time
-from datetime import date
+from datetime import date, timedelta
 
 import pyarrow as pa
 import pytest
@@ -53,6 +53,17 @@ def test_fixings_load_first_then_the_oldest_and_convert_local_equivalents(worksp
     assert waiting_files(workspace) == []
     stored = query(workspace, "SELECT assets, liabilities FROM inputs.balance ORDER BY currency")
     assert stored == [(11, 2), (800, 600)]
+
+
+def test_local_equivalents_are_converted_at_the_rate_that_a_run_would_use(workspace):
+    """The legs of the cross were last fixed on different days."""
+    day = date.fromisoformat(BALANCE.splitlines()[1][:10])
+    legs = f"{day - timedelta(1)},EUR,USD,1.25\n{day},EUR,UYU,50\n"
+    drop(workspace, "fx/legs.csv", "date,base,quote,rate\n" + legs)
+    drop(workspace, "balance/b.csv", BALANCE)
+    drop(workspace, "balance/map.toml", "[local_equivalents]")
+    ingest(workspace)
+    assert query(workspace, "SELECT assets FROM inputs.balance WHERE currency = 'USD'") == [(10,)]
 
 
 def test_a_refused_file_stays_and_what_came_before_it_is_published(workspace):
