@@ -4,22 +4,37 @@ DuckDB lets one process write or many read. So the file is never written in plac
 brought up to date and renamed over it, and whoever has the old one open goes on reading that.
 """
 
+import logging
 import shutil
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import duckdb
 
+from ..settings.errors import WarehouseError
 from ..settings.workspace import Workspace
 from .catalogue_writer import CatalogueWriter, build_stamp
 from .connection import attach
+from .hashing import file_hash
 from .known_inputs import KnownInputs, loads_folder
 from .manifests import Run
-from .marks import MARK_KINDS, mark_folders
+from .marks import MARK_KINDS, mark_folders, marks_folder
 from .runs import runs_folder
 from .sql import literal, private_database
-from .storage import check_format, locked, publish, published_folders, staging_folder
+from .storage import (
+    check_format,
+    locked,
+    locked_for_reading,
+    publish,
+    published_folders,
+    staging_folder,
+)
+
+log = logging.getLogger("descalce")
+
+_LOST_NAMED = 10
 
 
 def refresh_catalogue(workspace: Workspace, rebuild: bool = False) -> None:
@@ -31,11 +46,14 @@ def refresh_catalogue(workspace: Workspace, rebuild: bool = False) -> None:
         runs = {folder.name: folder for folder in published_folders(runs_folder(workspace))}
         loads = [folder.name for folder in published_folders(loads_folder(workspace))]
         stored = {*marks, *runs, *loads}
-        listed = None if rebuild else _listed(workspace)
-        if listed == stored:
+        listed, has_todays_stamp = _listed(workspace)
+        if lost := listed - stored:
+            _refuse_to_forget(lost, unless=rebuild)
+        if has_todays_stamp and listed == stored and not rebuild:
             return
-        from_scratch = listed is None or not listed <= stored
-        listed = set() if listed is None or from_scratch else listed
+        old_hash = _sealed_hash(workspace)
+        if from_scratch := rebuild or not has_todays_stamp or old_hash is None:
+            listed = set()
 
         with staging_folder(workspace) as staging:
             draft = staging / workspace.catalogue.name
@@ -60,7 +78,22 @@ def refresh_catalogue(workspace: Workspace, rebuild: bool = False) -> None:
                 database.execute("CHECKPOINT")
             # A log left by a client that forced a write would be replayed into the new file.
             Path(f"{workspace.catalogue}.wal").unlink(missing_ok=True)
+            _seal(workspace, draft, old_hash)
             publish(draft, workspace.catalogue)
+
+
+def catalogue_faults(workspace: Workspace) -> list[str]:
+    """Say what the catalogue lists that has gone, or else whether it has itself been changed."""
+    with locked_for_reading(workspace, "catalogue"):
+        listed, _ = _listed(workspace)
+        is_whole = not workspace.catalogue.exists() or _sealed_hash(workspace) is not None
+    parents = (loads_folder(workspace), runs_folder(workspace), marks_folder(workspace))
+    stored = {folder.name for parent in parents for folder in published_folders(parent)}
+    if lost := sorted(listed - stored):
+        return [f"{name} is in the catalogue, and its folder is missing" for name in lost]
+    if is_whole:
+        return []
+    return [f"{workspace.catalogue} has changed. It needs no backup: run `descalce rebuild`"]
 
 
 @cache
@@ -83,15 +116,47 @@ def _open_for_writing(database: duckdb.DuckDBPyConnection, path: Path) -> None:
     database.execute(f"ATTACH {literal(path)} AS descalce ({options}); USE descalce")
 
 
-def _listed(workspace: Workspace) -> set[str] | None:
-    """Return the ids in the catalogue, or None if it must be made again."""
+def _listed(workspace: Workspace) -> tuple[set[str], bool]:
+    """Return the ids in the catalogue, and whether it was built for this folder and release."""
     try:
         with private_database() as database:
             attach(database, workspace.catalogue)
-            if database.sql("FROM meta.catalogue").fetchall() != [build_stamp(workspace)]:
-                return None
+            stamps = database.sql("FROM meta.catalogue").fetchall()
             ids = """SELECT run_id FROM meta.runs UNION SELECT load_id FROM meta.loads
                 UNION SELECT mark_id FROM meta.marks"""
-            return {row[0] for row in database.sql(ids).fetchall()}
+            listed = {row[0] for row in database.sql(ids).fetchall()}
+            return listed, stamps == [build_stamp(workspace)]
     except duckdb.Error:
-        return None
+        return set(), False
+
+
+def _refuse_to_forget(lost: set[str], unless: bool) -> None:
+    """A lost run or withdrawal would put an older one in force, and only the catalogue knows."""
+    more = f" and {len(lost) - _LOST_NAMED:,} more" if len(lost) > _LOST_NAMED else ""
+    gone = f"{', '.join(sorted(lost)[:_LOST_NAMED])}{more}"
+    if not unless:
+        raise WarehouseError(
+            f"These were stored, and are missing from the warehouse: {gone}. "
+            "Restore them from a backup, or go on without them by `descalce rebuild`."
+        )
+    log.warning(f"These are missing from the warehouse, and are no longer listed: {gone}")
+
+
+def _seal_file(workspace: Workspace) -> Path:
+    return workspace.warehouse / "catalogue.sha256"
+
+
+def _seal(workspace: Workspace, draft: Path, old_hash: str | None) -> None:
+    """Record a draft's hash. The old one stays good, in case the process dies before the rename."""
+    seal = draft.with_name(_seal_file(workspace).name)
+    seal.write_text(f"{file_hash(draft)}\n{old_hash or ''}")
+    publish(seal, _seal_file(workspace))
+
+
+def _sealed_hash(workspace: Workspace) -> str | None:
+    """Return the catalogue's hash, unless damage or a client has changed it since it was made."""
+    with suppress(FileNotFoundError):
+        found = file_hash(workspace.catalogue)
+        if found.encode() in _seal_file(workspace).read_bytes().split():
+            return found
+    return None

@@ -20,7 +20,7 @@ from .sql import identifier, literal, select_files
 from .storage import parquet_path
 from .tables import result_tables
 
-_LAYOUT_VERSION = 1
+_LAYOUT_VERSION = 2
 """Raise it when this module builds anything differently, so that catalogues are rebuilt."""
 
 # Which rows of meta.runs each schema of results shows.

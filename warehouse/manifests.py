@@ -4,7 +4,7 @@ import hashlib
 import json
 from datetime import date
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Any, ClassVar, Literal, Self
 
 from pydantic import AwareDatetime, BaseModel, ConfigDict, Field
 
@@ -41,6 +41,9 @@ class Check(Record):
 
 
 class Manifest(Record):
+    id_field: ClassVar[str]
+    """The field that its folder is named after."""
+
     format_version: int = FORMAT_VERSION
     files: dict[str, StoredFile] = {}
     """By name, without `.parquet`."""
@@ -52,9 +55,15 @@ class Manifest(Record):
         try:
             values = json.loads(path.read_bytes())
             refuse_newer_format(path, values["format_version"])
-            return cls.model_validate(values)
+            manifest = cls.model_validate(values)
         except (FileNotFoundError, ValueError, KeyError, TypeError) as error:
             raise WarehouseError(f"{path} is missing or damaged: restore it.") from error
+        # A copy beside its original would count every row twice.
+        if (own_name := getattr(manifest, cls.id_field)) != folder.name:
+            raise WarehouseError(
+                f"{folder} holds {own_name}: give it that name, or move it out of the warehouse."
+            )
+        return manifest
 
     def write(self, folder: Path) -> None:
         written = self.model_dump_json(indent=1).encode()
@@ -76,6 +85,8 @@ class Snapshot(Record):
 
 
 class Load(Manifest):
+    id_field = "load_id"
+
     load_id: str
     sequence: int
     dataset: str
@@ -118,6 +129,8 @@ class Fingerprints(Record):
 
 
 class Run(Manifest):
+    id_field = "run_id"
+
     run_id: str
     as_of: date
     version: int | None = None
@@ -137,6 +150,8 @@ class Run(Manifest):
 
 
 class Mark(Manifest):
+    id_field = "mark_id"
+
     mark_id: str
     sequence: int
     """Its place among the marks of its kind."""

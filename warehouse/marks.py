@@ -34,9 +34,10 @@ def marks_of(workspace: Workspace, kind: type[M]) -> list[M]:
 
 def add_mark(workspace: Workspace, kind: type[M], **values: Any) -> M:
     """Publish a mark. The caller holds the lock under which it was found to be right."""
+    last = max((mark.sequence for mark in marks_of(workspace, kind)), default=0)
     usual = {
         "mark_id": f"{kind.__name__.lower()}-{secrets.token_hex(6)}",
-        "sequence": len(mark_folders(workspace, kind)) + 1,
+        "sequence": last + 1,
         "marked_at": datetime.now(UTC),
         "marked_by": _account(),
     }

@@ -5,7 +5,7 @@ import os
 import secrets
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import pyarrow as pa
@@ -35,6 +35,19 @@ def locked(workspace: Workspace, name: str) -> Iterator[None]:
     folder.mkdir(parents=True, exist_ok=True)
     with (folder / name).open("a") as file:
         fcntl.flock(file, fcntl.LOCK_EX)
+        yield
+
+
+@contextmanager
+def locked_for_reading(workspace: Workspace, name: str) -> Iterator[None]:
+    """Keep writers out, even from an account or a disk that cannot write."""
+    path = workspace.warehouse / "locks" / name
+    with ExitStack() as stack:
+        with suppress(OSError):
+            path.parent.mkdir(exist_ok=True)
+            path.open("a").close()
+        if path.is_file():
+            fcntl.flock(stack.enter_context(path.open()), fcntl.LOCK_SH)
         yield
 
 

@@ -1,8 +1,10 @@
 """Computing a stored run again from its inputs, with no cache, and comparing every table."""
 
 from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 import pandas as pd
@@ -33,7 +35,7 @@ class Reproduction:
     equal: list[str] = field(default_factory=list)
     """Tables that came out the same within `TOLERANCE`."""
     not_compared: list[str] = field(default_factory=list)
-    """Pruned tables: only their hash is left, and other libraries may write other bytes."""
+    """Pruned tables: only their hash is left, which other libraries or rounding may change."""
     faults: list[str] = field(default_factory=list)
 
 
@@ -49,11 +51,22 @@ def reproduce(workspace: Workspace, stored: Run) -> Reproduction:
         found.faults.append("the stored loads are not the inputs that it read")
         return found
     try:
-        with staging_folder(workspace) as scratch:
+        with _scratch_folder(workspace) as scratch:
             _compare_tables(workspace, stored, run, scratch, found)
     except DataRefused as refusal:
         found.faults.append(f"its inputs are now refused: {refusal}")
     return found
+
+
+@contextmanager
+def _scratch_folder(workspace: Workspace) -> Iterator[Path]:
+    """A bank's rows stay in its workspace, unless that is read-only, as an auditor's may be."""
+    with ExitStack() as stack:
+        try:
+            folder = stack.enter_context(staging_folder(workspace))
+        except OSError:
+            folder = Path(stack.enter_context(TemporaryDirectory(prefix="descalce-")))
+        yield folder
 
 
 def _compare_tables(
@@ -69,14 +82,18 @@ def _compare_tables(
         elif stage_result(table, rows, stored.as_of, stored.run_id, scratch) == files[table.name]:
             found.identical.append(table.name)
         elif (kept := read_result(workspace, stored, table.name)) is None:
-            if found.changed_libraries:
+            if len(rows) == (count := files[table.name].rows):
                 found.not_compared.append(table.name)
             else:
-                found.faults.append(f"{table.name} does not have the hash of its pruned file")
+                found.faults.append(f"{table.name} had {count:,} rows, and {len(rows):,} computed")
         elif differences := [*_differences(table, kept, as_declared(table, rows))]:
             found.faults += differences
         else:
             found.equal.append(table.name)
+    # Where the kept tables round differently, as on another processor, a hash proves nothing.
+    if not (found.changed_libraries or found.equal):
+        pruned, found.not_compared = found.not_compared, []
+        found.faults += [f"{name} does not have the hash of its pruned file" for name in pruned]
 
 
 def _differences(table: ResultTable, stored: pa.Table, computed: pa.Table) -> Iterator[str]:

@@ -2,15 +2,21 @@ import random
 import shutil
 import subprocess
 
+import duckdb
 import pytest
 from bank import TODAY, Bank, fixings, in_days, loan
 from mismatched import with_loans
 
+from descalce.settings.errors import WarehouseError
+from descalce.settings.workspace import Workspace
 from descalce.tasks.audit import reproduction
 from descalce.tasks.mismatch import valuation
 from descalce.tasks.operations.cache import ContentCache
 from descalce.tasks.operations.marking import approve_run, withdraw_load
+from descalce.warehouse.catalogue import refresh_catalogue
 from descalce.warehouse.integrity import inspect_files
+from descalce.warehouse.manifests import Approval, Pruning
+from descalce.warehouse.marks import add_mark
 
 ONE_STRESS = '[[stress]]\nname = "deval_35"\ndepreciation = 0.35\n'
 
@@ -61,6 +67,7 @@ def test_one_changed_byte_in_any_stored_file_is_caught(audited, cli):
         ("runs/*/figures.parquet", "figures.parquet is missing"),
         ("runs/*", "the approved run"),
         ("marks/withdrawal-*", "load or withdrawal number 4 is missing"),
+        ("marks/approval-*", "is in the catalogue, and its folder is missing"),
     ],
 )
 def test_a_lost_file_or_folder_is_caught(audited, cli, tmp_path, lost, cause):
@@ -70,6 +77,55 @@ def test_a_lost_file_or_folder_is_caught(audited, cli, tmp_path, lost, cause):
         assert cause in cli("verify", "-w", audited.folder, "--files-only", status=1).err
     finally:
         shutil.move(aside, path)
+
+
+@pytest.fixture
+def copied(audited, tmp_path):
+    return Workspace.open(shutil.copytree(audited.folder, tmp_path / "copy"))
+
+
+def test_a_catalogue_that_a_client_has_changed_is_caught(copied, cli):
+    copied.catalogue.chmod(0o644)
+    with duckdb.connect(copied.catalogue) as client:
+        client.execute("UPDATE history.figures SET value = 1")
+    assert "descalce rebuild" in cli("verify", "-w", copied.root, status=1).err
+    copied.catalogue.unlink()
+    assert inspect_files(copied).faults == [], "a backup has no catalogue"
+
+
+def test_a_copy_of_a_run_beside_it_is_refused_rather_than_counted_twice(copied):
+    run = next(copied.warehouse.glob("runs/*"))
+    shutil.copytree(run, f"{run} copy")
+    [fault] = inspect_files(copied).faults
+    assert f"{run} copy holds {run.name}" in fault
+    with pytest.raises(WarehouseError, match="move it out"):
+        refresh_catalogue(copied)
+
+
+def test_two_marks_of_one_number_are_caught(copied):
+    run_id = next(copied.warehouse.glob("runs/*")).name
+    add_mark(copied, Approval, run_id=run_id, as_of=TODAY, sequence=1)
+    assert inspect_files(copied).faults == ["approval number 1 is stored twice"]
+
+
+def test_it_needs_no_right_to_write(copied, cli):
+    # A file in a folder's place stops root too, which permissions would not.
+    for name in ("locks", "staging"):
+        shutil.rmtree(copied.warehouse / name)
+        (copied.warehouse / name).touch()
+    assert "reproduces" in cli("verify", "-w", copied.root).out
+
+
+@pytest.mark.parametrize(("factor", "status"), [(1 + 1e-13, 0), (1 + 1e-6, 1)])
+def test_rounding_is_no_fault_in_a_pruned_table_either(copied, cli, monkeypatch, factor, status):
+    run_id = next(copied.warehouse.glob("runs/*")).name
+    add_mark(copied, Pruning, tables={run_id: ["loan_mismatch"]})
+    valued = valuation.valued_loans
+    monkeypatch.setattr(
+        valuation, "valued_loans", lambda *given: valued(*given).eval(f"value = value * {factor}")
+    )
+    shown = cli("verify", "-w", copied.root, status=status)
+    assert status or "not compared: loan_mismatch" in shown.out
 
 
 @pytest.mark.skipif(not shutil.which("sha256sum"), reason="needs coreutils")

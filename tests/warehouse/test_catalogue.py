@@ -100,6 +100,24 @@ def test_a_damaged_catalogue_is_made_again_from_the_stored_files(bank, damage):
     assert lent(bank) == 1000
 
 
+def test_what_a_client_wrote_is_not_carried_into_the_next_catalogue(bank):
+    catalogue = loaded(bank).workspace.catalogue
+    catalogue.chmod(0o644)
+    with duckdb.connect(catalogue) as client:
+        client.execute("UPDATE inputs.fx SET rate = 1")
+    assert loaded(bank, balance=7.0).sql("FROM inputs.fx").rate.tolist() == [40]
+
+
+def test_a_lost_correction_is_not_forgotten_in_silence(bank, cli):
+    loaded(loaded(bank), balance=7.0)
+    lost = bank.sql("FROM meta.loads ORDER BY sequence DESC").load_id[0]
+    shutil.rmtree(bank.workspace.warehouse / "loads" / lost)
+    with pytest.raises(WarehouseError, match=f"{lost}. Restore"):
+        refresh_catalogue(bank.workspace)
+    assert lost in cli("rebuild", "-w", bank.folder).err
+    assert lent(bank) == 1000
+
+
 def test_a_newer_format_is_refused(bank, cli):
     manifest = next(loaded(bank).workspace.warehouse.glob("loads/fx-*/manifest.json"))
     newer = json.loads(manifest.read_text()) | {"format_version": 99}
