@@ -18,7 +18,7 @@ def changes_text(changes: Changes) -> str:
     currency = changes.after.settings["bank"]["currency"]
     header = ("", "before", "after", "change", *CAUSES)
     figures = aligned([header, *map(_figure_cells, changes.figures)])
-    figures += [f"{it.name} is not split: {it.reason}" for it in changes.figures if it.reason]
+    figures += _unsplit_lines(changes.figures)
     if changes.before.as_of != changes.after.as_of:
         figures.append("Market includes the passage of time.")
     causes = [f"inputs: {', '.join(changes.datasets)}"] if changes.datasets else []
@@ -71,6 +71,12 @@ def reproduction_text(run: Run, found: Reproduction) -> str:
 
 def _named(run: Run) -> str:
     return f"{run.as_of} (version {run.version}, run {run.run_id})"
+
+
+def _unsplit_lines(figures: list[FigureChange]) -> list[str]:
+    reasons = dict.fromkeys(figure.reason for figure in figures if figure.reason)
+    names = {why: [figure.name for figure in figures if figure.reason == why] for why in reasons}
+    return [printable(f"Not split: {', '.join(names[why])}: {why}") for why in reasons]
 
 
 def _figure_cells(figure: FigureChange) -> tuple[str, ...]:

@@ -18,12 +18,13 @@ from typing import Any
 
 from ...settings.errors import DataRefused, SettingsError, suggestion
 from ...settings.workspace import Workspace
-from ...warehouse.datasets import CURVES, DATASETS, FX
+from ...warehouse.datasets import CURVES, DATASETS, FX, LOANS, RATINGS
 from ...warehouse.manifests import Run
 from ...warehouse.runs import read_result
+from ...warehouse.sql import memory_database
 from ...warehouse.tables.capital import FIGURES
 from ..analysis import Analysis, Figure, Skipped, analyses
-from ..context import RunContext, outcome
+from ..context import RunContext, once_a_run, outcome
 from ..operations.cache import ContentCache
 from ..plan import context_of, has_todays_methods
 from .movers import LoanMove, largest_moves
@@ -111,6 +112,8 @@ class _Point:
     """As stored; empty for a mixture."""
     is_as_today: bool = False
     """Whether today's code would give the stored figures."""
+    has_older_scale: bool = False
+    """Whether its book was checked against another rating scale than its settings have."""
 
     @classmethod
     def stored(cls, workspace: Workspace, stored: Run) -> "_Point":
@@ -127,6 +130,8 @@ class _Point:
         """Return a figure by today's methods, or raise Skipped or DataRefused."""
         if self.is_as_today and (value := self.stored_value(name)) is not None:
             return value
+        if self.has_older_scale:
+            _require_known_ratings(self.run)
         analysis, figure = _declared(name)
         step = outcome(self.run, analysis).step
         value = figure.value(self.run) if step.status == "finished" else None
@@ -142,14 +147,32 @@ def _steps(first: _Point, last: _Point) -> list[_Point]:
     same_settings = old.settings.affecting_results() == new.settings.affecting_results()
     same_market = old.inputs.fingerprint(_MARKET) == new.inputs.fingerprint(_MARKET)
     is_still = same_market and old.as_of == new.as_of
+    if is_still and same_book and same_settings:
+        # Only the code or its libraries can have moved anything.
+        return [first] * 4
 
     def mixture(book: RunContext) -> _Point:
         inputs = new.inputs.taking(_BOOK, book.inputs)
-        return _Point(RunContext(new.as_of, old.settings, inputs, new.cache), {})
+        run = RunContext(new.as_of, old.settings, inputs, new.cache)
+        return _Point(run, {}, has_older_scale=_scale(book) != _scale(old))
 
     after_book = last if same_settings else first if is_still and same_book else mixture(new)
     after_market = first if is_still else after_book if same_book else mixture(old)
     return [first, after_market, after_book, last]
+
+
+def _scale(run: RunContext) -> set[str]:
+    return {*run.settings.credit.ratings, *run.settings.credit.withdrawn}
+
+
+@once_a_run
+def _require_known_ratings(run: RunContext) -> None:
+    """A run would be refused for these. Unchecked, they pass for performing ratings."""
+    with memory_database() as database:
+        for dataset in (LOANS, RATINGS):
+            used = database.sql(f"SELECT DISTINCT rating FROM ({run.inputs.query(dataset)})")
+            if strangers := {rating for (rating,) in used.fetchall() if rating} - _scale(run):
+                raise Skipped(f'the rating "{min(strangers)}" is not in the earlier credit.ratings')
 
 
 def _split(figure: FigureChange, steps: list[_Point], sign: int) -> FigureChange:
@@ -157,7 +180,7 @@ def _split(figure: FigureChange, steps: list[_Point], sign: int) -> FigureChange
         return replace(figure, reason="a run has no such figure")
     try:
         values = [point.value(figure.name) for point in steps][::sign]
-    except (Skipped, DataRefused) as reason:
+    except (Skipped, DataRefused, SettingsError) as reason:
         return replace(figure, reason=f"it cannot be computed on mixed inputs: {reason}")
     moves = [values[at + 1] - values[at] for at in range(3)][::sign]
     methods = (figure.after - values[-1]) + (values[0] - figure.before)

@@ -1,4 +1,5 @@
 import json
+from datetime import UTC, datetime
 
 import pytest
 from bank import TODAY, fixings, in_days, loan
@@ -102,6 +103,32 @@ def test_a_mixture_that_cannot_be_priced_says_so(bank, explain):
     assert value["parts"] is None
     assert "EUR/UYU" in value["reason"]
     assert value["change"] == value["after"] - value["before"]
+
+
+def test_a_book_is_not_valued_on_a_scale_that_lacks_its_ratings(bank, explain):
+    def scale(*ratings):
+        bank.configure(settings(rest=f"{ONE_STRESS}[credit]\nratings = {list(ratings)}"))
+
+    scale("A", "D")
+    bank.publish(YESTERDAY)
+    scale("A", "LOSS")
+    bank.load("loans", [loan(0, breakeven_rate=44.0), loan(1, breakeven_rate=44.0, rating="LOSS")])
+    bank.publish()
+    value = explain(YESTERDAY, TODAY)["mismatch_value"]
+    assert value["parts"] is None
+    assert '"LOSS"' in value["reason"]
+
+
+def test_a_change_with_no_other_cause_is_put_down_to_methods(bank, explain, monkeypatch):
+    valued = valuation.valued_loans
+    bank.publish()
+    monkeypatch.setattr(
+        valuation, "valued_loans", lambda *given: valued(*given).eval("value = value * 1.1")
+    )
+    bank.publish(known_at=datetime.now(UTC))
+    value = explain(f"{TODAY}@1", f"{TODAY}@2")["mismatch_value"]
+    assert value["parts"] == {"market": 0, "book": 0, "settings": 0, "methods": value["change"]}
+    assert value["change"] > 0
 
 
 @pytest.mark.parametrize(
