@@ -12,7 +12,11 @@ from ...warehouse.marks import add_mark, marks_of
 from ...warehouse.runs import filed_runs, named_run, runs_folder, runs_of
 from ...warehouse.storage import locked, parquet_path
 from ...warehouse.tables import result_tables
+from ...warehouse.tables.market import BACKTEST
 from .dates import ends_month
+
+# Large tables that are not loan-level: a supervisor may ask for any day's backtest.
+_NEVER_FREED = {BACKTEST.name}
 
 
 def withdraw_load(workspace: Workspace, load_id: str, note: str | None) -> tuple[Load, bool]:
@@ -59,7 +63,7 @@ class Freed:
 def prune_runs(workspace: Workspace, before: date, only_plan: bool = False) -> Freed:
     """Free the loan-level results of earlier runs, but for month ends and any ever approved."""
     settings = workspace.settings()
-    large = {name for name, table in result_tables().items() if table.large}
+    large = {name for name, table in result_tables().items() if table.large} - _NEVER_FREED
     with locked(workspace, "marks"):
         approved = {approval.run_id for approval in marks_of(workspace, Approval)}
         runs = runs_of(workspace)

@@ -1,8 +1,17 @@
 import json
 from pathlib import Path
 
+import pandas as pd
 from bank import TODAY, in_days, loan
 from mismatched import with_loans
+
+from descalce.tasks.operations.marking import prune_runs
+from descalce.tasks.publication import StagedStep, store_run
+from descalce.warehouse.manifests import Step
+from descalce.warehouse.runs import runs_of, stage_result
+from descalce.warehouse.storage import staging_folder
+from descalce.warehouse.tables.market import BACKTEST
+from descalce.warehouse.tables.mismatch import LOAN_MISMATCH
 
 ONE_STRESS = '[[stress]]\nname = "deval_35"\ndepreciation = 0.35\n'
 
@@ -44,3 +53,17 @@ def test_only_loan_level_results_of_ordinary_runs_are_freed(bank, cli, monkeypat
     assert "reproduces" in call("verify", ordinary)
     assert json.loads(call("diff", ordinary, TODAY, "--json"))["loans"] == moved != []
     assert "is up to date" in call("run", "--as-of", ordinary)
+
+
+def test_the_backtest_is_not_loan_level_and_stays(bank):
+    with staging_folder(bank.workspace) as staging:
+        plan, empty = bank.plan(in_days(-2)), pd.DataFrame()
+        files = {
+            table.name: stage_result(table, empty, plan.as_of, plan.run_id, staging)
+            for table in (BACKTEST, LOAN_MISMATCH)
+        }
+        step = StagedStep(Step(step="any", method_version=1, status="finished"), files)
+        store_run(plan, plan.context(), [], [step], staging)
+    prune_runs(bank.workspace, TODAY)
+    [run] = runs_of(bank.workspace)
+    assert ([*run.files], [*run.pruned]) == (["backtest"], ["loan_mismatch"])
