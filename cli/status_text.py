@@ -39,7 +39,10 @@ def status_text(workspace: Workspace, status: Status) -> str:
             StoredRun(workspace, status.latest)
         )
         blocks["Stale dates"] = stale_lines(status.stale)
-        blocks["Business days with no run"] = [_dates(status.missing)] if status.missing else []
+        unrun = [_dates(status.missing)] if status.missing else []
+        if status.days_behind:
+            unrun.append(f"{counted(status.days_behind, 'day')} since {status.latest.as_of}")
+        blocks["Business days with no run"] = unrun
     return "\n\n".join("\n  ".join([title, *lines]) for title, lines in blocks.items() if lines)
 
 
@@ -47,6 +50,7 @@ def status_json(status: Status) -> str:
     values: dict[str, Any] = {
         "today": status.today,
         "latest": status.latest and status.latest.as_of,
+        "days_behind": status.days_behind,
         "runs": [
             run.model_dump(include={"run_id", "as_of", "version", "status", "finished_at"})
             | {"is_current": run.run_id in status.current, "is_filed": run.run_id in status.filed}

@@ -1,14 +1,15 @@
 """What an operator asks each morning: did it run, on what, and is anything owed."""
 
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from typing import Any
 
+from ...reports.stored_run import StoredRun
 from ...settings.workspace import Workspace
 from ...warehouse.datasets import DATASETS
 from ...warehouse.known_inputs import KnownInputs
 from ...warehouse.manifests import Run
-from ...warehouse.runs import filed_runs, latest_versions, read_result, runs_of
+from ...warehouse.runs import filed_runs, latest_versions, runs_of
 from ...warehouse.tables.capital import LIMITS
 from ..inputs.calendar import business_days, today
 from ..intake.inbox import waiting_files
@@ -32,6 +33,8 @@ class Status:
     stale: list[Freshness]
     missing: list[date]
     """Business days with no run, between the first date that has one and the last."""
+    days_behind: int | None
+    """Business days after the last date that has a run, today included."""
 
 
 def status_of(workspace: Workspace, recent: int) -> Status:
@@ -39,8 +42,10 @@ def status_of(workspace: Workspace, recent: int) -> Status:
     current, known = latest_versions(runs), KnownInputs.stored(workspace)
     latest = current[max(current)] if current else None
     expected = business_days(settings, min(current), max(current)) if current else []
+    now = today(settings)
+    behind = len(business_days(settings, latest.as_of + timedelta(1), now)) if latest else None
     return Status(
-        today=today(settings),
+        today=now,
         recent=sorted(runs, key=lambda run: run.finished_at, reverse=True)[:recent],
         latest=latest,
         current={run.run_id for run in current.values()},
@@ -54,6 +59,7 @@ def status_of(workspace: Workspace, recent: int) -> Status:
         limits=limits_of(workspace, latest) if latest else [],
         stale=stale_dates(workspace),
         missing=[day for day in expected if day not in current],
+        days_behind=behind,
     )
 
 
@@ -63,5 +69,6 @@ def stale_dates(workspace: Workspace) -> list[Freshness]:
 
 
 def limits_of(workspace: Workspace, run: Run) -> list[dict[str, Any]]:
-    limits = read_result(workspace, run, LIMITS.name)
-    return [] if limits is None else limits.select(LIMITS.names).to_pylist()
+    """A column that was declared after the run was stored is null."""
+    rows = StoredRun(workspace, run).rows(LIMITS)
+    return [{name: row[name] for name in LIMITS.names} for row in rows]

@@ -4,6 +4,8 @@ from datetime import date
 from bank import TODAY, fixings, in_days, loan
 from mismatched import settings, with_loans
 
+from descalce.tasks.operations import status
+
 NOVEMBER = date(2025, 11, 28)
 LIMIT = '[[stress]]\nname = "deval_35"\ndepreciation = 0.35\n[limits]\nmismatch_value = 1\n'
 
@@ -12,7 +14,7 @@ def test_an_empty_workspace_says_what_to_do(bank, cli):
     assert "`descalce run` makes one" in cli("status", "-w", bank.folder).out
 
 
-def test_a_correction_makes_stale_just_the_dates_that_it_touches(bank, cli):
+def test_a_correction_makes_stale_just_the_dates_that_it_touches(bank, cli, monkeypatch):
     def stale():
         shown = json.loads(cli("status", "-w", bank.folder, "--json").out)
         return {date.fromisoformat(it["as_of"]): it["changed"] for it in shown["stale"]}
@@ -40,6 +42,7 @@ def test_a_correction_makes_stale_just_the_dates_that_it_touches(bank, cli):
 
     bank.configure(settings())
     bank.drop("capital", [{"as_of": TODAY, "capital": 1}])
+    monkeypatch.setattr(status, "today", lambda _: date(2026, 1, 5))
     shown = cli("status", "-w", bank.folder).out
     for expected in (
         f"{eve}, {NOVEMBER}: settings changed",
@@ -48,6 +51,7 @@ def test_a_correction_makes_stale_just_the_dates_that_it_touches(bank, cli):
         "BREACH",
         "inbox/capital/capital.csv",
         "21 dates from 2025-12-01 to 2025-12-30",
+        "2 days since 2025-12-31",
         "version 2",
     ):
         assert expected in shown
