@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from functools import partial
 from typing import Any
@@ -38,18 +38,21 @@ def check_channels(settings: Settings) -> None:
             raise SettingsError(f"[alerts]: {name} is not a notification block.")
 
 
-def alert(settings: Settings, subject: str, body: str) -> bool:
-    """Send to every channel, and say whether all took it. One that is down stops nothing."""
-    log.warning(f"{subject}\n{body}")
+def channel_names(settings: Settings) -> list[str]:
+    return [*_channels(settings)]
+
+
+def send(settings: Settings, subject: str, body: str, to: Collection[str]) -> list[str]:
+    """Send to these channels, and return those that are down, which stop nothing."""
     subject = (
         f"descalce, {settings.bank.name}: {subject}"
         if settings.bank.name
         else f"descalce: {subject}"
     )
-    all_sent = True
-    for name, make in _channels(settings).items():
+    channels, down = _channels(settings), []
+    for name in to:
         try:
-            block = make()
+            block = channels[name]()
             with _addresses_unlogged(), block.raise_on_failure():
                 block.notify(body=body, subject=subject)
         except Exception as error:
@@ -57,8 +60,8 @@ def alert(settings: Settings, subject: str, body: str) -> bool:
             status = getattr(getattr(error, "response", None), "status_code", "")
             cause = error if isinstance(error, SettingsError) else type(error).__name__
             log.warning(f"The alert did not reach {name}: {cause} {status}".rstrip())
-            all_sent = False
-    return all_sent
+            down.append(name)
+    return down
 
 
 def _channels(settings: Settings) -> dict[str, Callable[[], Any]]:

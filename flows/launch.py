@@ -43,6 +43,7 @@ def backfill_dates(
     if not inputs_may_change(workspace, settings, last):
         wanted = wanted_dates(workspace, settings, first, last, dates)
         if not any(each.is_due for each in wanted):
+            warn_of_strays(workspace)
             refresh_catalogue(workspace)
             return BackfillResult([], len(wanted))
     with prefect_server():

@@ -20,15 +20,13 @@ from ..tasks.operations.dates import scheduled_date
 from ..tasks.operations.freshness import dates_to_catch_up
 from ..tasks.operations.status import limits_of
 from ..tasks.operations.waiting import late_inputs, may_pass, state_of_inputs
-from ..warehouse.manifests import Run
-from ..warehouse.runs import latest_run
-from ..warehouse.storage import locked
-from .alerts import alert
+from ..warehouse.runs import latest_versions, runs_of
 from .backfill import run_dates
 from .daily import daily_run
 from .intake import take_in
+from .outbox import alert, alert_once, send_unsent
 from .result import BackfillResult
-from .service_folder import last_good_settings, service_folder
+from .service_folder import last_good_settings
 
 T = TypeVar("T")
 
@@ -37,8 +35,9 @@ log = logging.getLogger("descalce")
 
 def _alert_of_crash(_: Any, run: FlowRun, state: Any) -> None:
     """Prefect calls this from outside the flow's process, if that was killed."""
-    settings = last_good_settings(Workspace.open(run.parameters["folder"]))
-    alert(settings, "The scheduled run crashed", state.message or "Its process ended.")
+    workspace = Workspace.open(run.parameters["folder"])
+    body = state.message or "Its process ended."
+    alert(workspace, last_good_settings(workspace), "The scheduled run crashed", body)
 
 
 @flow(name="scheduled-run", persist_result=False, on_crashed=[_alert_of_crash])  # type: ignore
@@ -51,8 +50,10 @@ def scheduled_run(folder: str, scheduled_for: datetime | None = None) -> None:
     try:
         _run_what_is_due(workspace, scheduled_for or flow_run.scheduled_start_time)
     except Exception as error:
-        alert(alerting, "The scheduled run failed", described(error))
+        alert(workspace, alerting, "The scheduled run failed", described(error))
         raise
+    finally:
+        send_unsent(workspace, alerting)
 
 
 def _run_what_is_due(workspace: Workspace, scheduled: datetime) -> None:
@@ -63,10 +64,11 @@ def _run_what_is_due(workspace: Workspace, scheduled: datetime) -> None:
     failure = None
     if is_open:
         try:
-            run = _retrying(settings, lambda: _run_by(workspace, as_of, deadline))
-            _alert_of_breaches(workspace, settings, run)
+            _retrying(settings, lambda: _run_by(workspace, as_of, deadline))
         except Exception as error:
             failure = error
+        # Even after a failure, which may have been the report's, of a run that is published.
+        _alert_of_breaches(workspace, settings, as_of)
     else:
         log.info("The bank is closed on the scheduled day.")
     # After the day's own run, which people are waiting for, and whether or not that worked.
@@ -80,7 +82,7 @@ def _run_what_is_due(workspace: Workspace, scheduled: datetime) -> None:
         raise failure
 
 
-def _run_by(workspace: Workspace, as_of: date, deadline: datetime) -> Run:
+def _run_by(workspace: Workspace, as_of: date, deadline: datetime) -> None:
     """Run once the inputs are in, or at the deadline. A refusal waits for something to change."""
     last_refusal = None
     while True:
@@ -99,15 +101,17 @@ def _run_by(workspace: Workspace, as_of: date, deadline: datetime) -> Run:
                 raise
             if str(refusal) != last_refusal:
                 waiting = f"It waits for a correction until {deadline:%Y-%m-%d %H:%M %Z}."
-                alert(settings, f"The run of {as_of} is held up", f"{refusal}\n{waiting}")
+                subject = f"The run of {as_of} is held up"
+                alert(workspace, settings, subject, f"{refusal}\n{waiting}")
             last_refusal = str(refusal)
             while state_of_inputs(workspace) == seen and datetime.now(UTC) < deadline:
                 _pause(settings, deadline)
             continue
-        if late and not result.was_up_to_date:
+        if late:
+            subject = f"The run of {as_of} went ahead with late inputs"
             body = f"The deadline passed without {late}. The run used the latest that it had."
-            alert(settings, f"The run of {as_of} went ahead with late inputs", body)
-        return result.run
+            alert_once(workspace, settings, f"{result.run.run_id}-late", subject, body)
+        return
 
 
 def _pause(settings: Settings, deadline: datetime) -> None:
@@ -136,19 +140,17 @@ def _catch_up(workspace: Workspace, last: date) -> None:
     outcomes = run_dates(workspace, dates_to_catch_up(workspace, settings, last), workers=None)
     for outcome in outcomes:
         if outcome.status == "published":
-            _alert_of_breaches(workspace, settings, latest_run(workspace, outcome.as_of))
+            _alert_of_breaches(workspace, settings, outcome.as_of)
     BackfillResult(outcomes, up_to_date=0).raise_unless_whole()
 
 
-def _alert_of_breaches(workspace: Workspace, settings: Settings, run: Run) -> None:
+def _alert_of_breaches(workspace: Workspace, settings: Settings, as_of: date) -> None:
     """Tell of each version's breaches once, whoever ran it and however often the schedule fires."""
+    if (run := latest_versions(runs_of(workspace, as_of)).get(as_of)) is None:
+        return
     breached = [row["name"] for row in limits_of(workspace, run) if row["status"] == "breach"]
     if not breached:
         return
-    told = service_folder(workspace) / "alerted" / run.run_id
     body = "\n".join([*limits.lines(StoredRun(workspace, run)), f"Run {run.run_id}"])
     subject = f"Limits breached on {run.as_of}: {', '.join(breached)}"
-    with locked(workspace, "alerts"):
-        if not told.exists() and alert(settings, subject, body):
-            told.parent.mkdir(parents=True, exist_ok=True)
-            told.touch()
+    alert_once(workspace, settings, run.run_id, subject, body)

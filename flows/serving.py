@@ -22,12 +22,14 @@ from prefect.types.entrypoint import EntrypointType
 from ..settings.errors import SettingsError
 from ..settings.sections import Settings
 from ..settings.workspace import Workspace
+from ..tasks.operations.backfill import described
 from ..tasks.operations.dates import scheduled_date
 from ..tasks.operations.freshness import dates_to_catch_up
 from ..warehouse.hashing import value_hash
 from .alerts import check_channels
 from .backfill import backfill
 from .daily import daily_run
+from .outbox import alert
 from .scheduled import scheduled_run
 from .server import api_fault, lasting_server
 from .service_folder import last_good_settings, service_folder
@@ -99,7 +101,13 @@ def serve_workspace(workspace: Workspace) -> None:
         # Each run has a process of its own, which logs to the server and to this one's output.
         os.environ["PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL"] = "INFO"
         os.environ["PREFECT_LOGGING_EXTRA_LOGGERS"] = "descalce"
-        asyncio.run(_serve(workspace, settings, wanted))
+        try:
+            asyncio.run(_serve(workspace, settings, wanted))
+        except Exception as error:
+            # As when the server has gone for some minutes. No run is left to tell of it.
+            body = f"{described(error)}\nNothing runs until `descalce serve` is started again."
+            alert(workspace, settings, "The schedule has stopped", body)
+            raise OSError(f"Stopped serving on {PREFECT_API_URL.value()}.") from error
 
 
 async def _serve(workspace: Workspace, settings: Settings, wanted: list[RunnerDeployment]) -> None:

@@ -6,7 +6,8 @@ from email import message_from_bytes, policy
 
 import pytest
 
-from descalce.flows.alerts import alert, check_channels
+from descalce.flows.alerts import check_channels
+from descalce.flows.outbox import alert, send_unsent
 from descalce.settings.errors import SettingsError
 
 
@@ -59,7 +60,8 @@ def test_mail_goes_out_though_the_webhook_is_down_and_no_secret_is_kept(
         """
     )
     webhook.status = 500
-    assert not alert(lender.workspace.settings(), "Año malo", "The first line.\nThe second.")
+    where = lender.workspace, lender.workspace.settings()
+    alert(*where, "Año malo", "The first line.\nThe second.")
 
     [message] = mail_server.messages
     assert (message["To"], message["Subject"]) == ("risk@bank.example", "descalce: Año malo")
@@ -68,6 +70,16 @@ def test_mail_goes_out_though_the_webhook_is_down_and_no_secret_is_kept(
     assert base64.b64decode(login) == b"\0descalce\0s3cret/@"
     assert "did not reach the webhook: HTTPStatusError 500" in everything_logged.text
     assert "s3cret" not in everything_logged.text + lender.workspace.settings().model_dump_json()
+
+    send_unsent(*where)
+    [kept] = lender.folder.glob("service/outbox/*")
+    assert "s3cret" not in kept.read_text()
+    webhook.status, webhook.posts = 200, []
+    for _ in range(2):
+        send_unsent(*where)
+    [post] = webhook.posts
+    assert (post["subject"], len(mail_server.messages)) == ("descalce: Año malo", 1)
+    assert "The second.\nThis alert is late" in post["body"]
 
 
 def test_a_block_saved_in_prefect_is_notified(lender, webhook, prefect_api):
@@ -78,7 +90,8 @@ def test_a_block_saved_in_prefect_is_notified(lender, webhook, prefect_api):
         check_channels(lender.workspace.settings())
     address = f"http://127.0.0.1:{webhook.server_port}/"
     CustomWebhookNotificationBlock(name="d", url=address, json_data={"m": "{{body}}"}).save("desk")
-    assert alert(lender.workspace.settings(), "Subject", "Body")
+    alert(lender.workspace, lender.workspace.settings(), "Subject", "Body")
+    assert not [*lender.folder.glob("service/outbox/*")]
     assert webhook.posts == [{"m": "Body"}]
 
 

@@ -6,6 +6,7 @@ import pytest
 from bank import TODAY, fixings, in_days, loan
 
 from descalce.flows import scheduled
+from descalce.flows.result import RunResult
 from descalce.flows.scheduled import scheduled_run
 from descalce.settings.errors import DataRefused, SettingsError
 from descalce.warehouse.runs import runs_of
@@ -92,3 +93,21 @@ def test_a_refusal_and_broken_settings_are_alerted_and_not_retried(lender, webho
     assert "33 days old" in refusal
     assert 'unknown key "curency"' in slip
     assert versions(lender) == []
+
+
+def test_a_published_runs_late_inputs_and_breaches_are_told_whoever_ran_it_or_failed_after(
+    lender, webhook, monkeypatch
+):
+    lender.set(f"{ALERTS}[limits]\nmismatch_value = 1")
+    run, start = lender.publish(date(2026, 1, 2)), datetime(2026, 1, 2, 19, tzinfo=UTC)
+    monkeypatch.setattr(scheduled, "daily_run", lambda *_: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        scheduled_run(str(lender.folder), start)
+    monkeypatch.setattr(scheduled, "daily_run", lambda *_: RunResult(run, was_up_to_date=True))
+    for _ in range(2):
+        scheduled_run(str(lender.folder), start)
+    assert [post["subject"].removeprefix("descalce: ") for post in webhook.posts] == [
+        "Limits breached on 2026-01-02: mismatch_value",
+        "The scheduled run failed",
+        "The run of 2026-01-02 went ahead with late inputs",
+    ]

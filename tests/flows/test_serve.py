@@ -1,3 +1,4 @@
+import os
 import re
 import signal
 import socket
@@ -5,6 +6,7 @@ import subprocess
 import sys
 import time
 from datetime import UTC, datetime, timedelta
+from unittest import mock
 
 import httpx
 import pytest
@@ -92,3 +94,17 @@ def test_deployments_go_to_a_work_pool_on_the_banks_time(bank, cli, prefect_api)
     assert deployed["work_pool_name"] == "risk"
     assert deployed["entrypoint"] == "descalce.flows.scheduled.scheduled_run"
     assert deployed["schedules"][0]["schedule"]["timezone"] == "America/Montevideo"
+
+
+def test_a_schedule_that_stops_by_itself_says_so(bank, cli, webhook, prefect_api, monkeypatch):
+    from descalce.flows import serving
+
+    async def server_has_gone(*_):
+        raise httpx.ConnectError("All connection attempts failed")
+
+    monkeypatch.setattr(serving, "_serve", server_has_gone)
+    monkeypatch.setattr(signal, "signal", lambda *_: None)
+    bank.configure("[alerts]\nwebhook = true")
+    with mock.patch.dict(os.environ):
+        assert "ConnectError" in cli("serve", "-w", bank.folder, status=1).err
+    assert [post["subject"] for post in webhook.posts] == ["descalce: The schedule has stopped"]
