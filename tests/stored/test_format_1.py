@@ -2,7 +2,9 @@
 
 import json
 
+from descalce.tasks.plan import context_of
 from descalce.warehouse import connect
+from descalce.warehouse.hashing import value_hash
 from descalce.warehouse.known_inputs import KnownInputs
 from descalce.warehouse.runs import runs_of
 from descalce.warehouse.sql import identifier
@@ -29,6 +31,20 @@ def test_its_hashes_and_its_inputs_fingerprints_still_hold(stored, cli):
     shown = json.loads(cli("status", "-w", stored.root, "--json").out)
     assert [run["is_filed"] for run in shown["runs"]] == [False, True, False]
     assert not [each for each in shown["stale"] if "inputs" in each["changed"]]
+
+
+def test_its_settings_are_still_taken_and_an_upgrade_alone_does_not_change_their_hash(stored):
+    for run in runs_of(stored):
+        for settings in (context_of(stored, run).settings, stored.settings()):
+            assert value_hash(settings.affecting_results()) == run.fingerprints.settings_fingerprint
+
+
+def test_its_runs_can_be_compared(stored, cli):
+    runs = ("2025-12-31@filed", "2025-12-31", "--figure", "mismatch_value", "--json")
+    shown = json.loads(cli("diff", "-w", stored.root, *runs).out)
+    assert shown["datasets"] == ["fx"]
+    assert shown["figures"][0]["parts"]["market"] > 0
+    assert [loan["loan_id"] for loan in shown["loans"]] == ["1", "2"]
 
 
 def test_a_workspace_in_a_newer_format_is_refused_and_left_alone(stored, cli):

@@ -1,5 +1,7 @@
 """Runs of one date that overlap."""
 
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
@@ -10,8 +12,27 @@ from mismatched import settings, with_loans
 from descalce.tasks.analysis import analyses
 from descalce.tasks.operations.backfill import store_date
 from descalce.tasks.publication import stage_analysis, store_run
+from descalce.warehouse.integrity import inspect_files
 from descalce.warehouse.runs import latest_run, runs_of
 from descalce.warehouse.storage import staging_folder
+
+# Each process computes, waits until the other has too, and only then publishes.
+RUN_IN_STEP = """
+import sys
+from datetime import date
+from descalce.settings.workspace import Workspace
+from descalce.tasks.operations import backfill
+
+def store_together(*arguments, store=backfill.store_run):
+    print("computed", flush=True)
+    input()
+    return store(*arguments)
+
+backfill.store_run, workspace = store_together, Workspace.open(sys.argv[1])
+outcome = backfill.store_date(sys.argv[1], date.fromisoformat(sys.argv[2]))
+backfill.refresh_catalogue(workspace)
+print(outcome.detail)
+"""
 
 
 @pytest.fixture
@@ -39,6 +60,25 @@ def test_two_runs_started_together_make_one_version(bank):
         first, second = pool.map(store_date, [str(bank.folder)] * 2, [TODAY] * 2)
     assert first == second
     assert [(run.run_id, run.version) for run in runs_of(bank.workspace)] == [(first.detail, 1)]
+
+
+def test_two_processes_that_publish_together_make_one_version_and_list_it_once(bank):
+    bank.load("capital", [{"as_of": TODAY, "capital": 1.0}])
+    command = [sys.executable, "-P", "-c", RUN_IN_STEP, bank.folder, str(TODAY)]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True, "bufsize": 1}
+    with subprocess.Popen(command, **pipes) as one, subprocess.Popen(command, **pipes) as other:
+        assert [each.stdout.readline() for each in (one, other)] == ["computed\n"] * 2
+        for each in (one, other):
+            each.stdin.write("\n")
+        told = {each.stdout.read().strip() for each in (one, other)}
+    assert (one.returncode, other.returncode) == (0, 0)
+    [run] = runs_of(bank.workspace)
+    assert (told, run.version) == ({run.run_id}, 1)
+    assert (
+        bank.sql("FROM history.figures").run_id.tolist() == [run.run_id] * run.files["figures"].rows
+    )
+    assert inspect_files(bank.workspace).faults == []
+    assert not [*bank.workspace.warehouse.glob("staging/*")]
 
 
 @pytest.mark.parametrize("then_another_load", [False, True])
