@@ -11,7 +11,8 @@ from bank import TODAY, Bank, fixings, loan
 
 from descalce.settings.errors import WarehouseError
 from descalce.warehouse import connect
-from descalce.warehouse.catalogue import refresh_catalogue
+from descalce.warehouse.catalogue import catalogue_faults, refresh_catalogue
+from descalce.warehouse.storage import publish
 
 
 def loaded(bank, balance=1000.0):
@@ -106,6 +107,18 @@ def test_what_a_client_wrote_is_not_carried_into_the_next_catalogue(bank):
     with duckdb.connect(catalogue) as client:
         client.execute("UPDATE inputs.fx SET rate = 1")
     assert loaded(bank, balance=7.0).sql("FROM inputs.fx").rate.tolist() == [40]
+
+
+@pytest.mark.parametrize("rebuild", [False, True])
+def test_a_refresh_cut_short_of_its_rename_leaves_a_sound_catalogue(bank, monkeypatch, rebuild):
+    def all_but_the_catalogue(staged, target):
+        if target != bank.workspace.catalogue:
+            publish(staged, target)
+
+    loaded(bank).load("fx", fixings([41.0]))
+    monkeypatch.setattr("descalce.warehouse.catalogue.publish", all_but_the_catalogue)
+    refresh_catalogue(bank.workspace, rebuild)
+    assert catalogue_faults(bank.workspace) == []
 
 
 def test_a_lost_correction_is_not_forgotten_in_silence(bank, cli):
