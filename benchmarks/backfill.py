@@ -4,6 +4,7 @@
 
 Each figure is one `descalce` command in a new process, on its own copy of the loaded demo, with
 an empty cache. A further day is the difference between backfills of DAYS days and of one day.
+The short commands are medians of four.
 """
 
 import os
@@ -55,14 +56,18 @@ def main(count: int = 60) -> None:
         demo = Workspace.at(folder)
         make_demo(demo, snapshots=2 + count // 20)
         ingest_inbox(demo, demo.settings())
-        days = business_days(demo.settings(), RUN_DATE - timedelta(2 * count + 9), RUN_DATE)[
-            -count:
-        ]
+        start = RUN_DATE - timedelta(2 * count + 9)
+        days = business_days(demo.settings(), start, RUN_DATE)[-count:]
+
+        def short_commands() -> tuple[np.ndarray, np.ndarray]:
+            one_day = ("backfill", "--from", days[0], "--to", days[0])
+            return cost(demo, api, "run", "--as-of", RUN_DATE), cost(demo, api, *one_day)
 
         cost(demo, api, "run", "--as-of", RUN_DATE)  # compiles the kernels
-        single = cost(demo, api, "run", "--as-of", RUN_DATE)
-        first = cost(demo, api, "backfill", "--from", days[0], "--to", days[0])
+        # Before and after the long one, since a machine's speed drifts.
+        before = [short_commands() for _ in range(2)]
         whole = cost(demo, api, "backfill", "--from", days[0], "--to", days[-1])
+        single, first = np.median([*before, *(short_commands() for _ in range(2))], axis=0)
     further = (whole - first) / (count - 1)
     print(f"{'':24}{'clock':>8}{'processor':>11}")
     rows = {"single run": single, "backfill of 1 day": first, f"backfill of {count} days": whole}

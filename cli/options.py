@@ -1,9 +1,8 @@
 """Arguments that several commands share, and their conversion."""
 
-from datetime import UTC, date, datetime
+from datetime import date, datetime
 from pathlib import Path
 from typing import Annotated
-from zoneinfo import ZoneInfo
 
 import typer
 
@@ -34,6 +33,8 @@ def parse_date(option: str, typed: str) -> date:
 
 def parse_knowledge_time(typed: str | None, timezone: str) -> datetime | None:
     """Read `--known-at`. A time with no zone is the bank's, and a bare date is its start."""
+    from ..tasks.inputs.calendar import knowledge_time
+
     if typed is None:
         return None
     try:
@@ -42,7 +43,4 @@ def parse_knowledge_time(typed: str | None, timezone: str) -> datetime | None:
         raise SettingsError(
             f'--known-at "{typed}" is not a time such as 2025-12-31T18:00'
         ) from None
-    moment = moment if moment.tzinfo else moment.replace(tzinfo=ZoneInfo(timezone))
-    if moment > datetime.now(UTC):
-        raise SettingsError(f"--known-at {typed} is in the future")
-    return moment.astimezone(UTC)
+    return knowledge_time(moment, timezone)

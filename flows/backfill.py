@@ -11,11 +11,11 @@ from prefect.client.schemas.objects import State
 from prefect.settings import PREFECT_API_URL
 
 from ..settings.workspace import Workspace
-from ..tasks.inputs.calendar import today
+from ..tasks.inputs.calendar import last_to_backfill
 from ..tasks.operations.backfill import DateOutcome, listed_in_batches, store_date
 from ..tasks.operations.freshness import Dates, wanted_dates
 from ..tasks.publication import ANALYSES_AT_ONCE
-from .cluster import as_finished, dask_client, uses_dask
+from .cluster import as_finished, dask_client, uses_dask, workers_for
 from .intake import take_in
 from .progress import shown_progress
 from .result import BackfillResult
@@ -33,7 +33,7 @@ def backfill(
     """Load the inbox, then run every date that is missing or stale. It writes no reports."""
     workspace = Workspace.open(folder)
     settings = workspace.settings()
-    last = min(last, today(settings))
+    last = last_to_backfill(settings, first, last)
     for warning in take_in(workspace, settings, fetch_until=last):
         log.warning(warning)
     wanted = wanted_dates(workspace, settings, first, last, dates)
@@ -49,6 +49,8 @@ def backfill(
 def run_dates(workspace: Workspace, days: list[date], workers: int | None) -> list[DateOutcome]:
     """Run dates as tasks, on Dask if asked. One that goes wrong does not stop the rest."""
     settings, folder = workspace.settings(), str(workspace.root)
+    if workers is None and settings.dask.address is None:
+        workers = workers_for(workspace, len(days))
     if len(days) < 2 or not uses_dask(settings, workers):
         states = (_run_date(folder, day, ANALYSES_AT_ONCE, return_state=True) for day in days)
         return _gathered(workspace, map(_outcome, days, states), len(days))

@@ -1,5 +1,6 @@
 """Dask: local worker processes, or the scheduler in the settings."""
 
+import gc
 import logging
 import socket
 import threading
@@ -15,6 +16,7 @@ from ..settings.sections import Settings
 from ..settings.workspace import Workspace
 from ..tasks.context import Cluster, Part, RunContext
 from ..tasks.operations.cache import ContentCache, code_stamp
+from ..warehouse.datasets import LOANS
 from ..warehouse.known_inputs import KnownInputs
 from ..warehouse.manifests import Check
 
@@ -24,6 +26,15 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 _WATCH_SECONDS = 5
+_LOCAL_DASK = {
+    # Handing memory back to the system after every array doubles the time of a date.
+    "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None,
+    # These sample the workers for a dashboard that is not shown.
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.system-monitor.gil.enabled": False,
+}
+_DATES_WORTH_A_WORKER = 10
+_BYTES_A_WORKER, _BYTES_A_LOAN = 1e9, 3000
 
 log = logging.getLogger("descalce")
 
@@ -32,11 +43,25 @@ def uses_dask(settings: Settings, workers: int | None) -> bool:
     return settings.dask.address is not None if workers is None else workers > 1
 
 
+def workers_for(workspace: Workspace, dates: int) -> int:
+    """Return how many local processes these dates are worth: a core each, in half the memory."""
+    if (worth := dates // _DATES_WORTH_A_WORKER) < 2:
+        return 1
+    from dask.system import CPU_COUNT
+    from distributed.system import MEMORY_LIMIT
+
+    books = KnownInputs.stored(workspace).snapshots(LOANS).values()
+    loans = max((sum(part.rows for _, part in parts) for parts in books), default=0)
+    fitting = int(MEMORY_LIMIT / 2 / (_BYTES_A_WORKER + _BYTES_A_LOAN * loans))
+    return max(min(worth, CPU_COUNT, fitting), 1)
+
+
 @contextmanager
 def dask_client(
     workspace: Workspace, settings: Settings, workers: int | None, api: str | None = None
 ) -> Iterator["Client"]:
     """Start `workers` processes, or else connect. Refuse workers that could not do the work."""
+    import dask.config
     from distributed import Client, LocalCluster
 
     patience, target = settings.dask.timeout_seconds, settings.dask.address
@@ -45,6 +70,7 @@ def dask_client(
     with ExitStack() as stack:
         if workers:
             log.info(f"Starting {workers} Dask workers…")
+            stack.enter_context(dask.config.set(_LOCAL_DASK))
             cluster = LocalCluster(
                 n_workers=workers,
                 threads_per_worker=1,
@@ -62,6 +88,8 @@ def dask_client(
             raise OSError(f"The Dask scheduler at {target} does not answer: {error}") from None
         _wait_for_a_worker(client, patience)
         _check_workers(client, workspace, api)
+        if workers:
+            client.run(gc.set_threshold, *gc.get_threshold())
         yield client
 
 

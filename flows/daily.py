@@ -16,7 +16,7 @@ from ..settings.errors import DataRefused
 from ..settings.workspace import Workspace
 from ..tasks.analysis import Analysis, analyses
 from ..tasks.context import RunContext
-from ..tasks.inputs.calendar import today
+from ..tasks.inputs.calendar import knowledge_time, today
 from ..tasks.plan import Plan, plan_run
 from ..tasks.publication import (
     ANALYSES_AT_ONCE,
@@ -53,6 +53,7 @@ def daily_run(
     workspace = Workspace.open(folder)
     settings = workspace.settings()
     as_of = as_of or today(settings)
+    known_at = known_at and knowledge_time(known_at, settings.bank.timezone)
     warnings = take_in(workspace, settings, fetch_until=None if known_at else as_of)
 
     plan = plan_run(workspace, settings, as_of, known_at)

@@ -6,7 +6,6 @@ from pathlib import Path
 from ..reports.answers import EXPLAINED
 from ..reports.report import Changes
 from ..reports.writing import PAGE, WORKBOOK, checked_language, report_folder, write_reports
-from ..settings.errors import DataRefused, SettingsError
 from ..settings.workspace import Workspace
 from ..warehouse.manifests import Run
 from ..warehouse.runs import previous_run
@@ -42,7 +41,8 @@ def _changes(workspace: Workspace, run: Run) -> Changes:
         return {}
     try:
         figures = changes_between(workspace, previous, run, EXPLAINED, loans=0).figures
-    except (DataRefused, SettingsError) as error:
+    except Exception as error:
+        # The run is published by now, and its report is whole without the split.
         log.warning(f"the report does not split the change since {previous.as_of}: {error}")
         return {}
     return {figure.name: figure.parts for figure in figures if figure.parts}

@@ -179,7 +179,10 @@ class KnownInputs:
         ]
         own = [(load, day) for load, day in chosen if not load.same_rows_as]
         query = _all_rows(dataset, self._files(load for load, _ in own))
-        if own:
+        if only:
+            # A join would shuffle the rows, which are stored in order.
+            query += f" WHERE as_of = DATE '{only}'"
+        elif own:
             pairs = ", ".join(f"({literal(load.load_id)}, DATE '{day}')" for load, day in own)
             query += f" SEMI JOIN (VALUES {pairs}) in_force(load_id, as_of) USING (load_id, as_of)"
         if repeats := [load for load, _ in chosen if load.same_rows_as]:

@@ -28,11 +28,10 @@ def new_run_id(as_of: date) -> str:
 def runs_of(workspace: Workspace, as_of: date | None = None) -> list[Run]:
     """Return a date's runs, or every date's, in order of date and then of their ending."""
     check_format(workspace)
-    freed = {
-        run_id: tables
-        for pruning in marks_of(workspace, Pruning)
-        for run_id, tables in pruning.tables.items()
-    }
+    freed: dict[str, list[str]] = {}
+    for pruning in marks_of(workspace, Pruning):
+        for run_id, tables in pruning.tables.items():
+            freed.setdefault(run_id, []).extend(tables)
     runs = map(Run.read, published_folders(runs_folder(workspace), f"{as_of}-" if as_of else ""))
     return sorted(
         (_without(run, freed.get(run.run_id, [])) for run in runs),

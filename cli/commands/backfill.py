@@ -13,7 +13,8 @@ def backfill(
     end: Annotated[str, typer.Option("--to", metavar="DATE", help="The last date.")],
     plan: Annotated[bool, typer.Option("--plan", help="List what is due; store nothing.")] = False,
     workers: Annotated[
-        int | None, typer.Option(min=1, help="Local Dask processes; 1 uses no Dask.")
+        int | None,
+        typer.Option(min=1, help="Local Dask processes; 1 uses no Dask."),
     ] = None,
     month_ends: Annotated[bool, typer.Option("--month-ends", help="One date a month.")] = False,
     only_stale: Annotated[
@@ -24,20 +25,16 @@ def backfill(
     """Load the inbox, then run every business day that is missing or out of date."""
     from ...flows.launch import backfill_dates, inputs_may_change
     from ...settings.workspace import Workspace
-    from ...tasks.inputs.calendar import today
+    from ...tasks.inputs.calendar import last_to_backfill
     from ...tasks.operations.freshness import wanted_dates
 
     first, last = parse_date("--from", start), parse_date("--to", end)
     workspace, log = Workspace.open(folder), logging.getLogger("descalce")
     settings = workspace.settings()
-    if first > last:
-        raise SettingsError(f"--from {first} is after --to {last}")
-    if first > today(settings):
-        raise SettingsError(f"--from {first} is in the future")
     if month_ends and only_stale:
         raise SettingsError("Give --month-ends or --only-stale, not both.")
-    if last > today(settings):
-        last = today(settings)
+    asked, last = last, last_to_backfill(settings, first, last)
+    if last != asked:
         log.warning(f"--to is in the future, so the backfill stops at {last}.")
     dates = "month_ends" if month_ends else "published" if only_stale else "business_days"
     if not plan:

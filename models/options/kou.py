@@ -21,8 +21,8 @@ from scipy.special import erfcx, log_ndtr, ndtr, pdtrc
 from ..arrays import Floats, checked, floats
 from .poisson import count_limit
 
-# Options are priced in blocks of this many series terms, to bound memory.
-_TERMS_PER_BLOCK = 500_000
+# Options are priced in blocks of this many series terms, to stay in the processor's cache.
+_TERMS_PER_BLOCK = 150_000
 
 
 @dataclass(frozen=True)

@@ -92,10 +92,8 @@ def _measured(run: RunContext, analysis: Analysis, figure: Figure) -> dict[str, 
 
 def _judged(figure: dict[str, Any], limit: AppliedLimit) -> dict[str, Any]:
     if (value := figure["value"]) is None:
-        return {
-            "use": None,
-            "status": "breach" if figure["reason"] == UNBOUNDED else "not_measured",
-        }
+        status = "breach" if figure["reason"] == UNBOUNDED else "not_measured"
+        return {"use": None, "status": status}
     used, allowed = (value, limit.threshold)[:: -1 if figure["higher_is_safer"] else 1]
     use = used / allowed if allowed > 0 else None
     # A figure that sits on its limit keeps it, whichever way it was rounded.

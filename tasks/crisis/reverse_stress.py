@@ -25,7 +25,7 @@ from ..capital.capital_stress import capital_row
 from ..context import RunContext
 from ..inputs.market import Market, Shock
 from ..market.holdings import own_position
-from ..mismatch.pair_books import pair_books
+from ..mismatch.pair_books import QUICK_TABLE, pair_books
 from ..mismatch.scenarios import scenario_markets
 from ..mismatch.stress import LoanListing, losses_by_borrower, stressed_amounts
 from .assumptions import assumed_jumps, assumed_strikes, listed
@@ -39,7 +39,6 @@ _FEW_POINTS = (-0.2, 0.0, 0.1, 0.2, 0.35, 0.6, 1.0, 2.0)
 _MORE_POINTS = (-0.3, -0.1, 0.05, 0.15, 0.275, 0.425, 0.5, 0.7, 0.8, 0.9, 1.25, 1.5)
 _BEYOND_THE_CURVE = (3.0, 5.0, 10.0)
 _CAPS = 8
-_USUAL_STRESSES = 25
 _TOLERANCE = 1e-9  # of the ratio
 
 
@@ -47,9 +46,8 @@ class _UniformStress:
     """The bank after any uniform depreciation. None is priced twice."""
 
     def __init__(self, run: RunContext) -> None:
-        books = pair_books(run) if run.has(LOANS) else []
-        self.run, self.books = run, [book.to_stress(_USUAL_STRESSES) for book in books]
-        self._listing = LoanListing(books)
+        self.run, self.books = run, pair_books(run) if run.has(LOANS) else []
+        self._listing = LoanListing(self.books)
         stored = run.needed(CAPITAL_STRESS).set_index("scenario").to_dict("index")
         self._rows: dict[float, dict[Any, Any]] = {
             market.shock.depreciation: stored[name]
@@ -74,7 +72,8 @@ class _UniformStress:
     def _amounts(self, depreciation: float) -> Floats:
         if depreciation not in dict(self._latest):
             market, model = Market(self.run, Shock(depreciation)), self.run.settings.mismatch.model
-            self._latest.append((depreciation, stressed_amounts(market, self.books, model)))
+            amounts = stressed_amounts(market, self.books, model, QUICK_TABLE)
+            self._latest.append((depreciation, amounts))
         return dict(self._latest)[depreciation]
 
     def first_at(self, threshold: float, nodes: list[float]) -> float | None:

@@ -113,9 +113,10 @@ def _why_infeasible(problem: Problem) -> str:
         for limit in problem.limits
         if best_trades(replace(problem, limits=[limit])).trades is None
     ]
+    if len(alone) == 1:
+        return f"no trade within the liquidity bounds keeps {alone[0]}"
     if alone:
-        which = alone[0] if len(alone) == 1 else f"any of {', '.join(alone)}"
-        return f"no trade within the liquidity bounds keeps {which}"
+        return f"no trade within the liquidity bounds keeps any of {', '.join(alone)}"
     return f"no trade keeps these together: {', '.join(limit.name for limit in problem.limits)}"
 
 

@@ -1,6 +1,6 @@
 """The bank's business days."""
 
-from datetime import date, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 from ...settings.errors import SettingsError
@@ -9,6 +9,23 @@ from ...settings.sections import Settings
 
 def today(settings: Settings) -> date:
     return datetime.now(ZoneInfo(settings.bank.timezone)).date()
+
+
+def knowledge_time(moment: datetime, timezone: str) -> datetime:
+    """Return a past time in UTC. One with no zone is the bank's."""
+    moment = moment if moment.tzinfo else moment.replace(tzinfo=ZoneInfo(timezone))
+    if moment > datetime.now(UTC):
+        raise SettingsError(f"--known-at {moment:%Y-%m-%dT%H:%M} is in the future")
+    return moment.astimezone(UTC)
+
+
+def last_to_backfill(settings: Settings, first: date, last: date) -> date:
+    """Return `last`, or today if that is sooner."""
+    if first > last:
+        raise SettingsError(f"--from {first} is after --to {last}")
+    if first > today(settings):
+        raise SettingsError(f"--from {first} is in the future")
+    return min(last, today(settings))
 
 
 def business_days(settings: Settings, first: date, last: date) -> list[date]:

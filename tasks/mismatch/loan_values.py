@@ -14,6 +14,7 @@ from ...models.mismatch.valuation import (
     loan_values,
     total_loss,
 )
+from ...models.options.pricing import WORTH_A_TABLE
 from ...warehouse.tables.mismatch import ASSUMPTIONS
 from ..context import RunContext
 from ..inputs.market import Market
@@ -57,10 +58,12 @@ def valued_loans(run: RunContext, book: PairBook, model: str) -> pd.DataFrame:
     )
 
 
-def value_and_delta(run: RunContext, book: PairBook, model: str) -> pd.DataFrame:
+def value_and_delta(
+    run: RunContext, book: PairBook, model: str, table_from: int = WORTH_A_TABLE
+) -> pd.DataFrame:
     """Return only `value` and `delta_ccy`, which is less work."""
     market = Market(run)
-    values = loan_values(book.loans(market), pricing(market, book, model))
+    values = loan_values(book.loans(market, table_from=table_from), pricing(market, book, model))
     value = book.notional() * market.spot(book.quote) * values.value
     return pd.DataFrame(
         {"value": value, "delta_ccy": -book.notional() * values.delta}, index=book.rows.index

@@ -19,20 +19,25 @@ from .classification import classified_book
 from .strikes import debts_by_currency, earners_legs, warn_of_doubtful_tolerances, with_strikes
 from .traders import Traders
 
+QUICK_TABLE = 2000
+"""How many options are worth a price table once its compiled code is loaded, as in any run.
+
+The headline model's own results wait for `WORTH_A_TABLE`, since a question must give their very
+digits again, and would take longer to load that code than to answer."""
+
 
 @dataclass(frozen=True)
 class Maturities:
-    """When the loans fall due, and how they are priced."""
+    """When the loans fall due. A part of a book keeps the whole's size, and so its prices."""
 
     schedule: Schedule
-    table_years: float | None
-    """As in `Loans`. A part of a book keeps the whole's, and so gives the same numbers."""
+    options: int
+    most_years: float
 
     @classmethod
-    def of(cls, schedule: Schedule, times_priced: int = 1) -> "Maturities":
-        if schedule.distinct_payments.sum() * times_priced < WORTH_A_TABLE:
-            return cls(schedule, None)
-        return cls(schedule, float(schedule.capped_days.max()) / DAYS_PER_YEAR)
+    def of(cls, schedule: Schedule) -> "Maturities":
+        most_years = float(schedule.capped_days.max()) / DAYS_PER_YEAR
+        return cls(schedule, int(schedule.distinct_payments.sum()), most_years)
 
     def __getitem__(self, loans: Integers) -> "Maturities":
         return replace(self, schedule=self.schedule[loans])
@@ -58,11 +63,15 @@ class PairBook:
     def rate(self, market: Market) -> float:
         return market.spot(self.base) / market.spot(self.quote)
 
-    def loans(self, market: Market, capped: bool = False) -> Loans:
-        earners, terms = self._earners, self.capped if capped else self.whole
+    def loans(self, market: Market, capped: bool = False, table_from: int = WORTH_A_TABLE) -> Loans:
+        earners, due = self._earners, self.capped if capped else self.whole
         traders = self._traders.legs(market)
-        legs = Legs.joined([earners.legs, traders.scaled(self._unhedged[traders.loan])])
-        return replace(earners, legs=legs, schedule=terms.schedule, table_years=terms.table_years)
+        return replace(
+            earners,
+            legs=Legs.joined([earners.legs, traders.scaled(self._unhedged[traders.loan])]),
+            schedule=due.schedule,
+            table_years=due.most_years if due.options >= table_from else None,
+        )
 
     def notional(self) -> Floats:
         """Return the exposure in the units that the legs are stated per."""
@@ -82,10 +91,6 @@ class PairBook:
         at = np.flatnonzero(chosen)
         rows, debts = self.rows.iloc[at], self.debts.iloc[at]
         return replace(self, rows=rows, debts=debts, whole=self.whole[at], capped=self.capped[at])
-
-    def to_stress(self, times: int) -> "PairBook":
-        """Return the same book, with a price table if so many stresses make one worth building."""
-        return replace(self, capped=Maturities.of(self.capped.schedule, times))
 
     # Every scenario and model needs these again.
     @cached_property

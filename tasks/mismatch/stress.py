@@ -7,6 +7,7 @@ import pandas as pd
 
 from ...models.arrays import Floats, floats
 from ...models.mismatch.valuation import loan_values
+from ...models.options.pricing import WORTH_A_TABLE
 from ...warehouse.tables.mismatch import LOAN_STRESS, MISMATCH_PARAMETERS, MISMATCH_STRESS
 from ..analysis import Analysis, Tables
 from ..context import RunContext
@@ -14,7 +15,7 @@ from ..inputs.market import Market, Shock
 from .pair_books import PairBook
 from .parameters import MODEL_NAMES, pricing
 from .scenarios import scenario_markets
-from .valuation import book_parts
+from .valuation import book_parts, table_size
 
 _IDS = ["loan_id", "obligor_id", "currency"]
 _AMOUNTS = ["value_ccy", "shortfall_ccy", "loss"]
@@ -38,10 +39,12 @@ class LoanListing:
         return pd.DataFrame(floats(sums).T, index=index, columns=_AMOUNTS)
 
 
-def stressed_amounts(market: Market, books: Sequence[PairBook], model: str) -> Floats:
+def stressed_amounts(
+    market: Market, books: Sequence[PairBook], model: str, table_from: int = WORTH_A_TABLE
+) -> Floats:
     """Return the rows `value_ccy`, `shortfall_ccy` and `loss`, with a column a loan."""
     nothing = np.empty((len(_AMOUNTS), 0))
-    return np.hstack([nothing, *(_stressed(market, book, model) for book in books)])
+    return np.hstack([nothing, *(_stressed(market, book, model, table_from) for book in books)])
 
 
 def losses_by_borrower(loans: pd.DataFrame) -> pd.Series:
@@ -50,8 +53,9 @@ def losses_by_borrower(loans: pd.DataFrame) -> pd.Series:
     return losers.groupby("obligor_id", sort=False)["loss"].sum()
 
 
-def _stressed(market: Market, book: PairBook, model: str) -> Floats:
-    values = loan_values(book.loans(market, capped=True), pricing(market, book, model))
+def _stressed(market: Market, book: PairBook, model: str, table_from: int) -> Floats:
+    loans = book.loans(market, capped=True, table_from=table_from)
+    values = loan_values(loans, pricing(market, book, model))
     value = book.rows["exposure_ccy"].to_numpy() * book.share(values.value, market)
     shortfall = value - np.nan_to_num(book.rows["provision"].to_numpy())
     return np.array([value, shortfall, np.maximum(shortfall, 0) * book.spots(market)])
@@ -59,7 +63,10 @@ def _stressed(market: Market, book: PairBook, model: str) -> Floats:
 
 def _under_each_model(run: RunContext, part: tuple[Shock, list[PairBook]]) -> dict[str, Floats]:
     shock, books = part
-    return {model: stressed_amounts(Market(run, shock), books, model) for model in MODEL_NAMES}
+    return {
+        model: stressed_amounts(Market(run, shock), books, model, table_size(run, model))
+        for model in MODEL_NAMES
+    }
 
 
 def _compute(run: RunContext) -> Tables:

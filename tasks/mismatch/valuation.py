@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ...models.options.pricing import WORTH_A_TABLE
 from ...warehouse.datasets import BALANCE
 from ...warehouse.declarations import LOCAL_MONEY
 from ...warehouse.tables.mismatch import (
@@ -19,7 +20,7 @@ from ...warehouse.tables.mismatch import (
 from ..analysis import Analysis, Figure, Tables
 from ..context import RunContext, once_a_run
 from .loan_values import value_and_delta, valued_loans
-from .pair_books import PairBook, pair_books
+from .pair_books import QUICK_TABLE, PairBook, pair_books
 from .parameters import MODEL_NAMES
 
 _WRITES = (LOAN_MISMATCH, MISMATCH, MISMATCH_PROVISIONS, MISMATCH_TOLERANCES)
@@ -39,13 +40,18 @@ def book_parts(run: RunContext) -> list[list[PairBook]]:
     ]
 
 
+def table_size(run: RunContext, model: str) -> int:
+    """Return how many options are worth a price table under this model."""
+    return WORTH_A_TABLE if model == run.settings.mismatch.model else QUICK_TABLE
+
+
 def _valued(run: RunContext, books: list[PairBook]) -> pd.DataFrame:
     return pd.concat([valued_loans(run, book, run.settings.mismatch.model) for book in books])
 
 
 def _revalued(run: RunContext, part: tuple[str, list[PairBook]]) -> pd.DataFrame:
     model, books = part
-    return pd.concat([value_and_delta(run, book, model) for book in books])
+    return pd.concat([value_and_delta(run, book, model, table_size(run, model)) for book in books])
 
 
 def _compute(run: RunContext) -> Tables:

@@ -19,7 +19,7 @@ from ..publication import AnalysisFailed, StagedStep, gathered_steps, stage_anal
 from ..validation import validate_inputs
 from .cache import ContentCache
 
-_BATCH_SECONDS = 30
+_BATCH_SECONDS = 60
 
 
 @dataclass(frozen=True)

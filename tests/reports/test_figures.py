@@ -86,5 +86,5 @@ def test_an_exposure_over_no_capital_is_not_a_percentage(tmp_path, lender, writt
 
 def test_every_figure_that_is_treated_apart_exists():
     groups = [*figures._DEFINING_SETTINGS.values(), *figures._COMPUTED_WITHOUT.values()]
-    named = {name for names in (*groups, figures.OVER_A_YEAR, figures._QUOTIENTS) for name in names}
+    named = {name for names in (*groups, figures.OVER_A_YEAR) for name in names}
     assert named <= {figure.name for analysis in analyses() for figure in analysis.figures}

@@ -83,7 +83,7 @@ def test_sheets_have_names_that_excel_accepts(language):
 
 def test_every_translated_message_is_still_worded_so_where_it_is_made():
     """A reworded message would fall back to English without anyone's noticing."""
-    makers = ("tasks", "sources", "expectations")
+    makers = ("tasks", "sources", "expectations", "warehouse/tables")
     trees = (ast.parse(path.read_text()) for it in makers for path in (ROOT / it).rglob("*.py"))
     texts = [
         node.value for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Constant)

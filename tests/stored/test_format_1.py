@@ -24,12 +24,12 @@ def test_every_table_of_every_schema_shows_the_values_that_were_stored(stored):
 def test_its_hashes_and_its_inputs_fingerprints_still_hold(stored, cli):
     assert "match their hashes" in cli("verify", "-w", stored.root, "--files-only").out
     known, runs = KnownInputs.stored(stored), runs_of(stored)
-    assert len(runs) == 3
+    assert len(runs) == 5
     for run in runs:
         seen = known.seen_from(run.as_of, run.known_at, run.last_load)
         assert seen.fingerprint() == run.fingerprints.inputs_fingerprint
     shown = json.loads(cli("status", "-w", stored.root, "--json").out)
-    assert [run["is_filed"] for run in shown["runs"]] == [False, True, False]
+    assert [run["is_filed"] for run in shown["runs"]] == [False, False, False, True, False]
     assert not [each for each in shown["stale"] if "inputs" in each["changed"]]
 
 
