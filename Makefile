@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
+PACKAGES := cli demo expectations flows models reports settings sources tasks warehouse
 BENCHMARKS := option_prices default_simulation cohort_migration read_million daily_run questions \
 	backfill query_growth
 
@@ -36,4 +37,5 @@ constraints:
 $(INSTALLED): pyproject.toml constraints.txt
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev]'
+	$(BIN)/python -m compileall -q $(PACKAGES)
 	touch $@

@@ -10,7 +10,7 @@ from ..settings.workspace import Workspace
 from ..tasks.analysis import Skipped
 from ..tasks.context import RunContext
 from ..tasks.mismatch.parameters import MODEL_NAMES
-from ..tasks.plan import context_of
+from ..tasks.questions.context import question_context
 from ..warehouse.runs import latest_run
 from .options import parse_date
 
@@ -24,7 +24,7 @@ def asking(folder: Path, as_of: str | None, model: str | None) -> Iterator[tuple
         raise SettingsError(f'"{model}" is not a model: {suggestion(model, MODEL_NAMES)}')
     workspace = Workspace.open(folder)
     stored = latest_run(workspace, parse_date("--as-of", as_of) if as_of else None)
-    run = context_of(workspace, stored)
+    run = question_context(workspace, stored)
     log.info(f"On the inputs and settings of run {stored.run_id}.")
     if workspace.settings().affecting_results() != run.settings.affecting_results():
         log.warning("descalce.toml has changed since that run. Run again to use it.")

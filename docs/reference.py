@@ -1,7 +1,11 @@
 """Write commands.md, settings.md and tables.md from the declarations. `make docs` runs it."""
 
+import ast
+import inspect
 import json
 from collections.abc import Iterable, Iterator
+from copy import copy
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
@@ -12,6 +16,7 @@ from pydantic.fields import FieldInfo
 from descalce.cli.main import application
 from descalce.settings.rule_packs import load_rules
 from descalce.settings.sections import Settings
+from descalce.settings.sections.section import Section
 from descalce.tasks.analysis import analyses, writer_of
 from descalce.warehouse.datasets import DATASETS
 from descalce.warehouse.declarations import Dataset, ResultTable, Table
@@ -99,7 +104,7 @@ def _help(parameter: Any) -> str:
 def settings() -> Iterator[str]:
     yield SETTINGS
     ruled = {name for pack in ("basel", "uy", "pe") for name in load_rules(pack, HERE)}
-    for name, field in Settings.model_fields.items():
+    for name, field in _described_fields(Settings):
         yield f"## {name}\n"
         if field.description:
             yield f"{field.description}\n"
@@ -118,8 +123,23 @@ def _leaves(key: str, field: FieldInfo) -> Iterator[tuple[str, FieldInfo]]:
         yield key, field
         return
     key += ".NAME" if get_origin(kind) is dict else ""
-    for name, nested in inner[0].model_fields.items():
+    for name, nested in _described_fields(inner[0]):
         yield from _leaves(f"{key}.{name}", nested)
+
+
+def _described_fields(section: type[BaseModel]) -> Iterator[tuple[str, FieldInfo]]:
+    """Give each field the docstring under it. pydantic can, but would slow every command."""
+    classes = filter(lambda each: issubclass(each, Section), reversed(section.__mro__))
+    body = [line for each in classes for line in ast.parse(inspect.getsource(each)).body[0].body]
+    docstrings = {
+        field.target.id: inspect.cleandoc(below.value.value)
+        for field, below in pairwise(body)
+        if isinstance(field, ast.AnnAssign) and isinstance(below, ast.Expr)
+    }
+    for name, field in section.model_fields.items():
+        described = copy(field)
+        described.description = docstrings.get(name)
+        yield name, described
 
 
 def _is_section(kind: Any) -> bool:

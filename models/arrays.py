@@ -22,6 +22,10 @@ def checked(
 ) -> Floats:
     """Return `values` as floats, or raise ValueError if one is not finite or is out of bounds."""
     array = floats(values)
+    # Two passes settle the usual case. A NaN fails every comparison.
+    least, most = array.min(initial=np.inf), array.max(initial=-np.inf)
+    if above < least and at_least <= least and most <= at_most and most < np.inf:
+        return array
     for holds, requirement in (
         (np.isfinite(array), "finite"),
         (array > above, f"above {above:g}"),

@@ -63,11 +63,11 @@ def interpolate(grid: Grid, channel: int, rows: Floats, columns: Floats) -> Floa
 
 @njit(nogil=True, cache=True, fastmath=True)
 def interpolate_rows(grid: Grid, channel: int, rows: Floats) -> Floats:
-    by_column = grid.values[channel].T
-    found = np.empty((rows.size, len(by_column)))
+    values = grid.values[channel]
+    found = np.empty((rows.size, values.shape[1]))
     for at in range(rows.size):
         row = (rows[at] - grid.first_row) / grid.row_step
-        down = weights(row - int(row))
-        for column in range(len(by_column)):
-            found[at, column] = along(by_column, column, int(row), down)
+        (a, b, c, d), near = weights(row - int(row)), values[int(row) - 1 : int(row) + 3]
+        for j in range(values.shape[1]):
+            found[at, j] = a * near[0, j] + b * near[1, j] + c * near[2, j] + d * near[3, j]
     return found

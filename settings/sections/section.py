@@ -42,9 +42,8 @@ RatingMatrix = Annotated[dict[str, dict[str, Share]], AfterValidator(_rows_add_u
 class Section(BaseModel):
     """A field's docstring is its entry in the manual."""
 
-    model_config = ConfigDict(
-        frozen=True, strict=True, allow_inf_nan=False, use_attribute_docstrings=True
-    )
+    # Deferred, so that a command builds one validator for all the settings, not one a section.
+    model_config = ConfigDict(frozen=True, strict=True, allow_inf_nan=False, defer_build=True)
 
     @model_validator(mode="before")
     @classmethod

@@ -81,8 +81,16 @@ def open_positions(market: Market) -> OpenPositions:
     )
 
 
-@once_a_run
+def recall_capital(run: RunContext, published: float) -> None:
+    """Take the capital that this very run published, and spare valuing each day's position."""
+    run.remembered(_capital, lambda: published)
+
+
 def _capital(run: RunContext) -> float:
+    return run.remembered(_capital, lambda: _computed_capital(run))
+
+
+def _computed_capital(run: RunContext) -> float:
     stated, day = run.rows(CAPITAL), run.snapshot_date(CAPITAL)
     if day and not stated.empty:
         gain = fx_gain_since(run, day) if run.has(BALANCE) else 0.0

@@ -55,8 +55,8 @@ def first_that_holds(conditions: dict[str, pd.Series], otherwise: str) -> pd.Ser
 def _side(run: RunContext, currencies: pd.Series) -> pd.Series:
     """Read indexed units as the local money that they are."""
     bank = run.settings.bank
-    local = [currency for currency in currencies.unique() if not bank.is_foreign(currency)]
-    return currencies.mask(currencies.isin(local), bank.currency)
+    indexed = [it for it in {*currencies.unique()} - {bank.currency} if not bank.is_foreign(it)]
+    return currencies.mask(currencies.isin(indexed), bank.currency) if indexed else currencies
 
 
 def _tie_out(run: RunContext) -> Tables:
