@@ -86,7 +86,7 @@ def in_standard_unit(
             )
     divisors = np.repeat([_DIVISORS[unit or "fraction"] for unit in units], each)
     divisors = np.select([percent, shown], [100, 1], divisors)
-    # An xls sheet's formats are not read, so a cell that shows 12.5% arrives as 0.125.
+    # Where a sheet's formats cannot be read, a cell that shows 12.5% arrives as 0.125.
     typed = np.abs(np.nan_to_num(cells.typed_numbers[(divisors == 100) & ~percent]))
     if 0 < typed.max(initial=0) <= 1:
         journal.warnings.append(

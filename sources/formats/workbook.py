@@ -72,6 +72,8 @@ def _grid(sheet: CalamineSheet, shown: Shown) -> Grid:
 
 
 def _text(value: object, shown: int | None) -> str:
+    if type(value) is int:  # an xls file stores whole numbers apart
+        value = float(value)
     if isinstance(value, float) and shown == PERCENT:
         return f"{value * 100:.13g}%"
     if isinstance(value, float):

@@ -5,12 +5,14 @@ import sys
 import threading
 import time
 from contextlib import ExitStack
+from datetime import datetime
 
 import pandas as pd
 import pytest
 from bank import TODAY, Bank, fixings, in_days, loan
 
-from descalce.flows.cluster import cluster_for_partitions
+from descalce.flows.cluster import cluster_for_partitions, workers_for
+from descalce.settings.errors import SettingsError
 from descalce.tasks.mismatch.parameters import pair_models
 from descalce.tasks.mismatch.valuation import book_parts
 from descalce.warehouse.runs import as_declared, latest_versions, read_result, runs_of
@@ -155,3 +157,36 @@ def test_a_cluster_gives_the_local_results_though_a_worker_is_killed(
     assert len(killed) == 1
     assert results(lender) == results(locally)
     assert [run.version for run in runs_of(lender.workspace)] == [1, 1, 1]
+
+
+@pytest.mark.parametrize(
+    ("dates", "cores", "gigabytes", "workers"),
+    [(19, 8, 64, 1), (35, 8, 64, 3), (250, 8, 64, 8), (250, 8, 9, 4), (250, 8, 1, 1)],
+)
+def test_a_backfill_starts_the_processes_that_pay_and_fit(
+    lender, monkeypatch, dates, cores, gigabytes, workers
+):
+    monkeypatch.setattr("dask.system.CPU_COUNT", cores)
+    monkeypatch.setattr("distributed.system.MEMORY_LIMIT", gigabytes * 1e9)
+    assert workers_for(lender.workspace, dates) == workers
+
+
+def test_a_backfill_on_local_workers_gives_the_rows_of_single_runs(
+    lender, cli, tmp_path, monkeypatch
+):
+    singly = copy_of(lender, tmp_path / "singly")
+    for day in (0, -1):
+        singly.publish(in_days(day))
+    monkeypatch.setattr("descalce.flows.backfill.workers_for", lambda *_: 2)
+    assert "Starting 2 Dask workers" in backfill(cli, lender, first=-1).err
+    assert results(lender) == results(singly)
+
+
+def test_the_flows_check_their_dates_as_the_commands_do(lender):
+    from descalce.flows.backfill import backfill
+    from descalce.flows.daily import daily_run
+
+    with pytest.raises(SettingsError, match="is after"):
+        backfill(str(lender.folder), TODAY, in_days(-1))
+    with pytest.raises(SettingsError, match="in the future"):
+        daily_run(str(lender.folder), TODAY, datetime.fromisoformat("2999-01-01T18:00"))

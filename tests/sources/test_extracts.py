@@ -5,6 +5,7 @@ from datetime import date
 
 import pytest
 import xlsxwriter
+import xlwt
 
 from descalce.sources.journal import Unreadable
 
@@ -125,3 +126,17 @@ def test_a_sheets_percent_column_that_may_hold_fractions_is_warned_of(read, rate
         sheet.write_row(0, 0, [*HEADER.split(";"), "Tasa (%)"])
         sheet.write_row(1, 0, [*ROW.split(";"), rate])
     assert ("they hold fractions already" in read(file.getvalue()).said) == is_doubted
+
+
+def test_an_old_workbooks_percentages_and_padded_ids_are_read_as_shown(read):
+    workbook, file = xlwt.Workbook(), io.BytesIO()
+    sheet = workbook.add_sheet("Cartera")
+    cells = zip([*HEADER.split(";"), "Tasa (%)"], [*ROW.split(";"), 0.125], strict=True)
+    for column, (name, value) in enumerate(cells):
+        sheet.write(1, column + 1, name)
+        value, code = {1: (123, "000000"), 7: (value, "0.0%")}.get(column, (value, "General"))
+        sheet.write(2, column + 1, value, xlwt.easyxf(num_format_str=code))
+    workbook.save(file)
+    found = read(file.getvalue())
+    assert (found["loan_id"], found["interest_rate"]) == (["000123"], [0.125])
+    assert "fractions already" not in found.said
