@@ -11,20 +11,27 @@ from .creditmetrics import MigratingPortfolio
 from .portfolio import Portfolio, alike, conditional_pd
 from .scenarios import Scenarios
 
-_POOLED_SHARE, _FEWEST_DRAWN = 0.01, 500
+_MOST_SKEW, _MOST_STEP = 0.001, 0.005
+_FEWEST_DRAWN, _SOME_DEFAULTS = 500, 3
+_BAD_YEAR = -2.33  # one in a hundred
 _FACTORS = np.linspace(-9, 9, 7201)
 
 
-def largest_and_rest(exposure: Floats, most: int) -> tuple[Integers, Integers]:
+def largest_and_rest(book: Portfolio, most: int) -> tuple[Integers, Integers]:
     """Split off the borrowers to draw one by one: at `most` so many, and fewer if they suffice.
 
-    They do when the rest hold under 1% of Σ exposure², which is what borrowers' own luck grows
-    with. A normal then stands in for so little that its shape cannot be seen in the tail.
+    A normal lacks the pool's skew, which moves a tail quantile by about Σ pool p·F³/Σ p(1 − p)·F²
+    (Cornish and Fisher), p being the PD in a bad year. That is held under 0.1% of the year's loss.
+    A normal also smooths over the steps of single defaults, so none may be over 0.5% of it.
     """
-    order = np.argsort(-exposure, kind="stable")
-    squares_left = np.cumsum(exposure[order][::-1] ** 2)[::-1]
-    needed = np.count_nonzero(squares_left > _POOLED_SHARE * squares_left[:1])
-    count = min(max(needed, _FEWEST_DRAWN), most)
+    order = np.argsort(-book.exposure, kind="stable")
+    exposure, pd = book.exposure[order], conditional_pd(book.pd, book.correlation, _BAD_YEAR)[order]
+    # Giants that seldom default neither add to such a year's loss nor blur the pool's.
+    capped = np.minimum(exposure, exposure[np.cumsum(pd) >= _SOME_DEFAULTS].max(initial=0))
+    bad_loss, luck = np.sum(pd * capped), np.sum(pd * (1 - pd) * capped**2)
+    skew_from = np.cumsum((pd * exposure**3)[::-1])[::-1]
+    matters = (skew_from > _MOST_SKEW * bad_loss * luck) | (exposure > _MOST_STEP * bad_loss)
+    count = min(max(np.count_nonzero(matters), _FEWEST_DRAWN), most)
     return order[:count], order[count:]
 
 

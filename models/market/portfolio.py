@@ -101,7 +101,7 @@ class Portfolio:
 
     def _option_gains(self, moves: Floats) -> Floats:
         options = self._columns
-        # The last row is today: a tree prices it in the same pass.
+        # Add a column for local money, and a row for today, which a tree prices in one pass.
         growth = np.pad(1 + moves, (0, 1), constant_values=1.0)
         counter = growth[:, options.counter]
         prices = self._prices(options.spot * (growth[:, options.currency] / counter))

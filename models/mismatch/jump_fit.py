@@ -6,6 +6,7 @@ a day. Returns are standardised first, so that a fit does not depend on their sc
 """
 
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,7 +25,17 @@ _GRID_POINTS = 4096
 # The likelihood has no maximum if the diffusion may shrink onto the days without a move.
 _LEAST_DIFFUSION = 0.1
 _JUMPS_A_DAY = (1e-4, 3.0)
+_MOST_JUMP = 40.0  # deviations: one move after five still years is √1260 of them
 _DAMPED = 9.0  # beyond this uσ, the diffusion leaves under 1e-17 of the transform
+
+
+class _Starts(NamedTuple):
+    """Where to start looking for a jump's parameters."""
+
+    usual: list[float]
+    crisis: list[float]
+    """One jump like the largest return. From the usual start, a lone devaluation is so unlikely
+    that it pulls the search nowhere."""
 
 
 def fit_merton(returns: Floats) -> Merton:
@@ -33,9 +44,10 @@ def fit_merton(returns: Floats) -> Merton:
         normal = np.exp(1j * u * mean - spread / 2)
         return [normal, 1j * u * normal, -spread * normal]
 
-    scale = float(returns.std())
-    bounds = [(-20, 20), (np.log(0.05), np.log(30))]
-    volatility, intensity, (mean, log_sd) = _fit(returns, transform, [0.0, 0.5], bounds)
+    scale, largest = float(returns.std()), _largest(returns)
+    bounds = [(-_MOST_JUMP, _MOST_JUMP), (np.log(0.05), np.log(_MOST_JUMP))]
+    starts = _Starts(usual=[0, 0.5], crisis=[largest, np.log(abs(largest) / 2)])
+    volatility, intensity, (mean, log_sd) = _fit(returns, transform, starts, bounds)
     return Merton(volatility, intensity, mean * scale, np.exp(log_sd) * scale)
 
 
@@ -46,27 +58,41 @@ def fit_kou(returns: Floats) -> Kou:
 
     scale = float(returns.std())
     # A mean jump up of one or more would make the mean rate infinite.
-    size = (np.log(0.05), np.log(min(30, 0.9 / scale)))
-    volatility, intensity, (p, *sizes) = _fit(returns, transform, [0.5, 0, 0], [(0, 1), size, size])
+    size = (np.log(0.05), np.log(min(_MOST_JUMP, 0.9 / scale)))
+    largest = _largest(returns)
+    crisis = [0.9 if largest > 0 else 0.1, np.log(abs(largest)), np.log(abs(largest))]
+    starts = _Starts(usual=[0.5, 0, 0], crisis=crisis)
+    volatility, intensity, (p, *sizes) = _fit(returns, transform, starts, [(0, 1), size, size])
     up, down = np.exp(sizes) * scale
     return Kou(volatility, intensity, p, 1 / up, 1 / down)
 
 
+def _standardised(returns: Floats) -> Floats:
+    return (returns - np.median(returns)) / returns.std()
+
+
+def _largest(returns: Floats) -> float:
+    return float(max(_standardised(returns), key=abs))
+
+
 def _fit(
-    returns: Floats, jump_transform: Transform, start: list[float], bounds: Bounds
+    returns: Floats, jump_transform: Transform, starts: _Starts, bounds: Bounds
 ) -> tuple[float, float, Floats]:
     """Return the yearly volatility and intensity, and the standardised jump's parameters."""
     from scipy.optimize import minimize
 
-    scale = float(returns.std())
-    likelihood = _Likelihood((returns - np.median(returns)) / scale, jump_transform)
+    scale, standard = float(returns.std()), _standardised(returns)
+    likelihood = _Likelihood(standard, jump_transform)
     least = max(_LEAST_DIFFUSION, 1.5 * likelihood.width / _GRID_POINTS)
     bounds = [(-2, 2), (np.log(least), np.log(1.5)), np.log(_JUMPS_A_DAY).tolist(), *bounds]
+    calm = max(float(np.quantile(np.abs(standard), 0.68)), least)
+    guesses = [
+        [0, np.log(0.8), np.log(0.03), *starts.usual],
+        [0, np.log(0.4), np.log(0.4), *starts.usual],
+        [0, np.log(calm), -np.log(len(returns)), *starts.crisis],
+    ]
     with one_blas_thread():
-        fits = [
-            minimize(likelihood.surprise, [0, *np.log(guess), *start], jac=True, bounds=bounds)
-            for guess in ((0.8, 0.03), (0.4, 0.4))
-        ]
+        fits = [minimize(likelihood.surprise, guess, jac=True, bounds=bounds) for guess in guesses]
     _, log_sd, log_jumps, *jump = min(fits, key=lambda fit: fit.fun).x
     return annualised(np.exp(log_sd) * scale), np.exp(log_jumps) * RETURNS_PER_YEAR, floats(jump)
 

@@ -83,11 +83,11 @@ def open_positions(market: Market) -> OpenPositions:
 
 def recall_capital(run: RunContext, published: float) -> None:
     """Take the capital that this very run published, and spare valuing each day's position."""
-    run.remembered(_capital, lambda: published)
+    run.remembered("capital", lambda: published)
 
 
 def _capital(run: RunContext) -> float:
-    return run.remembered(_capital, lambda: _computed_capital(run))
+    return run.remembered("capital", lambda: _computed_capital(run))
 
 
 def _computed_capital(run: RunContext) -> float:

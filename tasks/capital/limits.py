@@ -102,4 +102,4 @@ def _judged(figure: dict[str, Any], limit: AppliedLimit) -> dict[str, Any]:
     return {"use": use, "status": "warning" if use and use >= limit.warn_at else "ok"}
 
 
-ANALYSIS = Analysis("limits", 1, compute, writes=(FIGURES, LIMITS), runs_last=True)
+ANALYSIS = Analysis("limits", 2, compute, writes=(FIGURES, LIMITS), runs_last=True)

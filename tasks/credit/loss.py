@@ -95,5 +95,5 @@ def _irb_loss(run: RunContext) -> FineGrainedLoss:
 
 
 ANALYSIS = Analysis(
-    "credit_loss", version=1, compute=compute, writes=(CREDIT_LOSS,), needs=(LOANS,)
+    "credit_loss", version=2, compute=compute, writes=(CREDIT_LOSS,), needs=(LOANS,)
 )

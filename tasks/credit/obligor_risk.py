@@ -43,5 +43,5 @@ def compute(run: RunContext) -> Tables:
 
 
 ANALYSIS = Analysis(
-    "obligor_risk", version=1, compute=compute, writes=(OBLIGOR_RISK,), needs=(LOANS, CONCENTRATION)
+    "obligor_risk", version=2, compute=compute, writes=(OBLIGOR_RISK,), needs=(LOANS, CONCENTRATION)
 )

@@ -33,8 +33,7 @@ class Simulation:
 @once_a_run
 def individual_and_pooled(run: RunContext) -> tuple[Integers, Integers]:
     """Return the positions of the groups that are simulated one by one, and of the others."""
-    exposure = credit_portfolio(run).groups.exposure
-    return largest_and_rest(exposure, run.settings.credit.individual_borrowers)
+    return largest_and_rest(credit_portfolio(run).groups, run.settings.credit.individual_borrowers)
 
 
 @once_a_run

@@ -116,7 +116,7 @@ def _headline(name: str, meaning: str, table: ResultTable, risk: str, column: st
 
 ANALYSIS = Analysis(
     "economic_capital",
-    1,
+    2,
     compute,
     writes=(ECONOMIC_CAPITAL, ECONOMIC_CAPITAL_UNBOOKED, CRISIS_PARAMETERS),
     reads=(CREDIT_BOOK,),

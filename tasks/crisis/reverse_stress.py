@@ -154,7 +154,7 @@ def _depreciation_to(name: str, meaning: str, target: str) -> Figure:
 
 ANALYSIS = Analysis(
     "reverse_stress",
-    1,
+    2,
     compute,
     writes=(REVERSE_STRESS, REVERSE_STRESS_RATES, REVERSE_STRESS_BORROWERS, RATIO_CURVE),
     needs=(BALANCE, CAPITAL_STRESS),

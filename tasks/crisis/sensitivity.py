@@ -47,5 +47,5 @@ def _variations(model: CrisisModel) -> Iterator[tuple[str, float, CrisisModel]]:
 
 
 ANALYSIS = Analysis(
-    "crisis_sensitivity", 1, compute, writes=(CRISIS_SENSITIVITY,), needs=(ECONOMIC_CAPITAL,)
+    "crisis_sensitivity", 2, compute, writes=(CRISIS_SENSITIVITY,), needs=(ECONOMIC_CAPITAL,)
 )

@@ -102,7 +102,7 @@ def _worst_years(run: RunContext, loss: Loss) -> pd.DataFrame:
 
 ANALYSIS = Analysis(
     "crisis_tails",
-    1,
+    2,
     compute,
     writes=(LOSS_DISTRIBUTION, CRISIS_CONTRIBUTION, CRISIS_WORST_YEARS),
     needs=(ECONOMIC_CAPITAL,),

@@ -148,7 +148,7 @@ def _returns(run: RunContext) -> pd.DataFrame:
 
 ANALYSIS = Analysis(
     "hedge",
-    1,
+    2,
     compute,
     writes=(HEDGE, HEDGE_SUMMARY, HEDGE_EFFECT, HEDGE_RETURNS),
     needs=(BALANCE, CAPITAL_STRESS),

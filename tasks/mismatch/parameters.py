@@ -158,4 +158,4 @@ def _warn_if_riskless(run: RunContext, book: PairBook, model: Model) -> None:
         )
 
 
-ANALYSIS = Analysis("mismatch_parameters", 1, _compute, (MISMATCH_PARAMETERS,), needs=(LOANS,))
+ANALYSIS = Analysis("mismatch_parameters", 2, _compute, (MISMATCH_PARAMETERS,), needs=(LOANS,))

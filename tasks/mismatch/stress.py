@@ -15,14 +15,14 @@ from ..inputs.market import Market, Shock
 from .pair_books import PairBook
 from .parameters import MODEL_NAMES, pricing
 from .scenarios import scenario_markets
-from .valuation import book_parts, table_size
+from .valuation import book_parts, worth_a_table
 
 _IDS = ["loan_id", "obligor_id", "currency"]
 _AMOUNTS = ["value_ccy", "shortfall_ccy", "loss"]
 
 
 class LoanListing:
-    """Names the columns of `stressed_amounts`, and puts them in the loan book's order."""
+    """Labels the `stressed_amounts` of the same books, and puts them in the loan book's order."""
 
     def __init__(self, books: Sequence[PairBook]) -> None:
         ids = pd.concat([book.rows[_IDS] for book in books] or [pd.DataFrame(columns=_IDS)])
@@ -48,8 +48,8 @@ def stressed_amounts(
 
 
 def losses_by_borrower(loans: pd.DataFrame) -> pd.Series:
-    """Add up the rows of `LoanListing.by_loan` that lose anything."""
-    losers = loans.loc[loans["loss"] > 0, ["obligor_id", "loss"]]
+    """Add up the rows of `LoanListing.by_loan` that lose more than rounding."""
+    losers = loans.loc[loans["loss"] > 1e-9 * loans["loss"].sum(), ["obligor_id", "loss"]]
     return losers.groupby("obligor_id", sort=False)["loss"].sum()
 
 
@@ -64,7 +64,7 @@ def _stressed(market: Market, book: PairBook, model: str, table_from: int) -> Fl
 def _under_each_model(run: RunContext, part: tuple[Shock, list[PairBook]]) -> dict[str, Floats]:
     shock, books = part
     return {
-        model: stressed_amounts(Market(run, shock), books, model, table_size(run, model))
+        model: stressed_amounts(Market(run, shock), books, model, worth_a_table(run, model))
         for model in MODEL_NAMES
     }
 
@@ -84,5 +84,5 @@ def _compute(run: RunContext) -> Tables:
 
 
 ANALYSIS = Analysis(
-    "mismatch_stress", 1, _compute, (LOAN_STRESS, MISMATCH_STRESS), needs=(MISMATCH_PARAMETERS,)
+    "mismatch_stress", 2, _compute, (LOAN_STRESS, MISMATCH_STRESS), needs=(MISMATCH_PARAMETERS,)
 )

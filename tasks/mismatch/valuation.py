@@ -40,7 +40,7 @@ def book_parts(run: RunContext) -> list[list[PairBook]]:
     ]
 
 
-def table_size(run: RunContext, model: str) -> int:
+def worth_a_table(run: RunContext, model: str) -> int:
     """Return how many options are worth a price table under this model."""
     return WORTH_A_TABLE if model == run.settings.mismatch.model else QUICK_TABLE
 
@@ -51,7 +51,9 @@ def _valued(run: RunContext, books: list[PairBook]) -> pd.DataFrame:
 
 def _revalued(run: RunContext, part: tuple[str, list[PairBook]]) -> pd.DataFrame:
     model, books = part
-    return pd.concat([value_and_delta(run, book, model, table_size(run, model)) for book in books])
+    return pd.concat(
+        [value_and_delta(run, book, model, worth_a_table(run, model)) for book in books]
+    )
 
 
 def _compute(run: RunContext) -> Tables:
@@ -127,7 +129,7 @@ def _without_tolerance(run: RunContext) -> list[PairBook]:
 
 ANALYSIS = Analysis(
     "mismatch",
-    1,
+    2,
     _compute,
     _WRITES,
     needs=(MISMATCH_PARAMETERS,),

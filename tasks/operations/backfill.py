@@ -68,7 +68,8 @@ def _side_by_side(stage: Callable[[Analysis], StagedStep], threads: int) -> list
             for analysis in order.get_ready():
                 futures[analysis] = pool.submit(stage, analysis)
                 running[futures[analysis]] = analysis
-            order.done(*map(running.pop, wait(running, return_when=FIRST_COMPLETED).done))
+            for ended in wait(running, return_when=FIRST_COMPLETED).done:
+                order.done(running.pop(ended))
     return [futures[analysis] for analysis in analyses()]
 
 

@@ -197,3 +197,17 @@ def test_the_merton_fit_is_a_maximum_of_the_likelihood_as_a_series():
     found = [fit.volatility, fit.intensity, fit.jump_mean, fit.jump_sd]
     best = minimize(surprise, [0.0, *found], method="Nelder-Mead")
     assert found == pytest.approx(best.x[1:], rel=0.01)
+
+
+@pytest.mark.parametrize("fit", [fit_merton, fit_kou])
+@pytest.mark.parametrize("daily_sd", [0, 0.001])
+@pytest.mark.parametrize("move", [0.3, 0.7, -0.3])
+def test_one_great_move_after_five_calm_years_is_fitted_as_a_jump(fit, daily_sd, move):
+    """With one jump seen, the likeliest rate is one in five years, and the mean is that jump."""
+    calm = np.random.default_rng(2).normal(0, daily_sd, 1259)
+    model = fit(np.append(calm, move))
+    if fit is fit_merton:
+        mean = model.jump_mean
+    else:
+        mean = model.up_probability / model.up_rate - (1 - model.up_probability) / model.down_rate
+    assert (model.intensity, mean) == pytest.approx((0.2, move), rel=0.05)

@@ -157,7 +157,7 @@ def test_wrong_arguments_are_refused(arguments):
 def test_pooling_nine_in_ten_borrowers_moves_the_tail_by_under_one_percent():
     book = varied(5000)
     years = draw_scenarios(50_000, book.factor_correlations, seed=6)
-    large, small = largest_and_rest(book.exposure, 500)
+    large, small = largest_and_rest(book, 500)
     shared = default_losses(book.part(large), years)
     exact, pooled = (
         SimulatedLosses.weighted(shared + losses(book.part(small), years), years.weights)
@@ -167,32 +167,42 @@ def test_pooling_nine_in_ten_borrowers_moves_the_tail_by_under_one_percent():
     assert pooled.es([0.99, 0.999]) == pytest.approx(exact.es([0.99, 0.999]), rel=0.01)
 
 
-@pytest.mark.parametrize(
-    ("exposure", "drawn"),
-    [
-        (np.ones(400), 400),
-        (np.ones(2050), 2030),  # 20 squares are under 1% of 2,050
-        (np.append(np.ones(5000), 1000.0), 500),
-        (np.ones(20_000), 10_000),
-    ],
-)
-def test_only_borrowers_with_little_luck_of_their_own_are_pooled(exposure, drawn):
-    large, small = largest_and_rest(exposure, 10_000)
-    assert (len(large), len(small)) == (drawn, len(exposure) - drawn)
+SKEWED = np.random.default_rng(1).lognormal(0, 1.5, 3000)
+BOOKS = {
+    "skewed": (SKEWED, 0.02, 2000),
+    "skewed, with a sovereign": ([*SKEWED, SKEWED.sum()], [0.02] * 3000 + [1e-5], 2000),
+    "safe": (SKEWED, 0.0005, 0),
+    "even": (np.ones(3000), 0.02, 0),
+    "even, with a sovereign": ([1] * 600 + [600], [0.003] * 600 + [1e-5], 0),
+    "risky at its small end": (
+        [600, *np.linspace(1.1, 1, 600)],
+        [1e-5] + [0.0003] * 500 + [0.02] * 100,
+        0,
+    ),
+}
 
 
-def test_the_pooling_rule_hardly_moves_the_tail():
-    book = replace(varied(3000), exposure=np.random.default_rng(1).lognormal(0, 1.5, 3000))
-    years = draw_scenarios(50_000, book.factor_correlations, seed=6)
-    large, small = largest_and_rest(book.exposure, 10_000)
-    assert len(small) > 2000
-    shared = default_losses(book.part(large), years)
+@pytest.mark.parametrize("name", BOOKS)
+def test_the_pooling_rule_hardly_moves_the_tail(name):
+    exposure, pd, at_least_pooled = BOOKS[name]
+    book = one_factor(exposure, pd, 0.12)
+    years = draw_scenarios(100_000, book.factor_correlations, seed=6)
+    large, small = largest_and_rest(book, 10_000)
+    assert len(small) >= at_least_pooled
+    # Other seeds, or the two parts' borrowers would share their luck.
+    shared = default_losses(book.part(large), replace(years, streams=years.streams[::-1].copy()))
     exact, pooled = (
         SimulatedLosses.weighted(shared + losses(book.part(small), years), years.weights)
         for losses in (default_losses, pooled_default_losses)
     )
-    assert pooled.var([0.99, 0.999]) == pytest.approx(exact.var([0.99, 0.999]), rel=0.003)
-    assert pooled.es([0.99, 0.999]) == pytest.approx(exact.es([0.99, 0.999]), rel=0.003)
+    assert pooled.var([0.99, 0.999]) == pytest.approx(exact.var([0.99, 0.999]), rel=0.005)
+    assert pooled.es([0.99, 0.999]) == pytest.approx(exact.es([0.99, 0.999]), rel=0.005)
+
+
+@pytest.mark.parametrize(("count", "drawn"), [(0, 0), (400, 400), (100_000, 500)])
+def test_the_largest_500_are_drawn_one_by_one_even_in_a_vast_book(count, drawn):
+    large, small = largest_and_rest(one_factor(np.ones(count), 0.02, 0.2), 10_000)
+    assert (len(large), len(small)) == (drawn, count - drawn)
 
 
 def test_a_pool_keeps_its_borrowers_own_luck():
