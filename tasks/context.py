@@ -16,6 +16,7 @@ from ..warehouse.declarations import Dataset, ResultTable
 from ..warehouse.known_inputs import KnownInputs
 from ..warehouse.manifests import Check, Step
 from .analysis import Analysis, Skipped, Tables, writer_of
+from .inputs.frames import as_frame
 from .operations.cache import ContentCache
 
 P = ParamSpec("P")
@@ -179,4 +180,4 @@ def _snapshot_dates(run: RunContext, dataset: Dataset) -> list[date]:
 @once_a_run
 def _rows(run: RunContext, dataset: Dataset) -> pd.DataFrame:
     only = run.snapshot_date(dataset) if dataset.is_snapshot else None
-    return run.inputs.rows(dataset, only).to_pandas(date_as_object=False)
+    return as_frame(run.inputs.rows(dataset, only))

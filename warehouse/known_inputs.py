@@ -19,7 +19,7 @@ from .manifests import Load, Snapshot, Withdrawal
 from .marks import mark_folders
 from .series import Series
 from .sql import identifier, literal, memory_database, select_files
-from .storage import check_format, parquet_path, published_folders
+from .storage import check_format, parquet_columns, parquet_path, published_folders
 
 ROWS, REJECTED = "rows", "rejected"
 
@@ -132,7 +132,8 @@ class KnownInputs:
 
     def rows(self, dataset: Dataset, only: date | None = None) -> pa.Table:
         if dataset.is_snapshot:
-            return _read(dataset, self.query(dataset, only))
+            files = self._files(load for load, _ in self._chosen(dataset, only))
+            return _read(dataset, self.query(dataset, only), files)
         rows = self._series(dataset).until(self._horizon(dataset))
         extra = [name for load in self.loads_of(dataset) for name in load.extra_columns]
         in_sight = {*dataset.schema.names, *extra}
@@ -170,13 +171,16 @@ class KnownInputs:
     def _series(self, dataset: Dataset) -> Series:
         return _whole_series(dataset, self._files(self._in_order(dataset)))
 
-    def _snapshot_query(self, dataset: Dataset, only: date | None) -> str:
-        chosen = [
+    def _chosen(self, dataset: Dataset, only: date | None) -> list[tuple[Load, date]]:
+        return [
             (load, day)
             for day, parts in self.snapshots(dataset).items()
             for load, _ in parts
             if only in (None, day)
         ]
+
+    def _snapshot_query(self, dataset: Dataset, only: date | None) -> str:
+        chosen = self._chosen(dataset, only)
         own = [(load, day) for load, day in chosen if not load.same_rows_as]
         query = _all_rows(dataset, self._files(load for load, _ in own))
         if only:
@@ -219,18 +223,39 @@ def _series_query(dataset: Dataset, files: _Files, until: date) -> str:
 
 def in_key_order(dataset: Dataset, rows: pa.Table) -> pa.Table:
     """Loads are stored in this order, so that reading one seldom has a row to move."""
-    keys = [(name, "ascending") for name in (*dataset.key, LINE.name) if name in rows.column_names]
-    order = pc.call_function("sort_indices", [rows], pc.SortOptions(keys))
-    return rows if np.array_equal(order, np.arange(len(rows))) else rows.take(order)
+    keys = [name for name in (*dataset.key, LINE.name) if name in rows.column_names]
+    return rows if _ascends(rows.select(keys)) else rows.sort_by([(k, "ascending") for k in keys])
 
 
-def _read(dataset: Dataset, query: str) -> pa.Table:
-    """Sorted in Arrow, which moves only the keys to find the order: DuckDB moves every column."""
+def _ascends(keys: pa.Table) -> bool:
+    """Compare each row with the next. A key that is only partly filled is left to the sort."""
+    tied = np.ones(max(len(keys) - 1, 0), bool)
+    for key in (key for key in keys.columns if key.null_count < len(key)):
+        pairs = [key[:-1], key[1:]]
+        if key.null_count or (tied & pc.call_function("greater", pairs).to_numpy()).any():
+            return False
+        tied &= pc.call_function("equal", pairs).to_numpy()
+    return True
+
+
+def _read(dataset: Dataset, query: str, files: _Files) -> pa.Table:
+    """Sorted in Arrow, which moves only the keys to find the order: DuckDB moves every column.
+
+    DuckDB would also write out, row by row, the columns that none of the `files` has.
+    """
+    stored = {name for _, folder in files for name in parquet_columns(folder, ROWS)}
+    absent = [it for it in dataset.columns if it.optional and it.name not in stored]
+    left_out = f"EXCLUDE ({', '.join(identifier(it.name) for it in absent)})" if absent else ""
     with memory_database() as database:
-        return in_key_order(dataset, database.sql(query).to_arrow_table())
+        rows = database.sql(f"SELECT * {left_out} FROM ({query})").to_arrow_table()
+    rows = in_key_order(dataset, rows)
+    for column in absent:
+        nothing = pa.nulls(len(rows), column.arrow_type)
+        rows = rows.add_column(dataset.names.index(column.name), column.name, nothing)
+    return rows
 
 
 @lru_cache(maxsize=6)
 def _whole_series(dataset: Dataset, files: _Files) -> Series:
     """Stored files never change, so the dates of a backfill share one reading of them."""
-    return Series(dataset, _read(dataset, _series_query(dataset, files, date.max)))
+    return Series(dataset, _read(dataset, _series_query(dataset, files, date.max), files))

@@ -103,6 +103,11 @@ def read_parquet(folder: Path, name: str, columns: list[str] | None = None) -> p
         return file.read(columns)
 
 
+def parquet_columns(folder: Path, name: str) -> list[str]:
+    with pq.ParquetFile(parquet_path(folder, name)) as file:
+        return file.schema_arrow.names
+
+
 def publish(staged: Path, target: Path) -> None:
     """Make a staged file or folder read-only and durable, then move it in one rename."""
     for file in list(staged.iterdir()) if staged.is_dir() else [staged]:

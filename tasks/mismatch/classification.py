@@ -1,8 +1,11 @@
 """Which loans carry an option, of what kind, and on which exchange rate."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
+from ...models.arrays import Integers
 from ...warehouse.datasets import LOANS
 from ...warehouse.tables.mismatch import BOOK_TIE_OUT, LOAN_STATUS
 from ..analysis import Analysis, Tables
@@ -44,6 +47,16 @@ def classified(run: RunContext, loans: pd.DataFrame) -> pd.DataFrame:
         quote=earned.where(kind == "third_currency", local),
         owes_local=owes_local,
     )
+
+
+@once_a_run
+def mismatched_pairs(run: RunContext) -> dict[tuple[str, str], Integers]:
+    """Return the positions of the book's mismatched loans, by risk currency and quote."""
+    book = classified_book(run)
+    positions = np.flatnonzero(book["status"] == "mismatched")
+    pairs = book[["risk_currency", "quote"]].iloc[positions]
+    groups: dict[Any, Any] = pairs.groupby(list(pairs.columns)).indices
+    return {pair: positions[among] for pair, among in sorted(groups.items())}
 
 
 def first_that_holds(conditions: dict[str, pd.Series], otherwise: str) -> pd.Series:

@@ -14,8 +14,9 @@ from ...models.mismatch.payoff import Legs
 from ...models.mismatch.valuation import Loans
 from ...models.options.pricing import WORTH_A_TABLE
 from ..context import RunContext, once_a_run
+from ..inputs.frames import rows_at
 from ..inputs.market import Market
-from .classification import classified_book
+from .classification import classified_book, mismatched_pairs
 from .strikes import debts_by_currency, earners_legs, warn_of_doubtful_tolerances, with_strikes
 from .traders import Traders
 
@@ -89,7 +90,7 @@ class PairBook:
 
     def where(self, chosen: pd.Series) -> "PairBook":
         at = np.flatnonzero(chosen)
-        rows, debts = self.rows.iloc[at], self.debts.iloc[at]
+        rows, debts = rows_at(self.rows, at), self.debts.iloc[at]
         return replace(self, rows=rows, debts=debts, whole=self.whole[at], capped=self.capped[at])
 
     # Every scenario and model needs these again.
@@ -122,26 +123,23 @@ class PairBook:
 @once_a_run
 def pair_books(run: RunContext) -> list[PairBook]:
     book = classified_book(run)
-    mismatched = book[book["status"] == "mismatched"]
-    warn_of_doubtful_tolerances(run, book, mismatched)
-    return grouped_by_pair(run, mismatched, book)
+    warn_of_doubtful_tolerances(run, book)
+    return [pair_book(run, rows_at(book, at), book) for at in mismatched_pairs(run).values()]
 
 
-def grouped_by_pair(run: RunContext, loans: pd.DataFrame, book: pd.DataFrame) -> list[PairBook]:
-    """Prepare these mismatched loans. Their borrowers' debts are those in `book`."""
-    books, settings = [], run.settings.mismatch
-    for _, rows in loans.groupby(["risk_currency", "quote"]):
-        base, quote = rows["risk_currency"].iat[0], rows["quote"].iat[0]
-        for currency in (base, quote):
-            Market(run).spot(currency)
-        debts = debts_by_currency(book, rows)
-        rows = with_strikes(run, rows, debts, base, quote)
-        schedule = _schedule(run, rows)
-        whole = Maturities.of(schedule)
-        capped = Maturities.of(replace(schedule, cap_days=settings.horizon_days))
-        local, assumed = run.settings.bank.currency, settings.assumed_tolerances
-        books.append(PairBook(base, quote, local, rows, debts, whole, capped, assumed))
-    return books
+def pair_book(run: RunContext, rows: pd.DataFrame, book: pd.DataFrame) -> PairBook:
+    """Prepare mismatched loans of one pair. Their borrowers' debts are those in `book`."""
+    settings = run.settings.mismatch
+    base, quote = rows["risk_currency"].iat[0], rows["quote"].iat[0]
+    for currency in (base, quote):
+        Market(run).spot(currency)
+    debts = debts_by_currency(book, rows)
+    rows = with_strikes(run, rows, debts, base, quote)
+    schedule = _schedule(run, rows)
+    whole = Maturities.of(schedule)
+    capped = Maturities.of(replace(schedule, cap_days=settings.horizon_days))
+    local, assumed = run.settings.bank.currency, settings.assumed_tolerances
+    return PairBook(base, quote, local, rows, debts, whole, capped, assumed)
 
 
 def _schedule(run: RunContext, rows: pd.DataFrame) -> Schedule:

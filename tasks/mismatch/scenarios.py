@@ -13,7 +13,7 @@ from ..context import RunContext, once_a_run
 from ..inputs.book import held_currencies
 from ..inputs.fixings import pair_history, rates_in_force
 from ..inputs.market import Market, Shock
-from .classification import classified_book
+from .classification import mismatched_pairs
 
 
 @once_a_run
@@ -65,9 +65,7 @@ def exposed_currencies(run: RunContext) -> list[str]:
     """Return the foreign currencies that the bank holds, or that its borrowers are exposed to."""
     currencies = set(held_currencies(run))
     if run.has(LOANS):
-        book = classified_book(run)
-        pairs = book.loc[book["status"] == "mismatched", ["risk_currency", "quote"]]
-        currencies |= {*pairs["risk_currency"].unique(), *pairs["quote"].unique()}
+        currencies |= {currency for pair in mismatched_pairs(run) for currency in pair}
     return sorted(filter(run.settings.bank.is_foreign, currencies))
 
 

@@ -81,13 +81,13 @@ def with_strikes(
     )
 
 
-def warn_of_doubtful_tolerances(run: RunContext, book: pd.DataFrame, loans: pd.DataFrame) -> None:
-    """`loans` are the mismatched ones of the `book`."""
+def warn_of_doubtful_tolerances(run: RunContext, book: pd.DataFrame) -> None:
     if segments := run.settings.mismatch.segment_tolerances.keys():
         for segment in sorted(segments - set(book["segment"].unique())):
             run.warn("tolerances", f'no loan is in "{segment}", of mismatch.segment_tolerances')
     columns = ["obligor_id", "breakeven_rate", "risk_currency", "quote"]
-    stated = loans.loc[loans["breakeven_rate"].notna(), columns].drop_duplicates()
+    is_stated = book["breakeven_rate"].notna() & (book["status"] == "mismatched")
+    stated = book.loc[is_stated, columns].drop_duplicates()
     if not (shared := stated[stated.duplicated(columns[:2])]).empty:
         run.warn(
             "tolerances",

@@ -13,7 +13,7 @@ from ..inputs.book import with_borrowers
 from ..inputs.market import Market
 from ..mismatch.classification import classified, classified_book
 from ..mismatch.loan_values import value_and_delta, valued_loans
-from ..mismatch.pair_books import PairBook, grouped_by_pair
+from ..mismatch.pair_books import PairBook, pair_book
 from ..mismatch.parameters import MODEL_NAMES, PairModel, pair_models, pricing
 from ..mismatch.scenarios import scenario_markets
 from ..mismatch.stress import LoanListing, stressed_amounts
@@ -86,8 +86,7 @@ def _account(
     places += [place(run, *where) for where in borrower[["load_id", "line"]].to_numpy()]
     if row["status"] != "mismatched":
         return LoanAccount(row, places, None)
-    [pair] = grouped_by_pair(run, loan, book)
-    return LoanAccount(row, places, _option(run, pair, model))
+    return LoanAccount(row, places, _option(run, pair_book(run, loan, book), model))
 
 
 def _option(run: RunContext, pair: PairBook, model: str) -> OptionAccount:

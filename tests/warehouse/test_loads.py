@@ -2,14 +2,16 @@ from datetime import UTC, date, datetime
 
 import pyarrow as pa
 import pytest
+from bank import TODAY, in_days, loan
 from bank import fixings as daily_fixings
-from bank import loan
+from hypothesis import given
+from hypothesis import strategies as st
 
 from descalce.settings.errors import DataRefused
 from descalce.settings.workspace import Workspace
 from descalce.tasks.operations.marking import withdraw_load
-from descalce.warehouse.datasets import FX, OBLIGORS
-from descalce.warehouse.known_inputs import KnownInputs
+from descalce.warehouse.datasets import FX, LOANS, OBLIGORS
+from descalce.warehouse.known_inputs import KnownInputs, in_key_order
 from descalce.warehouse.loads import Accepted, commit_loads, stage_load
 from descalce.warehouse.storage import staging_folder
 
@@ -110,3 +112,29 @@ def test_a_series_fingerprint_sees_every_row_in_sight_and_no_other(bank):
         bank.load("fx", daily_fixings([41.0], end=day))
         changed = [was != now for was, now in zip(before, fingerprints(), strict=True)]
         assert changed == [False] * at + [True] * (len(days) - at)
+
+
+@given(st.lists(st.tuples(*[st.sampled_from("ab")] * 2, st.sampled_from([None, "a", "b"]))))
+def test_rows_come_in_key_order_with_an_empty_key_last(keys):
+    columns = {
+        name: pa.array([key[at] for key in keys], pa.string())
+        for at, name in enumerate(("base", "quote", "source"))
+    }
+    ordered = in_key_order(FX, pa.table(columns))
+    found = list(zip(*ordered.to_pydict().values(), strict=True))
+    assert found == sorted(keys, key=lambda key: (*key[:2], key[2] or "z"))
+
+
+def test_a_column_that_only_some_files_have_is_read_in_its_declared_place(bank):
+    parts = {"declared_parts": ["north", "south"]}
+    bank.load("loans", [loan(1, as_of=in_days(-1), sector="farms")])
+    bank.load("loans", [loan(1, lgd=0.3)], part="north", **parts)
+    bank.load("loans", [loan(2)], part="south", **parts)
+    known = KnownInputs.stored(bank.workspace)
+    latest = known.rows(LOANS, TODAY)
+    assert latest.schema == LOANS.schema
+    assert latest.select(["lgd", "sector"]).to_pydict() == {
+        "lgd": [0.3, None],
+        "sector": [None] * 2,
+    }
+    assert known.rows(LOANS)["sector"].to_pylist() == ["farms", None, None]
