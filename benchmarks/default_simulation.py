@@ -1,75 +1,73 @@
 """The default simulation beside plain NumPy and creditriskengine: 100,000 borrowers and scenarios.
 
-Those two draw a number for every borrower, so they are timed on the first scenarios only. All are
-given in processor time for one borrower and scenario.
+Those two draw a number for every borrower, on one thread, so they are timed on a few scenarios.
+Each gets its best case: the best of several tries, and the peer the batch size that suits it.
 """
 
-import argparse
 import os
 import resource
 import sys
-import time
+from functools import partial
 
 import numpy as np
 from creditriskengine.portfolio.copula import simulate_single_factor
+from scipy.special import ndtri
+from timing import best_time
 
 from descalce.models.credit import simulate_defaults
-from descalce.models.credit.portfolio import one_factor
-from descalce.models.credit.scenarios import draw_scenarios
-from descalce.models.credit.simulation import plain_default_losses
 
+BORROWERS = SCENARIOS = 100_000
 CORRELATION = 0.2
-PLAIN_SCENARIOS = 500
+FEW_SCENARIOS = (100, 500)
+
+
+def with_numpy(exposure: np.ndarray, pd: np.ndarray, scenarios: int) -> list[float]:
+    random, spread = np.random.default_rng(0), np.sqrt(1 - CORRELATION)
+    thresholds = ndtri(pd) / spread
+    shifts = random.standard_normal(scenarios) * np.sqrt(CORRELATION) / spread
+    return [exposure[random.standard_normal(len(pd)) < thresholds - it].sum() for it in shifts]
+
+
+def with_creditriskengine(exposure: np.ndarray, pd: np.ndarray, scenarios: int) -> np.ndarray:
+    return simulate_single_factor(pd, np.ones_like(pd), exposure, CORRELATION, scenarios, seed=0)
+
+
+def compare(exposure: np.ndarray, pd: np.ndarray) -> None:
+    peers = {
+        peer.__name__: min(
+            best_time(partial(peer, exposure, pd, count))[0] / count for count in FEW_SCENARIOS
+        )
+        for peer in (with_numpy, with_creditriskengine)
+    }
+    for name, each in peers.items():
+        print(f"  {name}: {1e9 * each / BORROWERS:.1f} ns a borrower-scenario")
+    for threads in sorted({os.cpu_count() or 1, 1}):
+        ours = partial(simulate_defaults, exposure, pd, CORRELATION, SCENARIOS, threads=threads)
+        seconds, loss = best_time(ours)
+        each = seconds / SCENARIOS
+        ratios = ", ".join(f"{theirs / each:.0f} times {name}" for name, theirs in peers.items())
+        print(f"  on {threads} threads: {seconds:.1f} s, {1e9 * each / BORROWERS:.2f} ns; {ratios}")
+    print(f"  standard error of 99.9% VaR: {loss.standard_error(0.999) / loss.var(0.999):.2%}")
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--borrowers", type=int, default=100_000)
-    parser.add_argument("--scenarios", type=int, default=100_000)
-    parser.add_argument("--threads", type=int, default=os.cpu_count())
-    size = parser.parse_args()
-
-    started = time.perf_counter()
-    simulate_defaults(1, 0.01, CORRELATION, scenarios=10)
-    print(f"Loading or compiling the kernel: {time.perf_counter() - started:.1f} s")
+    loading, _ = best_time(partial(simulate_defaults, 1, 0.01, CORRELATION, scenarios=10), 1)
+    print(f"Loading or compiling the kernel: {loading:.1f} s")
 
     random = np.random.default_rng(0)
-    exposure = random.lognormal(0, 1.5, size.borrowers)
+    exposure = random.lognormal(0, 1.5, BORROWERS)
     books = {
-        "Six ratings": random.choice([0.0005, 0.001, 0.002, 0.01, 0.02, 0.05], size.borrowers),
-        "Every PD different": 0.0005 * 100 ** random.random(size.borrowers),
+        "Six ratings": random.choice([0.0005, 0.001, 0.002, 0.01, 0.02, 0.05], BORROWERS),
+        "Every PD different": 0.0005 * 100 ** random.random(BORROWERS),
     }
-    simulate_defaults(exposure, books["Six ratings"], CORRELATION, size.scenarios)
+    simulate_defaults(exposure, books["Six ratings"], CORRELATION, SCENARIOS)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     print(
         f"Peak memory, before the peers: {peak / (1e6 if sys.platform == 'darwin' else 1e3):.0f} MB"
     )
-
     for name, pd in books.items():
-        print(f"{name}, mean PD {pd.mean():.2%}, on {size.threads} threads:")
-        compare(exposure, pd, size.scenarios, size.threads)
-
-
-def compare(exposure: np.ndarray, pd: np.ndarray, scenarios: int, threads: int) -> None:
-    few = draw_scenarios(PLAIN_SCENARIOS, np.ones(1), seed=0)
-    started = time.process_time()
-    plain_default_losses(one_factor(exposure, pd, CORRELATION), few)
-    plain = (time.process_time() - started) / (len(pd) * PLAIN_SCENARIOS)
-
-    started = time.process_time()
-    simulate_single_factor(pd, np.ones_like(pd), exposure, CORRELATION, PLAIN_SCENARIOS, seed=0)
-    peer = (time.process_time() - started) / (len(pd) * PLAIN_SCENARIOS)
-
-    started, clock = time.process_time(), time.perf_counter()
-    loss = simulate_defaults(exposure, pd, CORRELATION, scenarios, threads=threads)
-    seconds, elapsed = time.process_time() - started, time.perf_counter() - clock
-    fast = seconds / (len(pd) * scenarios)
-    print(f"  {elapsed:.1f} s elapsed, {seconds:.1f} s of processor time")
-    print(
-        f"  {1e9 * fast:.2f} ns a borrower-scenario; NumPy {1e9 * plain:.1f}: {plain / fast:.0f}×"
-    )
-    print(f"  creditriskengine {1e9 * peer:.1f}: {peer / fast:.0f}×")
-    print(f"  standard error of 99.9% VaR: {loss.standard_error(0.999) / loss.var(0.999):.2%}")
+        print(f"{name}, mean PD {pd.mean():.2%}:")
+        compare(exposure, pd)
 
 
 if __name__ == "__main__":

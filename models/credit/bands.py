@@ -7,8 +7,8 @@ import numpy as np
 from ..arrays import Floats, Integers
 from .portfolio import Portfolio, alike, threshold_line
 
-_MOST_EXACT_BANDS = 256
-_BAND_WIDTH = 0.02  # in standard deviations: PDs within about 6% of each other
+# In standard deviations: a band's PDs are within about 15% of each other.
+_INTERCEPT_WIDTH, _SLOPE_WIDTH = 0.05, 0.02
 
 
 class DefaultBands(NamedTuple):
@@ -40,9 +40,7 @@ class MigrationBands(NamedTuple):
 
 def default_bands(portfolio: Portfolio) -> DefaultBands:
     intercept, slope = threshold_line(portfolio.pd, portfolio.correlation)
-    bands = portfolio.classes
-    if len(bands) > _MOST_EXACT_BANDS:
-        bands = alike(intercept // _BAND_WIDTH, slope // _BAND_WIDTH, portfolio.sector)
+    bands = alike(intercept // _INTERCEPT_WIDTH, slope // _SLOPE_WIDTH, portfolio.sector)
     order, start = _laid_out(bands)
     intercept, slope, first = intercept[order], slope[order], start[:-1]
     return DefaultBands(

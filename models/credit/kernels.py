@@ -19,61 +19,53 @@ if TYPE_CHECKING:
     from .bands import DefaultBands, MigrationBands
 
 Streams = NDArray[np.uint64]
+Positions = NDArray[np.uint32]
+Room = tuple[Positions, Positions, Floats]
 
 _compiled = njit(nogil=True, cache=True, error_model="numpy")
 
-
-def _ziggurat() -> Floats:
-    """Return the widths of 256 layers of equal area under e⁻ˣ (Marsaglia and Tsang), and 0."""
-    tail = 7.69711747013104972
-    area, widths = (1 + tail) * math.exp(-tail), [1 + tail, tail]
-    while len(widths) < 256:
-        widths.append(-math.log(math.exp(-widths[-1]) + area / widths[-1]))
-    return np.array([*widths, 0.0])
-
-
-_WIDTHS = _ziggurat()
-
-
-@_compiled
-def _random_bits(state: np.uint64) -> tuple[np.uint64, np.uint64]:
-    """Return SplitMix64's next state and output."""
-    state += np.uint64(0x9E3779B97F4A7C15)
-    bits = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return state, bits ^ (bits >> np.uint64(31))
-
-
-@_compiled
-def _fraction(bits: np.uint64) -> float:
-    """Return the top 52 bits as a number strictly between 0 and 1."""
-    return (float(np.int64(bits >> np.uint64(12))) + 0.5) * 2.0**-52
+_ALL_BUT_ONE = 1 - 2.0**-53
+_DRAWS_AT_ONCE = 128
+_STEP = np.uint64(0x9E3779B97F4A7C15)
+_ROOT_HALF_BITS = np.float64(math.sqrt(0.5)).view(np.int64)
+_ATANH_SERIES = tuple(2 / power for power in range(15, 0, -2))
 
 
 @_compiled
 def _uniform(state: np.uint64) -> tuple[np.uint64, float]:
-    state, bits = _random_bits(state)
-    return state, _fraction(bits)
-
-
-@_compiled
-def exponential(state: np.uint64) -> tuple[np.uint64, float]:
-    """Return the next state and a standard exponential, nearly always without a logarithm.
+    """Return SplitMix64's next state, and a number strictly between 0 and 1.
 
     NumPy's generators cannot be seeded for each scenario from compiled code.
     """
-    while True:
-        state, bits = _random_bits(state)
-        layer = np.int64(bits & np.uint64(255))
-        x = _fraction(bits) * _WIDTHS[layer]
-        if x < _WIDTHS[layer + 1]:
-            return state, x
+    state += _STEP
+    bits = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    bits ^= bits >> np.uint64(31)
+    return state, (float(np.int64(bits >> np.uint64(12))) + 0.5) * 2.0**-52
+
+
+@_compiled
+def logarithm(x: float) -> float:
+    """Return ln x to a relative 1e-13. Unlike `math.log`, this compiles to vector instructions.
+
+    With x = 2ᵏ·m and m within a factor √2 of one, ln x = k·ln 2 + 2·atanh((m − 1)/(m + 1)).
+    """
+    bits = np.float64(x).view(np.int64)
+    power = (bits - _ROOT_HALF_BITS) >> 52
+    near_one = float(np.int64(bits - (power << 52)).view(np.float64))
+    ratio, series = (near_one - 1) / (near_one + 1), 0.0
+    for coefficient in _ATANH_SERIES:
+        series = series * (ratio * ratio) + coefficient
+    return float(power) * math.log(2) + ratio * series
+
+
+@_compiled
+def fill_with_exponentials(state: np.uint64, draws: Floats) -> np.uint64:
+    """Write standard exponentials into `draws`, and return the next state."""
+    for at in range(len(draws)):
         state, draw = _uniform(state)
-        if layer == 0:
-            return state, _WIDTHS[1] - math.log(draw)
-        floor, ceiling = math.exp(-_WIDTHS[layer]), math.exp(-_WIDTHS[layer + 1])
-        if floor + draw * (ceiling - floor) < math.exp(-x):
-            return state, x
+        draws[at] = -logarithm(draw)
+    return state
 
 
 @_compiled
@@ -82,36 +74,68 @@ def _normal_cdf(x: float) -> float:
 
 
 @_compiled
-def _draw_defaults(bands: "DefaultBands", factors: Floats, state: np.uint64, out: Integers) -> int:
-    """Write one scenario's defaulters into `out`, and return how many they are.
+def chord_error(low: float, high: float) -> float:
+    """Bound how far Φ is from its chord between these points, as a share of its rise.
 
-    Where a band's PDs differ, jump at the highest and keep each hit with probability own/highest.
+    The gap is at most w²/8 × max|x·φ(x)| over a width w. Across it, φ changes by at most the
+    factor e^y ≤ 1 + 2y, y being w·max|x|. From y = 1 on, the bound is a whole rise.
     """
-    count = 0
+    change = (high - low) * max(abs(low), abs(high))
+    return change * (1 + 2 * change) / 8 if change < 1 else 1.0
+
+
+@_compiled
+def _room_for_defaults(bands: "DefaultBands") -> Room:
+    """Return space for a scenario's defaulters, for those in doubt, and for its draws."""
+    size = len(bands.order)
+    return np.empty(size, np.uint32), np.empty(size, np.uint32), np.empty(_DRAWS_AT_ONCE)
+
+
+@_compiled
+def _draw_defaults(
+    bands: "DefaultBands", factors: Floats, state: np.uint64, room: Room
+) -> Positions:
+    """Return one scenario's defaulters, as a view of `room`.
+
+    Where a band's PDs differ, jump at the highest. The gap's fractional part is independent of its
+    whole part, and says which hits the lowest PD would have made too. The few others default with
+    probability (own − lowest)/(highest − lowest), which Φ's chord nearly always settles.
+    """
+    defaulters, doubtful, draws = room
+    count, used = np.uint64(0), np.uint64(_DRAWS_AT_ONCE)
     for band in range(len(bands.sector)):
         factor = float(factors[bands.sector[band]])
         shift_a, shift_b = -bands.least_slope[band] * factor, -bands.most_slope[band] * factor
-        highest = _normal_cdf(bands.most_intercept[band] + max(shift_a, shift_b))
+        low = bands.least_intercept[band] + min(shift_a, shift_b)
+        high = bands.most_intercept[band] + max(shift_a, shift_b)
+        highest = lowest = min(_normal_cdf(high), _ALL_BUT_ONE)
         if highest < 1e-300:
             continue
-        lowest = _normal_cdf(bands.least_intercept[band] + min(shift_a, shift_b))
-        gap_scale = -1 / math.log1p(-highest)
-        at, end = int(bands.start[band]), int(bands.start[band + 1])
+        gap_scale, sure_below = -1 / math.log1p(-highest), 1.0
+        if low < high:
+            lowest = min(_normal_cdf(low), highest)
+            sure_below = -math.log1p(-lowest) * gap_scale
+        at, end, doubts = int(bands.start[band]), int(bands.start[band + 1]), np.uint64(0)
         while True:
-            state, draw = exponential(state)
-            gap = draw * gap_scale
-            if gap >= end - at:
+            if used == _DRAWS_AT_ONCE:
+                state, used = fill_with_exponentials(state, draws), np.uint64(0)
+            gap, used = min(draws[used] * gap_scale, 2.0**52), used + np.uint64(1)
+            at += int(gap)
+            if at >= end:
                 break
-            at += int(gap) + 1
-            if lowest < highest:
-                state, draw = _uniform(state)
-                if draw * highest > lowest:
-                    own = _normal_cdf(bands.intercept[at - 1] - bands.slope[at - 1] * factor)
-                    if draw * highest > own:
-                        continue
-            out[count] = at - 1
-            count += 1
-    return count
+            # Both are written, and one is kept: a branch here would often be guessed wrong.
+            is_sure = gap - np.floor(gap) < sure_below
+            defaulters[count], doubtful[doubts] = at, at
+            count, doubts, at = count + np.uint64(is_sure), doubts + np.uint64(not is_sure), at + 1
+        error = chord_error(low, high)
+        for hit in doubtful[:doubts]:
+            state, draw = _uniform(state)
+            own = bands.intercept[hit] - bands.slope[hit] * factor
+            share = (own - low) / (high - low)
+            if abs(draw - share) <= error:
+                share = (_normal_cdf(own) - lowest) / (highest - lowest)
+            defaulters[count], count = hit, count + np.uint64(draw < share)
+    return defaulters[:count]
 
 
 @_compiled
@@ -119,11 +143,11 @@ def sum_over_defaults(
     bands: "DefaultBands", factors: Floats, streams: Streams, amounts: Floats
 ) -> Floats:
     """Return, for each scenario, the sum of its defaulters' amounts."""
-    sums, defaulters = np.zeros(len(streams)), np.empty(len(amounts), np.int64)
+    sums, room = np.zeros(len(streams)), _room_for_defaults(bands)
     for scenario in range(len(streams)):
         total = 0.0
-        for hit in range(_draw_defaults(bands, factors[scenario], streams[scenario], defaulters)):
-            total += amounts[defaulters[hit]]
+        for borrower in _draw_defaults(bands, factors[scenario], streams[scenario], room):
+            total += amounts[borrower]
         sums[scenario] = total
     return sums
 
@@ -133,19 +157,20 @@ def sum_over_scenarios(
     bands: "DefaultBands", factors: Floats, streams: Streams, weights: Floats
 ) -> Floats:
     """Return, for each borrower, the sum of the weights of the scenarios in which it defaults."""
-    sums, defaulters = np.zeros(len(bands.order)), np.empty(len(bands.order), np.int64)
+    sums, room = np.zeros(len(bands.order)), _room_for_defaults(bands)
     for scenario in range(len(streams)):
-        for hit in range(_draw_defaults(bands, factors[scenario], streams[scenario], defaulters)):
-            sums[defaulters[hit]] += weights[scenario]
+        for borrower in _draw_defaults(bands, factors[scenario], streams[scenario], room):
+            sums[borrower] += weights[scenario]
     return sums
 
 
 @_compiled
 def list_defaults(bands: "DefaultBands", factors: Floats, streams: Streams, total: int) -> Integers:
     """Return the defaulters of one scenario after another, who are known to number `total`."""
-    defaulters, filled = np.empty(total, np.int64), 0
+    defaulters, room, filled = np.empty(total, np.int64), _room_for_defaults(bands), 0
     for scenario in range(len(streams)):
-        filled += _draw_defaults(bands, factors[scenario], streams[scenario], defaulters[filled:])
+        for borrower in _draw_defaults(bands, factors[scenario], streams[scenario], room):
+            defaulters[filled], filled = borrower, filled + 1
     return defaulters
 
 
@@ -155,9 +180,9 @@ def sum_over_migrations(
 ) -> Floats:
     """Return each scenario's loss, jumping from one borrower who changes state to the next."""
     states = losses.shape[1]
-    sums, leaving = np.zeros(len(streams)), np.empty(states)
+    sums, leaving, draws = np.zeros(len(streams)), np.empty(states), np.empty(_DRAWS_AT_ONCE)
     for scenario in range(len(streams)):
-        stream, total = streams[scenario], 0.0
+        stream, total, used = streams[scenario], 0.0, _DRAWS_AT_ONCE
         for band in range(len(bands.sector)):
             shift = -bands.slope[band] * factors[scenario, bands.sector[band]]
             # leaving[k] is the chance of ending in k or better, but not in the present state.
@@ -172,8 +197,9 @@ def sum_over_migrations(
             gap_scale = -1 / math.log1p(-min(moves, 1.0))
             at, end = int(bands.start[band]), int(bands.start[band + 1])
             while True:
-                stream, draw = exponential(stream)
-                gap = draw * gap_scale
+                if used == _DRAWS_AT_ONCE:
+                    stream, used = fill_with_exponentials(stream, draws), 0
+                gap, used = draws[used] * gap_scale, used + 1
                 if gap >= end - at:
                     break
                 at += int(gap) + 1
@@ -203,11 +229,10 @@ def sum_terms_over_defaults(
     w·max(a·growth[base] + b·growth[quote], 0), and is counted under its base.
     """
     sums, by_currency = np.zeros(len(streams)), np.zeros(growth.shape)
-    defaulters = np.empty(len(amounts), np.int64)
+    room = _room_for_defaults(bands)
     for scenario in range(len(streams)):
         rates, totals, total = growth[scenario], by_currency[scenario], 0.0
-        for hit in range(_draw_defaults(bands, factors[scenario], streams[scenario], defaulters)):
-            borrower = defaulters[hit]
+        for borrower in _draw_defaults(bands, factors[scenario], streams[scenario], room):
             total += amounts[borrower]
             for at in range(np.uint64(first_term[borrower]), np.uint64(first_term[borrower + 1])):
                 base, quote = np.uint64(pairs[at, 0]), np.uint64(pairs[at, 1])

@@ -2,12 +2,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from numba import njit
 from scipy import stats
 
 from descalce.models.credit import simulate_defaults
 from descalce.models.credit.distribution import SimulatedLosses
-from descalce.models.credit.kernels import exponential
+from descalce.models.credit.kernels import chord_error, fill_with_exponentials, logarithm
 from descalce.models.credit.normal import loss_variance
 from descalce.models.credit.pooling import (
     largest_and_rest,
@@ -44,16 +43,24 @@ def varied(count, distinct_pds=False):
     return Portfolio(exposure, pd, correlation, sector, np.array([1, 0.8, 0.3]))
 
 
-@njit
-def exponentials(state, count):
-    draws = np.empty(count)
-    for at in range(count):
-        state, draws[at] = exponential(state)
-    return draws
+def test_the_logarithm_is_numpys_to_thirteen_digits():
+    evenly, far = np.linspace(0.25, 1, 20_001), np.geomspace(2.0**-53, 0.5, 5000)
+    points = np.concatenate([evenly, far, 1 - far])
+    np.testing.assert_allclose([logarithm(x) for x in points], np.log(points), rtol=1e-13)
+
+
+@pytest.mark.parametrize("width", [0.001, 0.05, 0.3, 3])
+def test_the_normal_law_keeps_within_its_chords_error(width):
+    shares = np.linspace(0, 1, 101)
+    for low in np.linspace(-12, 3, 151):
+        chances = stats.norm.cdf(low + width * shares)
+        risen = (chances - chances[0]) / (chances[-1] - chances[0])
+        assert np.abs(risen - shares).max() <= chord_error(low, low + width)
 
 
 def test_the_gaps_are_exponential_into_the_far_tail():
-    draws = exponentials(np.uint64(1), 10_000_000)
+    draws = np.empty(10_000_000)
+    fill_with_exponentials(np.uint64(1), draws)
     assert stats.chisquare(np.bincount((2000 * np.exp(-draws)).astype(int))).pvalue > 0.01
     for far in (4, 7, 8.5, 11):
         assert stats.binomtest(int((draws > far).sum()), len(draws), np.exp(-far)).pvalue > 0.01
@@ -104,6 +111,18 @@ def test_borrowers_in_one_band_each_keep_their_own_pd():
     defaults = default_contributions(one_factor(1, pd, 0), years)
     misses = (defaults - 20_000 * pd) / np.sqrt(20_000 * pd * (1 - pd))
     assert stats.kstest(misses, "norm").pvalue > 0.01
+
+
+@pytest.mark.parametrize("factor", [-6.0, -2.5, 2.0])
+@pytest.mark.parametrize("least_pd", [0.01, 0.5, 0.99])
+def test_so_they_do_at_any_pd_and_with_different_correlations(least_pd, factor):
+    pd, rho = np.meshgrid(least_pd + np.linspace(0, 0.009, 20), np.linspace(0.1, 0.12, 4))
+    book, count = one_factor(1, np.tile(pd.ravel(), 50), np.tile(rho.ravel(), 50)), 20_000
+    years = scenarios_given(np.full(count, factor), np.ones(1), seed=6)
+    defaults = default_contributions(book, years).reshape(50, -1).sum(axis=0)
+    exact = stats.norm.cdf((stats.norm.ppf(pd) - np.sqrt(rho) * factor) / np.sqrt(1 - rho))
+    least, most = stats.binom.interval(1 - 1e-6, 50 * count, exact.ravel())
+    assert ((least <= defaults) & (defaults <= most)).all()
 
 
 def test_sector_factors_give_the_analytic_mean_and_variance():
