@@ -80,6 +80,11 @@ class Schedule:
         beyond = self._payments_after(np.datetime64(self.today) + self.cap_days)
         return self.payments - np.maximum(beyond - 1, 0)
 
+    def share_owed_after(self, days: int) -> Floats:
+        """Return the share of each loan that falls due more than so many days from today."""
+        left = self._payments_after(np.datetime64(self.today) + days)
+        return 1 - _repaid(self.payments - left, self.payments, self.period_rate)
+
     @cached_property
     def steps(self) -> Steps:
         month, day = self.last_payment
@@ -121,8 +126,9 @@ class Schedule:
 def _repaid(made: Integers, total: Integers, rate: Floats) -> Floats:
     """Return ((1 + i)ᵏ − 1)/((1 + i)ⁿ − 1), the share repaid by k of n equal payments."""
     growth = np.log1p(rate)
-    annuity = np.exp((made - total) * growth) * np.expm1(-made * growth)
-    return np.divide(annuity, np.expm1(-total * growth), out=made / total, where=rate != 0)
+    # In this form, no sign or size of the rate overflows.
+    annuity = np.exp((made - total) * np.maximum(growth, 0)) * np.expm1(-made * abs(growth))
+    return np.divide(annuity, np.expm1(-total * abs(growth)), out=made / total, where=rate != 0)
 
 
 def _month_and_day(dates: NDArray[np.datetime64]) -> tuple[NDArray[np.datetime64], Integers]:

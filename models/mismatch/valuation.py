@@ -106,11 +106,18 @@ def average_life(schedule: Schedule) -> Floats:
         from .tabulated import compiled_average_life
 
         return compiled_average_life(schedule)
-    life = []
+    life = [np.empty(0)]
     for block in _spans(schedule.distinct_payments):
         due = schedule[block].repayments()
-        life.append(np.bincount(due.loan, due.share * due.days / DAYS_PER_YEAR))
+        life.append(floats(np.bincount(due.loan, due.share * due.days / DAYS_PER_YEAR)))
     return np.concatenate(life)
+
+
+def left_after(schedule: Schedule, days: int) -> tuple[Floats, Floats]:
+    """Return the share still owed so many days from today, and its average life from then."""
+    share = schedule.share_owed_after(days)
+    beyond = average_life(schedule) - average_life(replace(schedule, cap_days=days))
+    return share, np.divide(beyond, share, out=np.zeros_like(share), where=share > 0)
 
 
 def fair_spread(share: Floats, life: Floats) -> Floats:

@@ -4,16 +4,14 @@ import re
 from collections.abc import Mapping
 from typing import TypeVar
 
-import numpy as np
 import pandas as pd
 
 from ...models.arrays import Floats
 from ...models.credit.basel import ASSET_CLASSES
-from ...models.credit.repayment import Repayment, payments_within
-from ...models.market.curves import DAYS_PER_YEAR
+from ...models.mismatch.valuation import average_life
 from ...settings.errors import suggestion
 from ..context import RunContext, once_a_run
-from ..inputs.book import loan_book
+from ..inputs.book import loan_book, repayment_schedule
 
 T = TypeVar("T")
 
@@ -67,23 +65,8 @@ def asset_classes(run: RunContext) -> pd.DataFrame:
 
 
 @once_a_run
-def repayments(run: RunContext) -> Repayment:
-    """Return the loans' schedules. An annuity with no interest rate repays in equal parts."""
-    book = loan_book(run)
-    maturity = book["maturity_date"].to_numpy().astype("datetime64[D]")
-    days = (maturity - np.datetime64(run.as_of)).astype(float).clip(min=0)
-    is_open = book["is_open_ended"].to_numpy()
-    years = np.where(is_open, run.settings.mismatch.open_ended_days, days) / DAYS_PER_YEAR
-    period = book["payment_months"].fillna(1).to_numpy(float) / 12
-    amortises = book["amortisation"].isin(["linear", "annuity"]).to_numpy() & ~is_open
-    payments = np.where(amortises, payments_within(years, period).clip(min=1), 1)
-    rate = book["interest_rate"].where(book["amortisation"] == "annuity").fillna(0)
-    return Repayment(years, payments, period, rate.to_numpy(float))
-
-
-@once_a_run
 def average_lives(run: RunContext) -> Floats:
-    return repayments(run).average_life()
+    return average_life(repayment_schedule(run, loan_book(run)))
 
 
 def life_sources(run: RunContext) -> pd.Series:

@@ -123,5 +123,5 @@ def _warn(run: RunContext, borrowers: pd.DataFrame, lacking: str) -> None:
 
 
 ANALYSIS = Analysis(
-    "obligor_default", version=1, compute=compute, writes=(OBLIGOR_DEFAULT,), needs=(LOANS,)
+    "obligor_default", version=2, compute=compute, writes=(OBLIGOR_DEFAULT,), needs=(LOANS,)
 )

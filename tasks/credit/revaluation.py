@@ -6,10 +6,10 @@ from ...models.arrays import Floats
 from ...models.credit.creditmetrics import MigratingPortfolio, revaluation_loss
 from ...models.credit.intensity import cumulative_pd, spread_from_pd
 from ...models.market.curves import DAYS_PER_YEAR
+from ...models.mismatch.valuation import left_after
 from ..context import RunContext, once_a_run
-from ..inputs.book import loan_book
+from ..inputs.book import loan_book, repayment_schedule
 from ..inputs.market import Market
-from .loans import repayments
 from .portfolio import credit_portfolio
 from .rating_pd import rating_model
 
@@ -59,9 +59,9 @@ def revaluation_notes(run: RunContext) -> list[str]:
 @once_a_run
 def _in_a_year(run: RunContext) -> tuple[Floats, Floats]:
     """Return the share of each performing loan that will still be owed, and its life from then."""
-    share, rest = repayments(run).after(1)
+    share, years = left_after(repayment_schedule(run, loan_book(run)), DAYS_PER_YEAR)
     positions = credit_portfolio(run).book.positions
-    return share[positions], np.maximum(rest.average_life()[positions], _ONE_DAY)
+    return share[positions], np.maximum(years[positions], _ONE_DAY)
 
 
 def _stated_rates(run: RunContext) -> Floats:

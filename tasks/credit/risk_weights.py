@@ -111,5 +111,5 @@ def _totals(loans: pd.DataFrame, provision: pd.Series) -> pd.DataFrame:
 
 
 ANALYSIS = Analysis(
-    "loan_credit", version=1, compute=compute, writes=(LOAN_CREDIT, CREDIT_BOOK), needs=(LOANS,)
+    "loan_credit", version=2, compute=compute, writes=(LOAN_CREDIT, CREDIT_BOOK), needs=(LOANS,)
 )

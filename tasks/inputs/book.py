@@ -6,6 +6,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from ...models.mismatch.instalments import Schedule
 from ...warehouse.datasets import BALANCE, BORROWER_COLUMNS, DERIVATIVES, LOANS, OBLIGORS
 from ...warehouse.declarations import Dataset
 from ..context import RunContext, once_a_run
@@ -14,6 +15,8 @@ from .market import Market
 DEFAULT_DAYS_PAST_DUE = 90
 # Core systems write "never" as a date in 9999, 2999 or the like.
 _NEVER = pd.Timedelta(days=36_525)
+# A negative rate over a long period could otherwise take more than the whole balance.
+_LEAST_PERIOD_RATE = -0.5
 
 
 @once_a_run
@@ -51,6 +54,22 @@ def with_borrowers(run: RunContext, loans: pd.DataFrame) -> pd.DataFrame:
         in_default=in_default,
         is_performing=~in_default & (loans["balance"] >= 0),
         is_open_ended=~(loans["maturity_date"] <= loans["as_of"] + _NEVER),
+    )
+
+
+def repayment_schedule(run: RunContext, loans: pd.DataFrame) -> Schedule:
+    """Say when these loans of one snapshot fall due. An annuity with no interest rate is linear."""
+    assumed_end = pd.Timestamp(run.as_of) + pd.Timedelta(days=run.settings.mismatch.open_ended_days)
+    maturity = loans["maturity_date"].mask(loans["is_open_ended"], assumed_end)
+    amortises = loans["amortisation"].isin(["linear", "annuity"]) & ~loans["is_open_ended"]
+    months = loans["payment_months"].fillna(1).where(amortises, 0).to_numpy(np.int64)
+    interest = loans["interest_rate"].where(loans["amortisation"] == "annuity").fillna(0)
+    return Schedule(
+        maturity.to_numpy().astype("datetime64[D]"),
+        months,
+        period_rate=np.maximum(interest.to_numpy() * months / 12, _LEAST_PERIOD_RATE),
+        snapshot=run.as_of if loans.empty else loans["as_of"].iat[0].date(),
+        today=run.as_of,
     )
 
 

@@ -14,6 +14,7 @@ from ...models.mismatch.payoff import Legs
 from ...models.mismatch.valuation import Loans
 from ...models.options.pricing import WORTH_A_TABLE
 from ..context import RunContext, once_a_run
+from ..inputs.book import repayment_schedule
 from ..inputs.frames import rows_at
 from ..inputs.market import Market
 from .classification import classified_book, mismatched_pairs
@@ -135,23 +136,8 @@ def pair_book(run: RunContext, rows: pd.DataFrame, book: pd.DataFrame) -> PairBo
         Market(run).spot(currency)
     debts = debts_by_currency(book, rows)
     rows = with_strikes(run, rows, debts, base, quote)
-    schedule = _schedule(run, rows)
+    schedule = repayment_schedule(run, rows)
     whole = Maturities.of(schedule)
     capped = Maturities.of(replace(schedule, cap_days=settings.horizon_days))
     local, assumed = run.settings.bank.currency, settings.assumed_tolerances
     return PairBook(base, quote, local, rows, debts, whole, capped, assumed)
-
-
-def _schedule(run: RunContext, rows: pd.DataFrame) -> Schedule:
-    assumed_end = pd.Timestamp(run.as_of) + pd.Timedelta(days=run.settings.mismatch.open_ended_days)
-    maturity = rows["maturity_date"].mask(rows["is_open_ended"], assumed_end)
-    amortises = rows["amortisation"].isin(["linear", "annuity"]) & ~rows["is_open_ended"]
-    months = rows["payment_months"].fillna(1).where(amortises, 0).to_numpy(np.int64)
-    interest = rows["interest_rate"].where(rows["amortisation"] == "annuity").fillna(0)
-    return Schedule(
-        maturity.to_numpy().astype("datetime64[D]"),
-        months,
-        period_rate=interest.to_numpy() * months / 12,
-        snapshot=rows["as_of"].iat[0].date(),
-        today=run.as_of,
-    )

@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from descalce.models.mismatch.instalments import Schedule
+from descalce.models.mismatch.valuation import average_life, left_after
 
 
 def schedule(maturity, months, rate, snapshot, today=None, cap=None):
@@ -56,3 +57,35 @@ def test_a_century_at_a_ruinous_rate_does_not_overflow():
     due = schedule(date(2125, 12, 31), 1, 1.0, date(2025, 12, 31)).repayments()
     assert due.share[-2:] == pytest.approx([0.25, 0.5])
     assert due.share.sum() == pytest.approx(1)
+
+
+@pytest.mark.parametrize("rate", [0, 1e-9, 0.03, -0.005, 0.55])
+def test_what_is_left_after_a_year_follows_the_ledger(rate):
+    terms = (date(2030, 11, 25), 3, rate, date(2025, 12, 31), date(2026, 1, 20))
+    days, shares = np.array([*by_ledger(*terms, cap=None).items()]).T
+    assert average_life(schedule(*terms)) == pytest.approx(shares @ days / 360)
+    share, life = left_after(schedule(*terms), 360)
+    later = days > 360
+    assert share == pytest.approx(shares[later].sum())
+    assert life == pytest.approx(np.average(days[later] / 360 - 1, None, shares[later]))
+
+
+@pytest.mark.parametrize(("years", "owed"), [(0, 0), (1, 0), (3, 1)])
+def test_a_bullet_is_owed_whole_until_it_matures(years, owed):
+    bullet = schedule(date(2025, 12, 31) + timedelta(360 * years), 0, 0, date(2025, 12, 31))
+    assert average_life(bullet) == [years]
+    assert left_after(bullet, 360) == ([owed], [owed * (years - 1)])
+
+
+@pytest.mark.parametrize(("rate", "owed"), [(-0.9 / 12, (1 - 0.9 / 12) ** 11), (10 / 12, 1)])
+def test_an_annuity_of_centuries_does_not_overflow(rate, owed):
+    """Its principal is a geometric series from the first payment on, or from the last back."""
+    today, maturity = date(2025, 12, 31), date(3025, 12, 31)
+    loan, steps = schedule(maturity, 1, rate, today), np.arange(600)
+    start, sign = (today + relativedelta(months=1), 1) if rate < 0 else (maturity, -1)
+    ends = [start + relativedelta(months=sign * int(step), day=31) for step in steps]
+    years = np.average(
+        [(end - today).days / 360 for end in ends], None, (1 + rate) ** (sign * steps)
+    )
+    assert left_after(loan, 360)[0] == pytest.approx(owed)
+    assert average_life(loan) == pytest.approx(years)

@@ -122,7 +122,7 @@ LOAN_CREDIT = ResultTable(
         _money("expected_loss", "Exposure × pd × lgd", True),
         _text("asset_class", "The Basel asset class"),
         _text("asset_class_source", "Where the class comes from", "stated", "assumed"),
-        Column("average_life", Kind.NUMBER, "The mean time to repayment of principal", "years"),
+        Column("average_life", Kind.NUMBER, "The mean term of repayments", "years of 360 days"),
         _text("life_source", "What the life rests on", "schedule", "assumed_bullet", "open_ended"),
         _share("irb_risk_weight", "The weight by Basel's IRB formula", True),
         _share("standardised_risk_weight", "The standardised weight, with any multiplier", True),

@@ -16,7 +16,6 @@ from descalce.models.credit.intensity import (
     tree_loss,
     with_default_column,
 )
-from descalce.models.credit.repayment import Repayment
 from descalce.models.credit.structural import first_passage_pd
 
 
@@ -96,32 +95,3 @@ def test_the_term_structure_is_the_generators():
 def test_survivors_keep_their_proportions_under_another_pd():
     matrix = with_default_column(np.array([[0.6, 0.2], [0, 0]]), np.array([0.04, 0.1]))
     np.testing.assert_allclose(matrix, [[0.72, 0.24, 0.04], [0, 0.9, 0.1], [0, 0, 1]])
-
-
-@pytest.mark.parametrize("rate", [0, 1e-9, 0.12, -0.02, 2.2])
-def test_repayments_follow_an_amortisation_table(rate):
-    times, growth = 4.9 - np.arange(20)[::-1] / 4, 1 + rate / 4
-    instalment, balance, principal = 1 / np.sum(growth ** -np.arange(1.0, 21)), 1, np.empty(20)
-    for at in range(20):
-        principal[at] = instalment - balance * rate / 4
-        balance -= principal[at]
-    loan = Repayment(*np.array([[4.9], [20], [0.25], [rate]]))
-    assert loan.average_life() == pytest.approx(principal @ times)
-    share, rest = loan.after(1)
-    later = times > 1
-    assert share == pytest.approx(principal[later].sum())
-    assert rest.average_life() == pytest.approx(
-        np.average(times[later] - 1, None, principal[later])
-    )
-
-
-def test_a_bullet_is_owed_whole_until_it_matures():
-    loans = Repayment(np.array([0, 1, 3.0]), np.ones(3), np.full(3, 1 / 12), np.zeros(3))
-    assert loans.average_life().tolist() == [0, 1, 3]
-    assert loans.after(1)[0].tolist() == [0, 0, 1]
-
-
-def test_an_annuity_of_centuries_does_not_overflow():
-    loans = Repayment(*np.array([[1000] * 2, [12_000] * 2, [1 / 12] * 2, [-0.9, 10]]))
-    assert loans.after(1)[0] == pytest.approx([(1 - 0.9 / 12) ** 12, 1])
-    assert loans.average_life() == pytest.approx([1 / 0.9, 1000 - 1 / 10])

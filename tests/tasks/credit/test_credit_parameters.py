@@ -105,7 +105,8 @@ def test_irb_weights_by_class_and_an_unknown_class(analyse):
         term | {"asset_class": "SME", "turnover": 5.0},
         term | {"asset_class": "vivienda"},
         term | {"asset_class": "consumo"},
-        {"maturity_date": in_days(1710), "amortisation": "linear", "payment_months": 6},
+        # Due in 352, 717, 1,083 and 1,448 days: 900 on average.
+        {"maturity_date": in_days(1448), "amortisation": "linear", "payment_months": 12},
         settings='asset_classes = { vivienda = "mortgage" }',
     )
     loans = results["loan_credit"]
@@ -115,6 +116,17 @@ def test_irb_weights_by_class_and_an_unknown_class(analyse):
     assert 'unknown asset_class: "consumo"' in results.warnings
     capital = results["credit_loss"].loc[("irb", 0.999), "capital"]
     assert capital == pytest.approx(0.08 * 1000 * sum(weights), rel=1e-4)
+
+
+def test_payments_follow_the_calendar(analyse):
+    """Three calendar years are more than three of 360 days, and still hold three payments."""
+    terms = {"maturity_date": date(2028, 12, 31), "payment_months": 12}
+    loans = analyse(
+        terms | {"amortisation": "linear"},
+        terms | {"amortisation": "annuity", "payment_months": 24, "interest_rate": -0.9},
+    )["loan_credit"]
+    lives = [(365 + 730 + 1096) / 3 / 360, (2 * 365 + 1096) / 3 / 360]
+    assert loans["average_life"].tolist() == pytest.approx(lives)
 
 
 def test_open_ended_and_overdue_loans_and_a_pinned_maturity(analyse):
