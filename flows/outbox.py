@@ -23,29 +23,34 @@ class _Unsent(BaseModel):
     channels: list[str]
 
 
-def alert(workspace: Workspace, settings: Settings, subject: str, body: str) -> None:
+def alert(workspace: Workspace, settings: Settings, subject: str, body: str) -> bool:
+    """Return whether every channel has taken the alert, or will be tried again."""
     log.warning(f"{subject}\n{body}")
     if down := send(settings, subject, body, channel_names(settings)):
         now = datetime.now(UTC)
         body += f"\nThis alert is late: it was raised at {now:%Y-%m-%d %H:%M %Z}."
-        path = _outbox(workspace) / f"{now:%Y%m%dT%H%M%S%f}-{secrets.token_hex(4)}.json"
-        # The alert may be of a full disk.
-        with suppress(OSError):
-            _keep(path, _Unsent(subject=subject, body=body, channels=down))
+        try:
+            _queue(workspace, _Unsent(subject=subject, body=body, channels=down))
+        except OSError:
+            # The alert may be of a full disk.
+            return False
+    return True
 
 
 def alert_once(workspace: Workspace, settings: Settings, key: str, subject: str, body: str) -> None:
     """Raise an alert, unless one of this key has been, however often the schedule fires."""
     told = service_folder(workspace) / "alerted" / key
     with locked(workspace, "alerts"):
-        if not told.exists():
-            alert(workspace, settings, subject, body)
+        if not told.exists() and alert(workspace, settings, subject, body):
             told.parent.mkdir(parents=True, exist_ok=True)
             told.touch()
 
 
 def send_unsent(workspace: Workspace, settings: Settings) -> None:
-    """Try again, oldest first. A channel that is still down is tried once, since that is slow."""
+    """Try again, in turn. A channel that is still down is tried once, since that is slow.
+
+    The alert that it failed on goes to the back, in case it is that one's text that it refuses.
+    """
     names, down = channel_names(settings), set[str]()
     with suppress(OSError), locked(workspace, "alerts"):
         for path in sorted(_outbox(workspace).glob("*.json")):
@@ -53,15 +58,23 @@ def send_unsent(workspace: Workspace, settings: Settings) -> None:
                 unsent = _Unsent.model_validate_json(path.read_bytes())
                 owed = [name for name in names if name in unsent.channels]
                 to = [name for name in owed if name not in down]
-                down.update(send(settings, unsent.subject, unsent.body, to))
-                if left := [name for name in owed if name in down]:
-                    _keep(path, unsent.model_copy(update={"channels": left}))
+                skipped = [name for name in owed if name in down]
+                if failed := send(settings, unsent.subject, unsent.body, to):
+                    down.update(failed)
+                    _queue(workspace, unsent.model_copy(update={"channels": failed}))
+                if skipped:
+                    _keep(path, unsent.model_copy(update={"channels": skipped}))
                     continue
             path.unlink()
 
 
 def _outbox(workspace: Workspace) -> Path:
     return service_folder(workspace) / "outbox"
+
+
+def _queue(workspace: Workspace, unsent: _Unsent) -> None:
+    name = f"{datetime.now(UTC):%Y%m%dT%H%M%S%f}-{secrets.token_hex(4)}.json"
+    _keep(_outbox(workspace) / name, unsent)
 
 
 def _keep(path: Path, unsent: _Unsent) -> None:

@@ -22,7 +22,8 @@ def lender(bank):
 class _Receiver(BaseHTTPRequestHandler):
     def do_POST(self):
         self.server.posts.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
-        self.send_response(self.server.status)
+        is_refused = self.server.refused and self.server.refused in str(self.server.posts[-1])
+        self.send_response(400 if is_refused else self.server.status)
         self.end_headers()
         self.server.on_post()
 
@@ -35,6 +36,7 @@ def webhook(monkeypatch):
     """A receiver on loopback, with a secret in its address."""
     with HTTPServer(("127.0.0.1", 0), _Receiver) as server:
         server.posts, server.status, server.on_post = [], 200, lambda: None
+        server.refused = None
         address = f"http://127.0.0.1:{server.server_port}/hook/s3cret"
         monkeypatch.setenv("DESCALCE_WEBHOOK_URL", address)
         threading.Thread(target=server.serve_forever, args=[0.02], daemon=True).start()

@@ -7,7 +7,8 @@ from email import message_from_bytes, policy
 import pytest
 
 from descalce.flows.alerts import check_channels
-from descalce.flows.outbox import alert, send_unsent
+from descalce.flows.outbox import alert, alert_once, send_unsent
+from descalce.flows.service_folder import service_folder
 from descalce.settings.errors import SettingsError
 
 
@@ -80,6 +81,31 @@ def test_mail_goes_out_though_the_webhook_is_down_and_no_secret_is_kept(
     [post] = webhook.posts
     assert (post["subject"], len(mail_server.messages)) == ("descalce: Año malo", 1)
     assert "The second.\nThis alert is late" in post["body"]
+
+
+def test_an_alert_that_a_channel_always_refuses_holds_up_no_other(lender, webhook):
+    lender.set("[alerts]\nwebhook = true")
+    where, webhook.status = (lender.workspace, lender.workspace.settings()), 503
+    for body in ("Too long", "A breach"):
+        alert(*where, "Subject", body)
+    webhook.status, webhook.refused, webhook.posts = 200, "Too long", []
+    for _ in range(3):
+        send_unsent(*where)
+    assert sum("A breach" in post["body"] for post in webhook.posts) == 1
+    [kept] = lender.folder.glob("service/outbox/*")
+    assert "Too long" in kept.read_text()
+
+
+def test_an_alert_that_was_neither_sent_nor_kept_is_raised_again(lender, webhook):
+    lender.set("[alerts]\nwebhook = true")
+    where, webhook.status = (lender.workspace, lender.workspace.settings()), 503
+    service_folder(lender.workspace).mkdir()
+    (service_folder(lender.workspace) / "outbox").write_text("A file where the folder should be")
+    alert_once(*where, "key", "Subject", "Body")
+    webhook.status, webhook.posts = 200, []
+    for _ in range(2):
+        alert_once(*where, "key", "Subject", "Body")
+    assert len(webhook.posts) == 1
 
 
 def test_a_block_saved_in_prefect_is_notified(lender, webhook, prefect_api):
