@@ -6,6 +6,7 @@ import pena
 import pytest
 from scipy.integrate import quad
 from scipy.optimize import minimize
+from scipy.special import logsumexp
 from scipy.stats import norm, poisson
 
 from descalce.models.market.curves import flat_curve
@@ -211,3 +212,34 @@ def test_one_great_move_after_five_calm_years_is_fitted_as_a_jump(fit, daily_sd,
     else:
         mean = model.up_probability / model.up_rate - (1 - model.up_probability) / model.down_rate
     assert (model.intensity, mean) == pytest.approx((0.2, move), rel=0.05)
+
+
+@pytest.mark.parametrize(("freedom", "move"), [(5, 0.3), (3, 0.3), (4, -0.3), (3, 0.6)])
+def test_a_fat_tailed_history_does_not_hide_its_one_devaluation(freedom, move):
+    """The likelihood is summed in logarithms here, so that no return is too unlikely to count."""
+    returns = np.append(0.003 * np.random.default_rng(0).standard_t(freedom, 1259), move)
+    jumps = np.arange(40)[:, None]
+
+    def surprise(parameters):
+        drift, volatility, intensity, mean, sd = parameters
+        spread = np.sqrt(volatility**2 / 252 + jumps * sd**2)
+        given = norm.logpdf(returns, drift / 252 + jumps * mean, spread)
+        return -logsumexp(poisson.logpmf(jumps, abs(intensity) / 252) + given, axis=0).sum()
+
+    fit = fit_merton(returns)
+    found = [fit.volatility, fit.intensity, fit.jump_mean, fit.jump_sd]
+    own = minimize(lambda drift: surprise([*drift, *found]), [0.0])
+    starts = ([*own.x, *found], [0.01, 0.06, 2, move / 10, abs(move) / 3])
+    best = min(minimize(surprise, start, method="Nelder-Mead").fun for start in starts)
+    assert own.fun < best + 2
+
+
+@pytest.mark.parametrize("move", [0.3, -0.3])
+def test_nor_does_it_under_kou(move):
+    """A fit that ignored it would be the fit of the other days."""
+    calm = 0.003 * np.random.default_rng(0).standard_t(4, 1259)
+    without, fit = (
+        getattr(fit_kou(returns), "up_rate" if move > 0 else "down_rate")
+        for returns in (calm, np.append(calm, move))
+    )
+    assert 1 / fit > 2 / without
