@@ -24,8 +24,8 @@ from .traders import Traders
 QUICK_TABLE = 2000
 """How many options are worth a price table once its compiled code is loaded, as in any run.
 
-The headline model's own results wait for `WORTH_A_TABLE`, since a question must give their very
-digits again, and would take longer to load that code than to answer."""
+The headline model's stored values and stresses wait for `WORTH_A_TABLE`, since a question must give
+their very digits again, and would take longer to load that code than to answer."""
 
 
 @dataclass(frozen=True)

@@ -190,8 +190,8 @@ SKEWED = np.random.default_rng(1).lognormal(0, 1.5, 3000)
 BOOKS = {
     "skewed": (SKEWED, 0.02, 2000),
     "skewed, with a sovereign": ([*SKEWED, SKEWED.sum()], [0.02] * 3000 + [1e-5], 2000),
-    "safe": (SKEWED, 0.0005, 0),
-    "even": (np.ones(3000), 0.02, 0),
+    "safe": (SKEWED, 0.0005, 100),
+    "even": (np.ones(3000), 0.02, 500),
     "even, with a sovereign": ([1] * 600 + [600], [0.003] * 600 + [1e-5], 0),
     "risky at its small end": (
         [600, *np.linspace(1.1, 1, 600)],
@@ -207,7 +207,7 @@ def test_the_pooling_rule_hardly_moves_the_tail(name):
     book = one_factor(exposure, pd, 0.12)
     years = draw_scenarios(100_000, book.factor_correlations, seed=6)
     large, small = largest_and_rest(book, 10_000)
-    assert len(small) >= at_least_pooled
+    assert len(small) >= at_least_pooled if at_least_pooled else len(small) == 0
     # Other seeds, or the two parts' borrowers would share their luck.
     shared = default_losses(book.part(large), replace(years, streams=years.streams[::-1].copy()))
     exact, pooled = (
