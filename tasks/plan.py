@@ -99,6 +99,11 @@ def context_of(workspace: Workspace, run: Run) -> RunContext:
     It has no cache, so whatever is asked of it is computed from the inputs.
     """
     inputs = KnownInputs.stored(workspace).seen_from(run.as_of, run.known_at, run.last_load)
+    if inputs.fingerprint() != run.fingerprints.inputs_fingerprint:
+        raise WarehouseError(
+            f"The stored loads are not the inputs that run {run.run_id} read. Restore what is "
+            "missing from a backup, or run its date again."
+        )
     try:
         settings = ResolvedSettings.model_validate(run.settings, strict=False)
     except ValidationError as error:

@@ -13,14 +13,13 @@ from tempfile import TemporaryDirectory
 
 import duckdb
 
-from ..settings.errors import WarehouseError
 from ..settings.workspace import Workspace
 from .catalogue_writer import CatalogueWriter, build_stamp
-from .connection import attach
 from .hashing import file_hash
 from .known_inputs import KnownInputs, loads_folder
+from .lost_folders import listed_in_catalogue, loss_error, lost_folders, named
 from .manifests import Run
-from .marks import MARK_KINDS, mark_folders, marks_folder
+from .marks import MARK_KINDS, mark_folders
 from .runs import runs_folder
 from .sql import literal, private_database
 from .storage import (
@@ -34,8 +33,6 @@ from .storage import (
 
 log = logging.getLogger("descalce")
 
-_LOST_NAMED = 10
-
 
 def refresh_catalogue(workspace: Workspace, rebuild: bool = False) -> None:
     """Add whatever is stored and not yet listed. `rebuild` starts from nothing."""
@@ -46,9 +43,14 @@ def refresh_catalogue(workspace: Workspace, rebuild: bool = False) -> None:
         runs = {folder.name: folder for folder in published_folders(runs_folder(workspace))}
         loads = [folder.name for folder in published_folders(loads_folder(workspace))]
         stored = {*marks, *runs, *loads}
-        listed, has_todays_stamp = _listed(workspace)
+        listed, stamps = listed_in_catalogue(workspace)
+        has_todays_stamp = stamps == [build_stamp(workspace)]
         if lost := listed - stored:
-            _refuse_to_forget(lost, unless=rebuild)
+            if not rebuild:
+                raise loss_error(lost)
+            log.warning(
+                f"These are missing from the warehouse, and are no longer listed: {named(lost)}"
+            )
         if has_todays_stamp and listed == stored and not rebuild:
             return
         old_hash = _sealed_hash(workspace)
@@ -85,11 +87,8 @@ def refresh_catalogue(workspace: Workspace, rebuild: bool = False) -> None:
 def catalogue_faults(workspace: Workspace) -> list[str]:
     """Say what the catalogue lists that has gone, or else whether it has itself been changed."""
     with locked_for_reading(workspace, "catalogue"):
-        listed, _ = _listed(workspace)
         is_whole = not workspace.catalogue.exists() or _sealed_hash(workspace) is not None
-    parents = (loads_folder(workspace), runs_folder(workspace), marks_folder(workspace))
-    stored = {folder.name for parent in parents for folder in published_folders(parent)}
-    if lost := sorted(listed - stored):
+    if lost := lost_folders(workspace):
         return [f"{name} is in the catalogue, and its folder is missing" for name in lost]
     if is_whole:
         return []
@@ -114,32 +113,6 @@ def _open_for_writing(database: duckdb.DuckDBPyConnection, path: Path) -> None:
     # The oldest format, so that BI tools with older drivers can open it. A draft needs no log.
     options = "STORAGE_VERSION 'v1.0.0', RECOVERY_MODE no_wal_writes"
     database.execute(f"ATTACH {literal(path)} AS descalce ({options}); USE descalce")
-
-
-def _listed(workspace: Workspace) -> tuple[set[str], bool]:
-    """Return the ids in the catalogue, and whether it was built for this folder and release."""
-    try:
-        with private_database() as database:
-            attach(database, workspace.catalogue)
-            stamps = database.sql("FROM meta.catalogue").fetchall()
-            ids = """SELECT run_id FROM meta.runs UNION SELECT load_id FROM meta.loads
-                UNION SELECT mark_id FROM meta.marks"""
-            listed = {row[0] for row in database.sql(ids).fetchall()}
-            return listed, stamps == [build_stamp(workspace)]
-    except duckdb.Error:
-        return set(), False
-
-
-def _refuse_to_forget(lost: set[str], unless: bool) -> None:
-    """A lost run or withdrawal would put an older one in force, and only the catalogue knows."""
-    more = f" and {len(lost) - _LOST_NAMED:,} more" if len(lost) > _LOST_NAMED else ""
-    gone = f"{', '.join(sorted(lost)[:_LOST_NAMED])}{more}"
-    if not unless:
-        raise WarehouseError(
-            f"These were stored, and are missing from the warehouse: {gone}. "
-            "Restore them from a backup, or go on without them by `descalce rebuild`."
-        )
-    log.warning(f"These are missing from the warehouse, and are no longer listed: {gone}")
 
 
 def _seal_file(workspace: Workspace) -> Path:

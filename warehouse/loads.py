@@ -16,6 +16,7 @@ from .datasets import DATASETS
 from .declarations import AS_OF, LOAD_ID, Dataset
 from .hashing import content_hash, file_hash
 from .known_inputs import REJECTED, ROWS, KnownInputs, in_key_order, loads_folder, replaces
+from .lost_folders import refuse_if_any_lost
 from .manifests import Check, Load, Snapshot
 from .sql import identifier, memory_database
 from .storage import locked, parquet_path, publish, read_parquet, write_parquet
@@ -98,6 +99,7 @@ def commit_loads(
     """
     with locked(workspace, "loads"):
         known = KnownInputs.stored(workspace)
+        refuse_if_any_lost(workspace)
         now = datetime.now(UTC)
         # Never before an earlier load, so that a clock set back cannot undo a correction.
         known_at = known_at or max([now, *(load.known_at for load in known.recorded)])

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from ..settings.workspace import Workspace
+from .lost_folders import refuse_if_any_lost
 from .manifests import Approval, Mark, Pruning, Withdrawal
 from .storage import publish, published_folders, staging_folder
 
@@ -34,6 +35,7 @@ def marks_of(workspace: Workspace, kind: type[M]) -> list[M]:
 
 def add_mark(workspace: Workspace, kind: type[M], **values: Any) -> M:
     """Publish a mark. The caller holds the lock under which it was found to be right."""
+    refuse_if_any_lost(workspace)
     last = max((mark.sequence for mark in marks_of(workspace, kind)), default=0)
     usual = {
         "mark_id": f"{kind.__name__.lower()}-{secrets.token_hex(6)}",

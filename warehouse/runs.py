@@ -12,6 +12,7 @@ import pyarrow as pa
 from ..settings.errors import SettingsError
 from ..settings.workspace import Workspace
 from .declarations import Column, Kind, ResultTable
+from .lost_folders import refuse_if_any_lost
 from .manifests import Approval, Pruning, Run, StoredFile
 from .marks import marks_of
 from .storage import check_format, locked, publish, published_folders, read_parquet, write_parquet
@@ -128,6 +129,7 @@ def commit_run(
     latest version, that one is returned, and nothing is stored.
     """
     with locked(workspace, "runs"):
+        refuse_if_any_lost(workspace)
         if run.status == "finished":
             others = runs_of(workspace, run.as_of)
             latest = latest_versions(others, run.known_at).get(run.as_of)

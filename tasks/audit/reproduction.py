@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from ...settings.errors import DataRefused
+from ...settings.errors import DataRefused, WarehouseError
 from ...settings.workspace import Workspace
 from ...warehouse.declarations import Kind, ResultTable
 from ...warehouse.manifests import Run
@@ -46,15 +46,14 @@ def reproduce(workspace: Workspace, stored: Run) -> Reproduction:
     )
     if found.changed_methods:
         return found
-    run = context_of(workspace, stored)
-    if run.inputs.fingerprint() != stored.fingerprints.inputs_fingerprint:
-        found.faults.append("the stored loads are not the inputs that it read")
-        return found
     try:
+        run = context_of(workspace, stored)
         with _scratch_folder(workspace) as scratch:
             _compare_tables(workspace, stored, run, scratch, found)
     except DataRefused as refusal:
         found.faults.append(f"its inputs are now refused: {refusal}")
+    except WarehouseError as fault:
+        found.faults.append(str(fault))
     return found
 
 

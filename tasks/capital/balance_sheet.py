@@ -1,5 +1,6 @@
 """The bank's capital and assets at today's rates, and after a shock."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -8,11 +9,12 @@ import pandas as pd
 from ...models.capital.charges import DOLLAR, OpenPositions, position_charges
 from ...models.capital.ratio import BalanceSheet, StressedCapital, stressed_capital
 from ...warehouse.datasets import BALANCE, CAPITAL
+from ...warehouse.manifests import Check
 from ..context import RunContext, once_a_run
 from ..inputs.book import held_currencies
 from ..inputs.market import Market
 from ..market.holdings import own_position, remarked_position
-from .revaluation import derivatives_gain, fx_gain_since
+from .revaluation import ASSUMED_POSITION, ASSUMED_TRADES, derivatives_gain, fx_gain_since
 
 RWA_PER_CHARGE = 12.5
 
@@ -81,9 +83,12 @@ def open_positions(market: Market) -> OpenPositions:
     )
 
 
-def recall_capital(run: RunContext, published: float) -> None:
+def recall_capital(run: RunContext, published: float, checks: Iterable[Check]) -> None:
     """Take the capital that this very run published, and spare valuing each day's position."""
     run.remembered("capital", lambda: published)
+    for check in checks:
+        if check.name in (ASSUMED_POSITION, ASSUMED_TRADES):
+            run.record(check)
 
 
 def _capital(run: RunContext) -> float:

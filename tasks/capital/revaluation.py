@@ -12,6 +12,8 @@ from ..market.holdings import balance_dates, holdings_on
 from ..market.trades import ledger, snapshot_dates, snapshot_on
 from ..market.valuation import Valuer
 
+ASSUMED_POSITION, ASSUMED_TRADES = "assumed_position", "assumed_trades"
+
 
 def derivatives_gain(run: RunContext) -> float:
     """Return the derivatives' change in value since the balance's date, net of dealings."""
@@ -19,7 +21,7 @@ def derivatives_gain(run: RunContext) -> float:
     trades, then, now = ledger(run, since, snapshot), Valuer(run, since), Valuer(run, run.as_of)
     if trades.opening and snapshot_dates(run)[0] > since:
         run.warn(
-            "assumed_trades",
+            ASSUMED_TRADES,
             f"the first derivatives snapshot, of {snapshot_dates(run)[0]}, is later than the "
             f"balance of {since}: capital takes its trades as held since then",
         )
@@ -43,7 +45,7 @@ def fx_gain_since(run: RunContext, start: date) -> float:
         gain -= held.loss_by(run, day)
         if held.is_assumed:
             run.warn(
-                "assumed_position",
+                ASSUMED_POSITION,
                 f"capital is of {start}, before the first snapshot of the position, which stands "
                 "in for the days between",
             )

@@ -8,6 +8,7 @@ from ...reports.stored_run import StoredRun
 from ...settings.workspace import Workspace
 from ...warehouse.datasets import DATASETS
 from ...warehouse.known_inputs import KnownInputs
+from ...warehouse.lost_folders import refuse_if_any_lost
 from ...warehouse.manifests import Run
 from ...warehouse.runs import filed_runs, latest_versions, runs_of
 from ...warehouse.tables.capital import LIMITS
@@ -39,6 +40,7 @@ class Status:
 
 def status_of(workspace: Workspace, recent: int) -> Status:
     settings, runs = workspace.settings(), runs_of(workspace)
+    refuse_if_any_lost(workspace)
     current, known = latest_versions(runs), KnownInputs.stored(workspace)
     latest = current[max(current)] if current else None
     expected = business_days(settings, min(current), max(current)) if current else []

@@ -14,5 +14,5 @@ def question_context(workspace: Workspace, stored: Run) -> RunContext:
     run, ratios = context_of(workspace, stored), read_result(workspace, stored, CAPITAL_STRESS.name)
     for row in ratios.to_pylist() if ratios else ():
         if row["scenario"] == REPORTED_SCENARIO:
-            recall_capital(run, row["capital"])
+            recall_capital(run, row["capital"], stored.checks)
     return run

@@ -33,6 +33,15 @@ def test_what_if_carries_a_shock_to_the_ratio_on_the_runs_own_inputs(bank, ask):
     assert sorted(bank.workspace.warehouse.rglob("*")) == stored
 
 
+def test_what_if_repeats_what_the_runs_capital_assumed(tmp_path, cli):
+    bank = with_loans(Bank(tmp_path), [loan("a")], rates=[39.0, 39.5, 40.0])
+    bank.load("balance", balance(("USD", 2000, 1900, 1), ("UYU", 20_000, 9000, 1)))
+    bank.load("capital", [{"as_of": in_days(-2), "capital": 15_000.0}])
+    bank.publish()
+    said = cli("what-if", "--depreciation", 0.1, "-w", bank.folder).err
+    assert "before the first snapshot of the position" in said
+
+
 def test_what_if_moves_volatility_and_rates_and_replays(ask):
     shocks = ["--replay", in_days(-1), TODAY, "--volatility-factor", 2, "--rate-shift", "UYU=0.1"]
     spot = 40 * 40 / 30

@@ -7,7 +7,8 @@ from datetime import date
 import duckdb
 import pandas as pd
 import pytest
-from bank import TODAY, Bank, fixings, loan
+from bank import TODAY, Bank, fixings, in_days, loan
+from mismatched import settings
 
 from descalce.settings.errors import WarehouseError
 from descalce.warehouse import connect
@@ -16,6 +17,7 @@ from descalce.warehouse.storage import publish
 
 
 def loaded(bank, balance=1000.0):
+    bank.configure(settings())
     bank.load("fx", fixings([40.0]))
     bank.load("loans", [loan(1, balance=balance)])
     refresh_catalogue(bank.workspace)
@@ -129,6 +131,40 @@ def test_a_lost_correction_is_not_forgotten_in_silence(bank, cli):
         refresh_catalogue(bank.workspace)
     assert lost in cli("rebuild", "-w", bank.folder).err
     assert lent(bank) == 1000
+
+
+@pytest.mark.parametrize("kind", ["loads", "runs"])
+def test_nothing_is_stored_while_a_folder_is_lost_so_restoring_it_mends_all(bank, cli, kind):
+    first = loaded(bank).publish()
+    correction = bank.load("fx", fixings([41.0]))
+    lost = {"loads": correction.load_id, "runs": bank.publish().run_id}[kind]
+    folder, aside = bank.workspace.warehouse / kind / lost, bank.folder / "aside"
+    folder.rename(aside)
+    stored = sorted(bank.workspace.warehouse.glob("*/*/manifest.json"))
+    file = bank.drop("fx", fixings([42.0]))
+    for command in (
+        ["ingest", file, "--dataset", "fx"],
+        ["approve", first.run_id],
+        ["withdraw", bank.plan().inputs.loads[0].load_id],
+        ["status"],
+    ):
+        assert f"{lost}. Restore" in cli(*command, "-w", bank.folder, status=1).err
+    with pytest.raises(WarehouseError, match=lost):
+        bank.publish(in_days(1))
+    assert sorted(bank.workspace.warehouse.glob("*/*/manifest.json")) == stored
+    aside.rename(folder)
+    cli("verify", "-w", bank.folder)
+
+
+def test_a_run_is_not_questioned_on_a_load_that_took_a_lost_ones_number(bank, cli):
+    loaded(bank)
+    lost = bank.load("fx", fixings([41.0]))
+    bank.publish()
+    shutil.rmtree(bank.workspace.warehouse / "loads" / lost.load_id)
+    cli("rebuild", "-w", bank.folder)
+    bank.load("fx", fixings([42.0]))
+    refusal = cli("what-if", "--depreciation", 0.1, "-w", bank.folder, status=1).err
+    assert "are not the inputs that run" in refusal
 
 
 def test_a_newer_format_is_refused(bank, cli):
