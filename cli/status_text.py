@@ -12,6 +12,7 @@ from ..reports.text_table import aligned, printable
 from ..settings.workspace import Workspace
 from ..tasks.operations.freshness import Freshness
 from ..tasks.operations.status import Status
+from ..warehouse.listing import HOW_TO_LIST, named
 from ..warehouse.manifests import Run
 
 _DATES_NAMED = 5
@@ -43,6 +44,8 @@ def status_text(workspace: Workspace, status: Status) -> str:
         if status.days_behind:
             unrun.append(f"{counted(status.days_behind, 'day')} since {status.latest.as_of}")
         blocks["Business days with no run"] = unrun
+    if status.unlisted:
+        blocks["Stored, and not yet shown in SQL"] = [named(status.unlisted), HOW_TO_LIST]
     return "\n\n".join("\n  ".join([title, *lines]) for title, lines in blocks.items() if lines)
 
 
@@ -64,6 +67,7 @@ def status_json(status: Status) -> str:
         "limits": status.limits,
         "stale": [{"as_of": each.as_of, "changed": each.changed} for each in status.stale],
         "missing": status.missing,
+        "unlisted": status.unlisted,
     }
     return json.dumps(values, indent=1, default=lambda moment: moment.isoformat())
 

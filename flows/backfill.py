@@ -16,6 +16,7 @@ from ..tasks.operations.backfill import DateOutcome, listed_in_batches, store_da
 from ..tasks.operations.freshness import Dates, wanted_dates
 from ..tasks.publication import ANALYSES_AT_ONCE
 from .cluster import as_finished, dask_client, uses_dask, workers_for
+from .deployed import prepare_process
 from .intake import take_in
 from .progress import shown_progress
 from .result import BackfillResult
@@ -31,6 +32,7 @@ def backfill(
     folder: str, first: date, last: date, dates: Dates = "business_days", workers: int | None = None
 ) -> BackfillResult:
     """Load the inbox, then run every date that is missing or stale. It writes no reports."""
+    prepare_process()
     workspace = Workspace.open(folder)
     settings = workspace.settings()
     last = last_to_backfill(settings, first, last)

@@ -2,6 +2,7 @@
 
 import gc
 import logging
+import signal
 import socket
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -89,8 +90,14 @@ def dask_client(
         _wait_for_a_worker(client, patience)
         _check_workers(client, workspace, api)
         if workers:
-            client.run(gc.set_threshold, *gc.get_threshold())
+            client.run(_prepare_local_worker, gc.get_threshold())
         yield client
+
+
+def _prepare_local_worker(collection_thresholds: tuple[int, int, int]) -> None:
+    gc.set_threshold(*collection_thresholds)
+    # A terminal sends Ctrl-C to the workers too. It is for the command to stop them.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
 def as_finished(client: "Client", futures: Iterable["Future"], patience: float) -> Iterator[Any]:

@@ -32,6 +32,7 @@ from ..warehouse.catalogue import refresh_catalogue
 from ..warehouse.manifests import Run
 from ..warehouse.storage import staging_folder
 from .cluster import cluster_for_partitions
+from .deployed import prepare_process
 from .intake import take_in
 from .result import RunResult
 from .steps import step
@@ -50,6 +51,7 @@ def daily_run(
     workers: int | None = None,
 ) -> RunResult:
     """Load the inbox, then compute and publish one date."""
+    prepare_process()
     workspace = Workspace.open(folder)
     settings = workspace.settings()
     as_of = as_of or today(settings)

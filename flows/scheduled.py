@@ -15,6 +15,7 @@ from ..reports.summary import limits
 from ..settings.errors import DataRefused
 from ..settings.sections import Settings
 from ..settings.workspace import Workspace
+from ..tasks.inputs.calendar import in_utc
 from ..tasks.operations.backfill import described
 from ..tasks.operations.dates import scheduled_date
 from ..tasks.operations.freshness import dates_to_catch_up
@@ -23,6 +24,7 @@ from ..tasks.operations.waiting import late_inputs, may_pass, state_of_inputs
 from ..warehouse.runs import latest_versions, runs_of
 from .backfill import run_dates
 from .daily import daily_run
+from .deployed import prepare_process
 from .intake import take_in
 from .outbox import alert, alert_once, send_unsent
 from .result import BackfillResult
@@ -43,8 +45,7 @@ def _alert_of_crash(_: Any, run: FlowRun, state: Any) -> None:
 @flow(name="scheduled-run", persist_result=False, on_crashed=[_alert_of_crash])  # type: ignore
 def scheduled_run(folder: str, scheduled_for: datetime | None = None) -> None:
     """Run the date that is due at the scheduled time, however late this starts or often."""
-    # A deployment's process has no command line to do this.
-    log.setLevel(log.level or logging.INFO)
+    prepare_process()
     workspace = Workspace.open(folder)
     alerting = last_good_settings(workspace)
     try:
@@ -58,7 +59,7 @@ def scheduled_run(folder: str, scheduled_for: datetime | None = None) -> None:
 
 def _run_what_is_due(workspace: Workspace, scheduled: datetime) -> None:
     settings = workspace.settings()
-    scheduled = scheduled if scheduled.tzinfo else scheduled.replace(tzinfo=UTC)
+    scheduled = in_utc(scheduled, settings.bank.timezone)
     as_of, is_open = scheduled_date(settings, scheduled)
     deadline = scheduled + timedelta(minutes=settings.schedule.wait_minutes)
     failure = None

@@ -11,6 +11,7 @@ from contextlib import ExitStack, contextmanager
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
+import duckdb
 from prefect.client.orchestration import get_client
 from prefect.deployments.runner import RunnerDeployment
 from prefect.runner import Runner
@@ -19,16 +20,18 @@ from prefect.settings import PREFECT_API_URL, temporary_settings
 from prefect.states import Scheduled
 from prefect.types.entrypoint import EntrypointType
 
-from ..settings.errors import SettingsError
+from ..settings.errors import SettingsError, WarehouseError
 from ..settings.sections import Settings
 from ..settings.workspace import Workspace
 from ..tasks.operations.backfill import described
 from ..tasks.operations.dates import scheduled_date
 from ..tasks.operations.freshness import dates_to_catch_up
+from ..warehouse.catalogue import refresh_catalogue
 from ..warehouse.hashing import value_hash
 from .alerts import check_channels
 from .backfill import backfill
 from .daily import daily_run
+from .deployed import SERVICE_VARIABLE
 from .outbox import alert
 from .scheduled import scheduled_run
 from .server import api_fault, lasting_server
@@ -97,7 +100,11 @@ def serve_workspace(workspace: Workspace) -> None:
             home = service_folder(workspace) / "prefect"
             url = stack.enter_context(lasting_server(home, settings.schedule.port))
             stack.enter_context(temporary_settings({PREFECT_API_URL: url}))
+            os.environ[SERVICE_VARIABLE] = str(os.getpid())
         check_channels(settings)
+        # A backfill that is cut short leaves its last dates stored, and not yet listed.
+        _list_what_is_stored(workspace)
+        stack.callback(_list_what_is_stored, workspace)
         # Each run has a process of its own, which logs to the server and to this one's output.
         os.environ["PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL"] = "INFO"
         os.environ["PREFECT_LOGGING_EXTRA_LOGGERS"] = "descalce"
@@ -139,6 +146,14 @@ async def _last_missed_start(workspace: Workspace, settings: Settings) -> dateti
             due, _ = scheduled_date(settings, starts[-1])
             return starts[-1] if dates_to_catch_up(workspace, settings, due) else None
     return None
+
+
+def _list_what_is_stored(workspace: Workspace) -> None:
+    try:
+        refresh_catalogue(workspace)
+    except (OSError, WarehouseError, duckdb.Error) as error:
+        # The next run meets the same fault, and sends the alert.
+        log.warning(f"The catalogue is not up to date: {error}")
 
 
 def _require_server() -> None:

@@ -17,7 +17,7 @@ from ..settings.workspace import Workspace
 from .catalogue_writer import CatalogueWriter, build_stamp
 from .hashing import file_hash
 from .known_inputs import KnownInputs, loads_folder
-from .lost_folders import listed_in_catalogue, loss_error, lost_folders, named
+from .listing import listed_in_catalogue, loss_error, lost_folders, named
 from .manifests import Run
 from .marks import MARK_KINDS, mark_folders
 from .runs import runs_folder

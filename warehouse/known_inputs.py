@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -14,8 +14,8 @@ from ..settings.errors import WarehouseError
 from ..settings.workspace import Workspace
 from .datasets import DATASETS
 from .declarations import LINE, Dataset
-from .hashing import value_hash
-from .manifests import Load, Snapshot, Withdrawal
+from .hashing import file_hash, value_hash
+from .manifests import MANIFEST, Load, Snapshot, Withdrawal
 from .marks import mark_folders
 from .series import Series
 from .sql import identifier, literal, memory_database, select_files
@@ -166,7 +166,7 @@ class KnownInputs:
         holders = dict.fromkeys(load.same_rows_as or load.load_id for load in loads)
         if lost := holders.keys() - self.folders.keys():
             raise WarehouseError(f"The load {min(lost)} is missing from the warehouse: restore it.")
-        return tuple((load_id, self.folders[load_id]) for load_id in holders)
+        return tuple((load_id, _undamaged(self.folders[load_id])) for load_id in holders)
 
     def _series(self, dataset: Dataset) -> Series:
         return _whole_series(dataset, self._files(self._in_order(dataset)))
@@ -204,6 +204,20 @@ class KnownInputs:
 
 def _listing(workspace: Workspace) -> tuple[list[Path], list[Path]]:
     return published_folders(loads_folder(workspace)), mark_folders(workspace, Withdrawal)
+
+
+@cache
+def _undamaged(folder: Path) -> Path:
+    """Parquet reads a changed byte as another number. A staged load has no manifest yet."""
+    path = parquet_path(folder, ROWS)
+    if (folder / MANIFEST).exists() and not (
+        path.is_file() and file_hash(path) == Load.read(folder).files[ROWS].sha256
+    ):
+        raise WarehouseError(
+            f"{path} is missing, or has changed since it was stored. Restore it from a backup, "
+            f"or `descalce withdraw {folder.name}` and load its file again."
+        )
+    return folder
 
 
 def _all_rows(dataset: Dataset, files: _Files) -> str:

@@ -16,7 +16,7 @@ from .datasets import DATASETS
 from .declarations import AS_OF, LOAD_ID, Dataset
 from .hashing import content_hash, file_hash
 from .known_inputs import REJECTED, ROWS, KnownInputs, in_key_order, loads_folder, replaces
-from .lost_folders import refuse_if_any_lost
+from .listing import refuse_if_any_lost
 from .manifests import Check, Load, Snapshot
 from .sql import identifier, memory_database
 from .storage import locked, parquet_path, publish, read_parquet, write_parquet

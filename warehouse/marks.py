@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from ..settings.workspace import Workspace
-from .lost_folders import refuse_if_any_lost
+from .listing import refuse_if_any_lost
 from .manifests import Approval, Mark, Pruning, Withdrawal
 from .storage import publish, published_folders, staging_folder
 

@@ -12,7 +12,7 @@ import pyarrow as pa
 from ..settings.errors import SettingsError
 from ..settings.workspace import Workspace
 from .declarations import Column, Kind, ResultTable
-from .lost_folders import refuse_if_any_lost
+from .listing import refuse_if_any_lost
 from .manifests import Approval, Pruning, Run, StoredFile
 from .marks import marks_of
 from .storage import check_format, locked, publish, published_folders, read_parquet, write_parquet

@@ -18,10 +18,13 @@ def sql(
     from ...reports.csv_export import write_csv
     from ...reports.query_output import write_json, write_table
     from ...settings.workspace import Workspace
+    from ...warehouse.listing import warn_if_any_unlisted
     from ...warehouse.queries import query_rows
 
     if as_csv and as_json:
         raise SettingsError("Give --csv or --json, not both.")
     write = write_csv if as_csv else write_json if as_json else write_table
-    with query_rows(Workspace.open(folder), query) as (header, rows):
+    workspace = Workspace.open(folder)
+    with query_rows(workspace, query) as (header, rows):
         write(header, rows, sys.stdout)
+    warn_if_any_unlisted(workspace)

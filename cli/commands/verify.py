@@ -23,6 +23,7 @@ def verify(
     from ...settings.workspace import Workspace
     from ...tasks.audit.reproduction import reproduce
     from ...warehouse.integrity import inspect_files
+    from ...warehouse.listing import warn_if_any_unlisted
     from ...warehouse.runs import latest_versions, named_run, runs_of
     from ..audit_text import reproduction_text
 
@@ -33,6 +34,7 @@ def verify(
         heading = "The warehouse is damaged. Restore these from a backup:"
         raise WarehouseError("\n  ".join([heading, *inspection.faults]))
     print(f"{inspection.files:,} stored files match their hashes.")
+    warn_if_any_unlisted(workspace)
     if files_only:
         return
     if run is None:

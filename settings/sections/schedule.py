@@ -19,7 +19,7 @@ class Schedule(Section):
     wait_for: list[DatasetName] = ["fx"]
     """Datasets that should have rows of the run's own date before it starts."""
     wait_for_at_month_end: list[DatasetName] = []
-    """Further datasets to wait for on a month's last business day."""
+    """Further datasets to wait for on a month's last business day, if they are dated on it."""
     wait_minutes: Annotated[float, Field(ge=0, le=1440)] = 120
     """The deadline, from the scheduled time. The run then uses the latest inputs that it has."""
     poll_seconds: Annotated[float, Field(gt=0, le=3600)] = 300

@@ -11,12 +11,16 @@ def today(settings: Settings) -> date:
     return datetime.now(ZoneInfo(settings.bank.timezone)).date()
 
 
+def in_utc(moment: datetime, timezone: str) -> datetime:
+    """A time with no zone is the bank's."""
+    return (moment if moment.tzinfo else moment.replace(tzinfo=ZoneInfo(timezone))).astimezone(UTC)
+
+
 def knowledge_time(moment: datetime, timezone: str) -> datetime:
-    """Return a past time in UTC. One with no zone is the bank's."""
-    moment = moment if moment.tzinfo else moment.replace(tzinfo=ZoneInfo(timezone))
-    if moment > datetime.now(UTC):
+    """Return a past time in UTC."""
+    if (known_at := in_utc(moment, timezone)) > datetime.now(UTC):
         raise SettingsError(f"--known-at {moment:%Y-%m-%dT%H:%M} is in the future")
-    return moment.astimezone(UTC)
+    return known_at
 
 
 def last_to_backfill(settings: Settings, first: date, last: date) -> date:

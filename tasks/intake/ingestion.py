@@ -41,7 +41,22 @@ def store(
             log.info("%s changes nothing, so it adds no load.", name or "The empty snapshot")
         else:
             log.info("%s", _summary(load))
+            _warn_if_brought_back(workspace, load)
     return [load for load in outcomes if load is not None]
+
+
+def _warn_if_brought_back(workspace: Workspace, load: Load) -> None:
+    """The same file would have added no load, had nothing replaced or withdrawn it since."""
+    alike = {"dataset", "file_sha256", "first_date", "last_date", "snapshots", "part"}
+    for earlier in KnownInputs.stored(workspace).recorded if load.file_sha256 else ():
+        if earlier.sequence < load.sequence and all(
+            getattr(earlier, name) == getattr(load, name) for name in alike
+        ):
+            log.warning(
+                f"{load.file} was loaded before, as {earlier.load_id}. If it has been corrected "
+                f"since, this undoes the correction: `descalce withdraw {load.load_id}`."
+            )
+            return
 
 
 def _summary(load: Load) -> str:

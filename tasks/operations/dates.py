@@ -1,6 +1,7 @@
 """Which dates a backfill wants, and which a schedule owes."""
 
 from calendar import monthrange
+from collections.abc import Iterable
 from datetime import date, datetime, timedelta
 from zoneinfo import ZoneInfo
 
@@ -12,6 +13,14 @@ from ..inputs.calendar import business_days
 def ends_month(settings: Settings, day: date) -> bool:
     """Say whether no business day is left in a day's month."""
     return not business_days(settings, day + timedelta(1), _last_of_month(day))
+
+
+def closes_after(settings: Settings, snapshots: Iterable[date], day: date) -> bool:
+    """Say whether a month's snapshot will be dated after its last business day, as some have."""
+    return day != _last_of_month(day) and any(
+        dated == _last_of_month(dated) and not business_days(settings, dated, dated)
+        for dated in snapshots
+    )
 
 
 def month_end_dates(settings: Settings, inputs: KnownInputs, first: date, last: date) -> list[date]:

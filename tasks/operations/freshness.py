@@ -37,19 +37,22 @@ class Freshness:
 def freshness(workspace: Workspace, settings: Settings, days: Iterable[date]) -> list[Freshness]:
     current, stored = latest_versions(runs_of(workspace)), KnownInputs.stored(workspace)
 
-    def judged(day: date) -> Freshness:
-        if (run := current.get(day)) is None:
-            return Freshness(day, None)
-        was = dict(run.fingerprints)
-        now = dict(plan_run(workspace, settings, day, stored=stored).fingerprints)
-        changed = (
-            part
-            for part in ("inputs", "settings", "methods")
-            if was[f"{part}_fingerprint"] != now[f"{part}_fingerprint"]
-        )
-        return Freshness(day, run, tuple(changed))
+    return [
+        Freshness(day, run, changed_since(workspace, settings, run, stored))
+        if (run := current.get(day))
+        else Freshness(day, None)
+        for day in days
+    ]
 
-    return [judged(day) for day in days]
+
+def changed_since(
+    workspace: Workspace, settings: Settings, run: Run, stored: KnownInputs | None = None
+) -> tuple[str, ...]:
+    """Name which of the inputs, the settings and the methods now differ from a run's."""
+    was = dict(run.fingerprints)
+    now = dict(plan_run(workspace, settings, run.as_of, stored=stored).fingerprints)
+    parts = ("inputs", "settings", "methods")
+    return tuple(part for part in parts if was[f"{part}_fingerprint"] != now[f"{part}_fingerprint"])
 
 
 def wanted_dates(
@@ -74,8 +77,11 @@ def dates_to_catch_up(workspace: Workspace, settings: Settings, last: date) -> l
     first = max(began, last - timedelta(settings.schedule.catch_up_days))
     if first > last:
         return []
-    return [
+    kinds: tuple[Dates, ...] = ("business_days", "month_ends")
+    owed = {
         each.as_of
-        for each in wanted_dates(workspace, settings, first, last)
+        for dates in kinds
+        for each in wanted_dates(workspace, settings, first, last, dates)
         if each.current is None or (each.is_due and settings.schedule.restate)
-    ]
+    }
+    return sorted(owed)

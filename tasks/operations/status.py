@@ -8,7 +8,7 @@ from ...reports.stored_run import StoredRun
 from ...settings.workspace import Workspace
 from ...warehouse.datasets import DATASETS
 from ...warehouse.known_inputs import KnownInputs
-from ...warehouse.lost_folders import refuse_if_any_lost
+from ...warehouse.listing import refuse_if_any_lost, unlisted_folders
 from ...warehouse.manifests import Run
 from ...warehouse.runs import filed_runs, latest_versions, runs_of
 from ...warehouse.tables.capital import LIMITS
@@ -36,6 +36,8 @@ class Status:
     """Business days with no run, between the first date that has one and the last."""
     days_behind: int | None
     """Business days after the last date that has a run, today included."""
+    unlisted: list[str]
+    """Loads, runs and marks that are stored, and not yet in the catalogue."""
 
 
 def status_of(workspace: Workspace, recent: int) -> Status:
@@ -62,6 +64,7 @@ def status_of(workspace: Workspace, recent: int) -> Status:
         stale=stale_dates(workspace),
         missing=[day for day in expected if day not in current],
         days_behind=behind,
+        unlisted=unlisted_folders(workspace),
     )
 
 

@@ -12,15 +12,19 @@ from ..inputs.book import held_currencies
 from ..inputs.fixings import rate_history
 from ..intake.inbox import MAPPING_FILE, waiting_files
 from ..publication import AnalysisFailed
-from .dates import ends_month
+from .dates import closes_after, ends_month
 
 
 def late_inputs(workspace: Workspace, settings: Settings, as_of: date) -> list[str]:
     """Name what the schedule expects for a date and has not got."""
-    expected = settings.schedule.wait_for
+    expected, known = list(settings.schedule.wait_for), KnownInputs.stored(workspace)
     if ends_month(settings, as_of):
-        expected = [*expected, *settings.schedule.wait_for_at_month_end]
-    run = RunContext(as_of, settings, KnownInputs.stored(workspace))
+        expected += [
+            name
+            for name in settings.schedule.wait_for_at_month_end
+            if not closes_after(settings, known.snapshots(DATASETS[name]), as_of)
+        ]
+    run = RunContext(as_of, settings, known)
     return [late for name in dict.fromkeys(expected) for late in _late(run, DATASETS[name])]
 
 

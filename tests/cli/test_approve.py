@@ -14,12 +14,13 @@ def test_sql_can_ask_for_a_date_as_filed_or_as_now_known(bank, cli):
 
     first = with_loans(bank, [loan(1)], rest=ONE_STRESS).publish()
     assert exposures("filed") == (0, 0)
-    approve(first.run_id, "--note", "Sent to the supervisor")
+    assert approve(first.run_id, "--note", "Sent to the supervisor").err == ""
     assert "already filed" in approve(TODAY).out
     bank.load("loans", [loan(1, balance=7.0)])
     second = bank.publish()
     assert (exposures("filed"), exposures("results")) == ((1000, 1000), (7, 7))
 
+    assert "inputs changed" in approve(first.run_id).err
     assert "--replace" in approve(second.run_id, status=2).err
     assert f"in place of {first.run_id}" in approve(f"{TODAY}@2", "--replace").out
     assert exposures("filed") == (7, 7)

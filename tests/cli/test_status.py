@@ -5,6 +5,8 @@ from bank import TODAY, fixings, in_days, loan
 from mismatched import settings, with_loans
 
 from descalce.tasks.operations import status
+from descalce.tasks.operations.backfill import store_date
+from descalce.warehouse.catalogue import refresh_catalogue
 
 NOVEMBER = date(2025, 11, 28)
 LIMIT = '[[stress]]\nname = "deval_35"\ndepreciation = 0.35\n[limits]\nmismatch_value = 1\n'
@@ -57,3 +59,19 @@ def test_a_correction_makes_stale_just_the_dates_that_it_touches(bank, cli, monk
         assert expected in shown
     bank.configure(settings(rest=LIMIT))
     assert stale() == {TODAY: ["inputs"]}
+
+
+def test_a_run_that_sql_does_not_show_yet_is_named(bank, cli):
+    with_loans(bank, [loan(1)], rest=LIMIT)
+    refresh_catalogue(bank.workspace)
+    run_id = store_date(str(bank.folder), TODAY).detail
+
+    def said():
+        commands = (["status"], ["sql", "SELECT 1"], ["verify", "--files-only"])
+        outcomes = [cli(*command, "-w", bank.folder) for command in commands]
+        unlisted = json.loads(cli("status", "--json", "-w", bank.folder).out)["unlisted"]
+        return ["not yet shown in SQL" in it.out + it.err for it in outcomes], unlisted
+
+    assert said() == ([True] * 3, [run_id])
+    cli("rebuild", "-w", bank.folder)
+    assert said() == ([False] * 3, [])

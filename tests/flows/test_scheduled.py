@@ -38,6 +38,12 @@ def test_a_start_that_is_late_and_repeated_gives_one_version_and_catches_up(lend
     assert len(versions(lender)) == 3, "1 January is a holiday"
 
 
+def test_a_time_with_no_zone_is_the_banks(lender):
+    lender.set(head=MONTEVIDEO)
+    scheduled_run(str(lender.folder), datetime.fromisoformat("2025-12-31T01:00"))
+    assert versions(lender) == [(TODAY, 1)]
+
+
 def test_it_waits_for_a_late_fixing_and_for_a_refused_file_to_be_mended(
     lender, webhook, monkeypatch
 ):

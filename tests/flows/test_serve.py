@@ -13,6 +13,7 @@ import pytest
 from bank import fixings, loan
 from mismatched import settings
 
+from descalce.flows.deployed import SERVICE_VARIABLE
 from descalce.warehouse.runs import runs_of
 
 SCHEDULE = """
@@ -108,3 +109,16 @@ def test_a_schedule_that_stops_by_itself_says_so(bank, cli, webhook, prefect_api
     with mock.patch.dict(os.environ):
         assert "ConnectError" in cli("serve", "-w", bank.folder, status=1).err
     assert [post["subject"] for post in webhook.posts] == ["descalce: The schedule has stopped"]
+
+
+def test_a_runs_process_ends_when_its_service_is_killed():
+    waiting = "print('ready', flush=True); input()"
+    deployed = f"from descalce.flows.deployed import *; prepare_process(); {waiting}"
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", waiting], **pipes) as service:
+        told = os.environ | {SERVICE_VARIABLE: str(service.pid)}
+        with subprocess.Popen([sys.executable, "-c", deployed], env=told, **pipes) as run:
+            assert (run.stdout.readline(), run.poll()) == (b"ready\n", None)
+            service.kill()
+            service.wait()
+            assert run.wait(60) == 1

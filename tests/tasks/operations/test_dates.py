@@ -6,7 +6,7 @@ from bank import TODAY, fixings, in_days, loan
 
 from descalce.settings.errors import DataRefused
 from descalce.tasks.operations.dates import scheduled_date
-from descalce.tasks.operations.freshness import wanted_dates
+from descalce.tasks.operations.freshness import dates_to_catch_up, wanted_dates
 from descalce.tasks.operations.waiting import late_inputs, may_pass
 from descalce.tasks.publication import AnalysisFailed
 
@@ -43,6 +43,21 @@ def test_late_inputs_are_named_by_currency_and_part(bank):
     bank.load("loans", [loan(1, currency="EUR")], part="north", declared_parts=["north", "south"])
     assert late(in_days(-1)) == []
     assert late(TODAY) == ["fx (EUR)", "loans (south)", "capital"]
+
+
+def test_a_book_that_closes_on_a_day_off_is_not_awaited_the_day_before_but_is_run(bank):
+    friday, saturday, sunday = date(2026, 1, 30), date(2026, 1, 31), date(2025, 11, 30)
+    bank.configure('[schedule]\nwait_for = []\nwait_for_at_month_end = ["loans", "capital"]')
+    where = bank.workspace, bank.workspace.settings()
+    bank.load("capital", [{"as_of": date(2025, 11, 28), "capital": 1.0}])
+    bank.load("loans", [loan(1, as_of=sunday, currency="UYU")])
+    assert late_inputs(*where, TODAY) == ["loans", "capital"]
+    assert late_inputs(*where, friday) == ["capital"]
+
+    bank.publish(friday)
+    assert dates_to_catch_up(*where, in_days(1, saturday)) == []
+    bank.load("loans", [loan(1, as_of=saturday, currency="UYU")])
+    assert dates_to_catch_up(*where, in_days(1, saturday)) == [saturday]
 
 
 @pytest.mark.parametrize(

@@ -1,8 +1,9 @@
-"""Finding loads, runs and marks that were stored and have gone.
+"""Where the catalogue and the stored folders of loads, runs and marks disagree.
 
-The last of anything leaves no gap and puts an older one in force, so only the catalogue knows.
+The last of anything leaves no gap when it is lost, so only the catalogue knows.
 """
 
+import logging
 from collections.abc import Collection
 
 import duckdb
@@ -13,8 +14,12 @@ from .connection import attach
 from .sql import private_database
 from .storage import published_folders
 
+HOW_TO_LIST = "Unless a command is still running, `descalce rebuild` lists them."
+
 _PARENTS = ("loads", "runs", "marks")
 _NAMED = 10
+
+log = logging.getLogger("descalce")
 
 
 def listed_in_catalogue(workspace: Workspace) -> tuple[set[str], list[tuple]]:
@@ -33,8 +38,21 @@ def listed_in_catalogue(workspace: Workspace) -> tuple[set[str], list[tuple]]:
 def lost_folders(workspace: Workspace) -> list[str]:
     # The catalogue first: whatever it lists was stored before it, so no lock is needed.
     listed, _ = listed_in_catalogue(workspace)
-    stored = [at.name for name in _PARENTS for at in published_folders(workspace.warehouse / name)]
-    return sorted(listed.difference(stored))
+    return sorted(listed - _stored(workspace))
+
+
+def unlisted_folders(workspace: Workspace) -> list[str]:
+    """Return what SQL does not show yet, as while a backfill runs or after one is cut short."""
+    return sorted(_stored(workspace) - listed_in_catalogue(workspace)[0])
+
+
+def warn_if_any_unlisted(workspace: Workspace) -> None:
+    if unlisted := unlisted_folders(workspace):
+        log.warning(f"These are stored, and not yet shown in SQL: {named(unlisted)}. {HOW_TO_LIST}")
+
+
+def _stored(workspace: Workspace) -> set[str]:
+    return {at.name for name in _PARENTS for at in published_folders(workspace.warehouse / name)}
 
 
 def refuse_if_any_lost(workspace: Workspace) -> None:
