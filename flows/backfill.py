@@ -15,6 +15,7 @@ from ..tasks.inputs.calendar import last_to_backfill
 from ..tasks.operations.backfill import DateOutcome, listed_in_batches, store_date
 from ..tasks.operations.freshness import Dates, wanted_dates
 from ..tasks.publication import ANALYSES_AT_ONCE
+from ..warehouse.catalogue import refresh_catalogue
 from .cluster import as_finished, dask_client, uses_dask, workers_for
 from .deployed import prepare_process
 from .intake import take_in
@@ -60,9 +61,14 @@ def run_dates(workspace: Workspace, days: list[date], workers: int | None) -> li
     from prefect_dask.task_runners import DaskTaskRunner
 
     count = workers and min(workers, len(days))
-    with dask_client(workspace, settings, count, PREFECT_API_URL.value()) as client:
-        runner: Any = DaskTaskRunner(address=client.scheduler.address)  # type: ignore
-        return _on_dask.with_options(task_runner=runner)(folder, days)
+    try:
+        with dask_client(workspace, settings, count, PREFECT_API_URL.value()) as client:
+            runner: Any = DaskTaskRunner(address=client.scheduler.address)  # type: ignore
+            return _on_dask.with_options(task_runner=runner)(folder, days)
+    except KeyboardInterrupt:
+        # Workers finish the dates in hand while they are being stopped.
+        refresh_catalogue(workspace)
+        raise
 
 
 @flow(name="dates-on-dask", persist_result=False)

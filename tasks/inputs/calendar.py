@@ -13,7 +13,9 @@ def today(settings: Settings) -> date:
 
 def in_utc(moment: datetime, timezone: str) -> datetime:
     """A time with no zone is the bank's."""
-    return (moment if moment.tzinfo else moment.replace(tzinfo=ZoneInfo(timezone))).astimezone(UTC)
+    moment = moment if moment.tzinfo else moment.replace(tzinfo=ZoneInfo(timezone))
+    # Not `astimezone`: after that, Prefect's own kind of datetime loses its zone in a sum.
+    return datetime.fromtimestamp(moment.timestamp(), UTC)
 
 
 def knowledge_time(moment: datetime, timezone: str) -> datetime:

@@ -21,7 +21,8 @@ SCHEDULE = """
 working_days = [{yesterday}, {today}, {tomorrow}]
 [schedule]
 cron = "* * * * * */10"
-wait_for = []
+wait_for = ["capital"]
+wait_minutes = 0
 runs_at_once = 1
 port = 0
 [limits]
@@ -59,7 +60,7 @@ def test_serve_publishes_a_scheduled_run_and_stops_cleanly(bank, cli, webhook, t
         address = until(lambda: re.search(r"Prefect is at (\S+)", log.read_text()), service)[1]
         assert address.startswith("http://127.0.0.1:")
         assert "Another `descalce serve`" in cli("serve", "-w", bank.folder, status=2).err
-        until(lambda: webhook.posts, service)
+        until(lambda: len(webhook.posts) > 1, service)
 
         def listed(kind):
             return httpx.post(f"{address}/api/{kind}/filter").json()
@@ -74,7 +75,8 @@ def test_serve_publishes_a_scheduled_run_and_stops_cleanly(bank, cli, webhook, t
     assert status == 0, log.read_text()
     assert runs_of(bank.workspace)[0].as_of in (today, today + day)
     assert bank.sql("FROM results.loan_mismatch").loan_id[0] == "1"
-    assert "Limits breached" in webhook.posts[0]["subject"]
+    assert "went ahead with late inputs" in webhook.posts[0]["subject"]
+    assert "Limits breached" in webhook.posts[1]["subject"]
     assert "s3cret" not in log.read_text()
     with pytest.raises(ConnectionRefusedError):
         socket.create_connection(("127.0.0.1", int(address.rpartition(":")[2])))
