@@ -99,7 +99,9 @@ def context_of(workspace: Workspace, run: Run) -> RunContext:
     It has no cache, so whatever is asked of it is computed from the inputs.
     """
     inputs = KnownInputs.stored(workspace).seen_from(run.as_of, run.known_at, run.last_load)
-    if inputs.fingerprint() != run.fingerprints.inputs_fingerprint:
+    # The rows are hashed only if the loads differ, as when a lost file was loaded again.
+    same_loads = inputs.loads_hash() == run.loads_hash
+    if not same_loads and inputs.fingerprint() != run.fingerprints.inputs_fingerprint:
         raise WarehouseError(
             f"The stored loads are not the inputs that run {run.run_id} read. Restore what is "
             "missing from a backup, or run its date again."

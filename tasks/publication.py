@@ -108,6 +108,7 @@ def store_run(
         status="failed" if failed else "finished",
         known_at=plan.known_at,
         last_load=plan.last_load,
+        loads_hash=plan.inputs.loads_hash(),
         started_at=plan.started_at,
         finished_at=datetime.now(UTC),
         fingerprints=plan.fingerprints,

@@ -155,6 +155,12 @@ class KnownInputs:
                 contents[dataset.name] = self._series(dataset).hashes(self._horizon(dataset))
         return value_hash(contents)
 
+    def loads_hash(self) -> str:
+        """Hash the loads in force and their files. If it is the same, so is the fingerprint."""
+        return value_hash(
+            {it.load_id: sorted(file.sha256 for file in it.files.values()) for it in self.loads}
+        )
+
     def _horizon(self, dataset: Dataset) -> date:
         return min(self.until, self.held_back.get(dataset.name, date.max))
 

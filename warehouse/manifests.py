@@ -138,6 +138,8 @@ class Run(Manifest):
     known_at: AwareDatetime | None
     last_load: int
     """With `known_at`, this names exactly the loads and withdrawals that the run could see."""
+    loads_hash: str | None = None
+    """It shows that those loads are still the stored ones, with no row read."""
     started_at: AwareDatetime
     finished_at: AwareDatetime
     fingerprints: Fingerprints

@@ -156,15 +156,24 @@ def test_nothing_is_stored_while_a_folder_is_lost_so_restoring_it_mends_all(bank
     cli("verify", "-w", bank.folder)
 
 
-def test_a_run_is_not_questioned_on_a_load_that_took_a_lost_ones_number(bank, cli):
+def replace_a_lost_fixing(bank, cli, lost_rate, new_rate):
     loaded(bank)
-    lost = bank.load("fx", fixings([41.0]))
+    lost = bank.load("fx", fixings([lost_rate]))
     bank.publish()
     shutil.rmtree(bank.workspace.warehouse / "loads" / lost.load_id)
     cli("rebuild", "-w", bank.folder)
-    bank.load("fx", fixings([42.0]))
+    bank.load("fx", fixings([new_rate]))
+
+
+def test_a_run_is_not_questioned_on_a_load_that_took_a_lost_ones_number(bank, cli):
+    replace_a_lost_fixing(bank, cli, 41.0, 42.0)
     refusal = cli("what-if", "--depreciation", 0.1, "-w", bank.folder, status=1).err
     assert "are not the inputs that run" in refusal
+
+
+def test_a_run_is_questioned_again_once_its_lost_rows_are_loaded_again(bank, cli):
+    replace_a_lost_fixing(bank, cli, 41.0, 41.0)
+    assert "41  →  45.1" in cli("what-if", "--depreciation", 0.1, "-w", bank.folder).out
 
 
 def test_a_newer_format_is_refused(bank, cli):
