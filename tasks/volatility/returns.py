@@ -1,7 +1,9 @@
 """Daily log returns of currencies' local prices."""
 
+import hashlib
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -19,6 +21,7 @@ from ..inputs.market import latest_fixing
 Currencies = tuple[str, ...]
 
 _TOLERATED_LOSS = 0.1
+_HASHED_TOGETHER = 128
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,23 @@ class Returns:
     def until(self, day: date) -> Floats:
         fixings = int(np.searchsorted(self.fixing_dates, np.datetime64(day), "right"))
         return self.values[: max(fixings - 1, 0)]
+
+    def hash_until(self, day: date) -> str:
+        """Hash the returns up to a day, and their dates. Days share all but their last block."""
+        count = len(self.until(day))
+        blocks = count // _HASHED_TOGETHER
+        return self._chained(self._block_hashes[blocks], blocks * _HASHED_TOGETHER, count)
+
+    @cached_property
+    def _block_hashes(self) -> list[str]:
+        hashes = [""]
+        for stop in range(_HASHED_TOGETHER, len(self.values) + 1, _HASHED_TOGETHER):
+            hashes.append(self._chained(hashes[-1], stop - _HASHED_TOGETHER, stop))
+        return hashes
+
+    def _chained(self, earlier: str, start: int, stop: int) -> str:
+        rows = self.values[start:stop].tobytes() + self.fixing_dates[start : stop + 1].tobytes()
+        return hashlib.sha256(earlier.encode() + rows).hexdigest()
 
 
 @once_a_run
@@ -45,10 +65,8 @@ def history_key(run: RunContext, currencies: Currencies, day: date) -> list[obje
     """Return, for a cache key, all that an estimate for these currencies on a day can read."""
     key: list[object] = [currencies, day, run.settings.market]
     if currencies:
-        for group in dict.fromkeys([currencies, *((each,) for each in currencies)]):
-            history = shared_returns(run, group)
-            returns = history.until(day)
-            key += [returns, history.fixing_dates[: len(returns) + 1]]
+        groups = dict.fromkeys([currencies, *((each,) for each in currencies)])
+        key += [shared_returns(run, group).hash_until(day) for group in groups]
     return key
 
 
