@@ -7,6 +7,7 @@ A barrier lies exactly on a node: between two, it would in effect move to the ou
 import itertools
 import math
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,6 +18,7 @@ from .pricing import price
 
 AMERICAN_STEPS, BARRIER_STEPS = 150, 400
 _MOST_STEPS = 1200
+_BLOCK = 64
 _PLAIN_TREES, _trees_rolled = 300, itertools.count()
 # Nodes are spaced by volatility: at zero, a row of them could not reach a shocked rate.
 LEAST_VOLATILITY = 0.001
@@ -94,20 +96,28 @@ def _smooth(contract: Contract, spot: Floats) -> Floats:
 
 
 def _on_nodes(contract: Contract, spot: Floats) -> Floats:
-    """Roll the tree back, and pass a cubic through the four live nodes around each spot."""
-    steps, (spacing, weights) = _steps(contract), _branches(contract)
-    place = np.log(spot / _anchor(contract)) / spacing
+    """Pass a cubic through the four live nodes around each spot."""
+    place = np.log(spot / _anchor(contract)) / _branches(contract)[0]
     first = np.floor(place).astype(np.int64) - 1
     if contract.barrier is not None:
         first = np.minimum(first, -3) if contract.barrier_is_above else np.maximum(first, 0)
-    nodes = np.arange(first.min() - steps, first.max() + 4 + steps)
-    rates = _anchor(contract) * np.exp(np.clip(nodes * spacing, -_FARTHEST, _FARTHEST))
-    values = _roll_back(
-        contract.payoff(rates), contract.survives(rates), weights, steps, contract.american
-    )
-    a, b, c, d = (values[first - first.min() + offset] for offset in range(4))
+    # Whole blocks of nodes, so that one stress after another finds its row already priced.
+    start = int(first.min()) // _BLOCK * _BLOCK
+    values = _row(contract, start, (int(first.max()) // _BLOCK + 1) * _BLOCK + 3)
+    a, b, c, d = (values[first - start + offset] for offset in range(4))
     x = place - first
     return a + x * (b - a + (x - 1) * ((c - 2 * b + a) / 2 + (x - 2) * (d - 3 * c + 3 * b - a) / 6))
+
+
+@lru_cache(maxsize=1024)
+def _row(contract: Contract, start: int, stop: int) -> Floats:
+    """Return today's value at these nodes, which are counted from the anchor."""
+    steps, (spacing, weights) = _steps(contract), _branches(contract)
+    nodes = np.arange(start - steps, stop + steps)
+    rates = _anchor(contract) * np.exp(np.clip(nodes * spacing, -_FARTHEST, _FARTHEST))
+    return _roll_back(
+        contract.payoff(rates), contract.survives(rates), weights, steps, contract.american
+    )
 
 
 def _roll_back(
