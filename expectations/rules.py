@@ -102,15 +102,21 @@ def not_after(column: str, limit: str, reason: str) -> Rule:
     return Rule(ordered, (limit, column), reason)
 
 
+def never(
+    is_wrong: Callable[[pd.DataFrame], pd.Series], columns: tuple[str, ...], reason: str
+) -> Rule:
+    """Expect a derived column to be false: the built-in checks of pairs go row by row, slowly."""
+    name = f"{columns[-1]} {reason}"
+    false = gxe.ExpectColumnValuesToBeInSet(column=name, value_set=[False])
+    return Rule(false, columns, reason, derived={name: is_wrong})
+
+
 def differs(column: str, other: str) -> Rule:
-    """Expect a derived column to be false: the built-in check goes row by row, far slower."""
-    name = f"{column} is {other}"
-    distinct = gxe.ExpectColumnValuesToBeInSet(column=name, value_set=[False])
-    derived = {name: lambda frame: frame[column] == frame[other]}
-    return Rule(distinct, (other, column), f"is the same as the {other}", derived=derived)
+    reason = f"is the same as the {other}"
+    return never(lambda frame: frame[column] == frame[other], (other, column), reason)
 
 
-def on_the_scale(settings: Settings | None) -> list[Rule]:
+def on_the_scale(settings: Settings | None, column: str = "rating") -> list[Rule]:
     if settings is None:
         return []
     scale = settings.credit.ratings + settings.credit.withdrawn
@@ -118,4 +124,4 @@ def on_the_scale(settings: Settings | None) -> list[Rule]:
         f"is not on the rating scale ({', '.join(scale)}); add it to credit.ratings, "
         "or map it under [values.rating]"
     )
-    return [one_of("rating", scale, reason)]
+    return [one_of(column, scale, reason)]

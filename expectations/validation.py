@@ -16,7 +16,18 @@ from numpy.typing import NDArray
 
 from ..settings.sections import Settings
 from ..warehouse.declarations import Dataset
-from . import balance, capital, curves, derivatives, fx, loans, obligors, ratings
+from . import (
+    balance,
+    capital,
+    curves,
+    derivatives,
+    fx,
+    indices,
+    loans,
+    obligors,
+    problem_loans,
+    ratings,
+)
 from .rules import Rule
 
 _SUITES = {
@@ -28,6 +39,8 @@ _SUITES = {
     "balance": balance.suite,
     "capital": capital.suite,
     "derivatives": derivatives.suite,
+    "indices": indices.suite,
+    "problem_loans": problem_loans.suite,
 }
 # Great Expectations keeps its current context in a global.
 _ONE_AT_A_TIME = threading.Lock()

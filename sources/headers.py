@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 from difflib import get_close_matches
 
-from ..warehouse.declarations import FRACTION, LINE, LOAD_ID, YEARLY, Column, Dataset, Kind
+from ..warehouse.declarations import FRACTION, YEARLY, Column, Dataset, Kind
 from .abbreviations import shortens
 from .cells.dates import looks_like_date
 from .grid import Cells
@@ -138,14 +138,10 @@ def nearest_field(header: str, fields: list[str], cutoff: float) -> str | None:
 
 def as_extras(columns: list[Cells], dataset: Dataset) -> list[Cells]:
     """Return the columns to keep as text, renamed where SQL could not tell them from another."""
-    taken = {*dataset.names, LOAD_ID.name, LINE.name}
-    extras = []
+    extras: list[Cells] = []
     for column in columns:
         if column.labels or column.filled.any():
-            name = column.name
-            while name.casefold() in taken:
-                name += "_in_file"
-            taken.add(name.casefold())
+            name = dataset.free_name(column.name, (extra.name for extra in extras))
             extras.append(replace(column, name=name))
     return extras
 

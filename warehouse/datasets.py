@@ -1,4 +1,4 @@
-"""The eight inputs."""
+"""The inputs."""
 
 from ..settings.errors import SettingsError, suggestion
 from .declarations import (
@@ -11,6 +11,7 @@ from .declarations import (
     Dataset,
     Kind,
     optional,
+    tentative,
 )
 
 _AS_OF = Column("as_of", Kind.DATE, "The snapshot's date")
@@ -56,6 +57,29 @@ CURVES = Dataset(
             "Continuous when empty; par is the yield of a bond with half-yearly coupons",
             choices=_COMPOUNDING,
         ),
+    ),
+)
+
+INDICES = Dataset(
+    "indices",
+    "Price and wage indices: one row a value.",
+    key=("date", "currency", "kind"),
+    columns=(
+        Column("date", Kind.DATE, "The day of the value; a month with no day is its last day"),
+        Column("currency", Kind.CURRENCY, "The currency of the prices or wages"),
+        Column("value", Kind.NUMBER, "The index's level, on one base throughout"),
+        optional("kind", Kind.TEXT, "Prices when empty", choices=("prices", "wages")),
+    ),
+)
+
+PROBLEM_LOANS = Dataset(
+    "problem_loans",
+    "The history of problem loans: one row a currency and date.",
+    key=("date", "currency"),
+    columns=(
+        Column("date", Kind.DATE, "The day of the share; a month with no day is its last day"),
+        Column("currency", Kind.CURRENCY, "The loans' currency"),
+        Column("share", Kind.NUMBER, "The share of loans that is overdue or in default", FRACTION),
     ),
 )
 
@@ -123,13 +147,55 @@ LOANS = Dataset(
             "payment_months", Kind.INTEGER, "The time between payments; 1 when empty", "months"
         ),
         optional("interest_rate", Kind.NUMBER, "The rate that the borrower pays", YEARLY),
-        optional("provision", Kind.NUMBER, "The provision held against the loan", ROW_MONEY),
+        optional(
+            "provision",
+            Kind.NUMBER,
+            "The provision held against the loan; in provision_currency, if that is given",
+            ROW_MONEY,
+        ),
         optional("lgd", Kind.NUMBER, "The share that is lost in default", FRACTION),
         optional("seniority", Kind.TEXT, "The loan's rank among the borrower's debts"),
         optional("cash_collateral", Kind.NUMBER, "Cash pledged against the loan", ROW_MONEY),
         optional("days_past_due", Kind.INTEGER, "The delay in paying; over 90 is default", DAYS),
         optional("written_off", Kind.BOOLEAN, "Whether the loan is written off, which is default"),
         *BORROWER_COLUMNS,
+        tentative(
+            "collateral_value",
+            Kind.NUMBER,
+            "This loan's share of its collateral, apart from cash_collateral",
+            "collateral_currency",
+        ),
+        tentative(
+            "collateral_currency",
+            Kind.CURRENCY,
+            "The currency of collateral_value; the bank's own when empty",
+        ),
+        tentative(
+            "collateral_type",
+            Kind.TEXT,
+            "Other when empty",
+            choices=("property", "liquid", "other"),
+        ),
+        tentative(
+            "undrawn",
+            Kind.NUMBER,
+            "What may still be drawn; a guarantee given is this with a zero balance",
+            ROW_MONEY,
+        ),
+        tentative("ccf", Kind.NUMBER, "The share of undrawn that is drawn by default", FRACTION),
+        tentative("accrued_interest", Kind.NUMBER, "Interest owed beyond the balance", ROW_MONEY),
+        tentative(
+            "provision_currency", Kind.CURRENCY, "The provision's currency; the loan's when empty"
+        ),
+        tentative("originated_on", Kind.DATE, "The day the loan was made"),
+        tentative("original_rating", Kind.TEXT, "Its rating on that day"),
+        tentative("pd", Kind.NUMBER, "The loan's own one-year probability of default", FRACTION),
+        tentative("stage", Kind.INTEGER, "The bank's own IFRS 9 stage: 1, 2 or 3"),
+        tentative(
+            "pooled_borrowers",
+            Kind.INTEGER,
+            "How many equal borrowers the row stands for, its amounts being their totals",
+        ),
     ),
 )
 
@@ -178,6 +244,12 @@ CAPITAL = Dataset(
         optional(
             "other_rwa", Kind.NUMBER, "Risk-weighted assets beyond the balance's", LOCAL_MONEY
         ),
+        tentative(
+            "profit",
+            Kind.NUMBER,
+            "The last twelve months' profit, before provisions and tax",
+            LOCAL_MONEY,
+        ),
     ),
 )
 
@@ -203,12 +275,24 @@ DERIVATIVES = Dataset(
         optional("volatility", Kind.NUMBER, "An option's implied volatility", YEARLY),
         optional("exercise", Kind.TEXT, "European when empty", choices=("european", "american")),
         optional("barrier", Kind.NUMBER, "The rate that knocks an option out", "counter_currency"),
+        tentative("obligor_id", Kind.TEXT, "The borrower that is the other side of the trade"),
     ),
 )
 
 DATASETS = {
     dataset.name: dataset
-    for dataset in (FX, CURVES, LOANS, OBLIGORS, RATINGS, BALANCE, CAPITAL, DERIVATIVES)
+    for dataset in (
+        FX,
+        CURVES,
+        LOANS,
+        OBLIGORS,
+        RATINGS,
+        BALANCE,
+        CAPITAL,
+        DERIVATIVES,
+        INDICES,
+        PROBLEM_LOANS,
+    )
 }
 
 

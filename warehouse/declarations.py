@@ -1,6 +1,7 @@
 """How a table is declared. Its DDL, comments, file schema and manual all come from this."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cached_property
 
@@ -44,6 +45,11 @@ class Column:
     optional: bool = False
     """An input file may leave the column out."""
     choices: tuple[str, ...] = ()
+    tentative: bool = False
+    """Newer than some banks' files, which may have a column of their own under this name.
+
+    So where it does not validate it is kept as text, and the file is not refused.
+    """
 
     @property
     def sql_type(self) -> str:
@@ -67,6 +73,12 @@ def optional(
     name: str, kind: Kind, meaning: str, unit: str = "", choices: tuple[str, ...] = ()
 ) -> Column:
     return Column(name, kind, meaning, unit, nullable=True, optional=True, choices=choices)
+
+
+def tentative(
+    name: str, kind: Kind, meaning: str, unit: str = "", choices: tuple[str, ...] = ()
+) -> Column:
+    return replace(optional(name, kind, meaning, unit, choices), tentative=True)
 
 
 @dataclass(frozen=True)
@@ -114,6 +126,13 @@ class Dataset(Table):
     def is_snapshot(self) -> bool:
         """A later load replaces a snapshot's whole date, but only a series' matching keys."""
         return self.date_column == "as_of"
+
+    def free_name(self, header: str, taken: Iterable[str] = ()) -> str:
+        """Return a name for a column of the bank's own that SQL can tell from all the others."""
+        used = {name.casefold() for name in (*self.schema.names, *taken)}
+        while header.casefold() in used:
+            header += "_in_file"
+        return header
 
 
 @dataclass(frozen=True)

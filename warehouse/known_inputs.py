@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from functools import cache, cached_property, lru_cache
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -18,13 +19,20 @@ from .hashing import file_hash, value_hash
 from .manifests import MANIFEST, Load, Snapshot, Withdrawal
 from .marks import mark_folders
 from .series import Series
-from .sql import identifier, literal, memory_database, select_files
+from .sql import identifier, literal, memory_database, read_files, select_files
 from .storage import check_format, parquet_columns, parquet_path, published_folders
 
 ROWS, REJECTED = "rows", "rejected"
 
-_Files = tuple[tuple[str, Path], ...]
-"""Each load's id and folder, the later prevailing."""
+
+class _File(NamedTuple):
+    load_id: str
+    folder: Path
+    extra_columns: tuple[str, ...]
+
+
+_Files = tuple[_File, ...]
+"""The later prevails."""
 
 
 def loads_folder(workspace: Workspace) -> Path:
@@ -169,10 +177,13 @@ class KnownInputs:
         return sorted(loads, key=lambda load: (load.known_at, load.sequence))
 
     def _files(self, loads: Iterable[Load]) -> _Files:
-        holders = dict.fromkeys(load.same_rows_as or load.load_id for load in loads)
+        holders = {load.same_rows_as or load.load_id: load.extra_columns for load in loads}
         if lost := holders.keys() - self.folders.keys():
             raise WarehouseError(f"The load {min(lost)} is missing from the warehouse: restore it.")
-        return tuple((load_id, _undamaged(self.folders[load_id])) for load_id in holders)
+        return tuple(
+            _File(load_id, _undamaged(self.folders[load_id]), tuple(extra))
+            for load_id, extra in holders.items()
+        )
 
     def _series(self, dataset: Dataset) -> Series:
         return _whole_series(dataset, self._files(self._in_order(dataset)))
@@ -227,15 +238,32 @@ def _undamaged(folder: Path) -> Path:
 
 
 def _all_rows(dataset: Dataset, files: _Files) -> str:
-    paths = [parquet_path(folder, ROWS) for _, folder in files]
-    return f"SELECT * FROM ({select_files(paths, dataset.stored_columns)})"
+    by_renaming: dict[tuple[tuple[str, str], ...], list[Path]] = {(): []}
+    for file in files:
+        paths = by_renaming.setdefault(_renamed(dataset, file.extra_columns), [])
+        paths.append(parquet_path(file.folder, ROWS))
+    queries = [select_files(by_renaming.pop(()), dataset.stored_columns)]
+    for renamed, paths in by_renaming.items():
+        old = ", ".join(identifier(name) for name, _ in renamed)
+        new = ", ".join(f"{identifier(name)} AS {identifier(to)}" for name, to in renamed)
+        queries.append(f"SELECT * EXCLUDE ({old}), {new} FROM {read_files(paths)}")
+    return f"SELECT * FROM ({' UNION ALL BY NAME '.join(queries)})"
+
+
+def _renamed(dataset: Dataset, extra_columns: tuple[str, ...]) -> tuple[tuple[str, str], ...]:
+    """Give new names to a load's text columns whose names were declared after it was stored."""
+    return tuple(
+        (name, dataset.free_name(name, extra_columns))
+        for name in extra_columns
+        if name.casefold() in dataset.names
+    )
 
 
 def _series_query(dataset: Dataset, files: _Files, until: date) -> str:
     rows = f"{_all_rows(dataset, files)} WHERE date <= DATE '{until}'"
     if len(files) < 2:
         return rows
-    precedence = f"list_position([{', '.join(literal(load_id) for load_id, _ in files)}], load_id)"
+    precedence = f"list_position([{', '.join(literal(file.load_id) for file in files)}], load_id)"
     key = ", ".join(map(identifier, dataset.key))
     # rank, not row_number: one load may hold two ratings for a borrower and day.
     return f"{rows} QUALIFY rank() OVER (PARTITION BY {key} ORDER BY {precedence} DESC) = 1"
@@ -263,14 +291,22 @@ def _read(dataset: Dataset, query: str, files: _Files) -> pa.Table:
 
     DuckDB would also write out, row by row, the columns that none of the `files` has.
     """
-    stored = {name for _, folder in files for name in parquet_columns(folder, ROWS)}
+    stored = {
+        name
+        for file in files
+        for name in parquet_columns(file.folder, ROWS)
+        if name not in file.extra_columns
+    }
     absent = [it for it in dataset.columns if it.optional and it.name not in stored]
     left_out = f"EXCLUDE ({', '.join(identifier(it.name) for it in absent)})" if absent else ""
     with memory_database() as database:
         rows = database.sql(f"SELECT * {left_out} FROM ({query})").to_arrow_table()
     rows = in_key_order(dataset, rows)
+    # One buffer serves them all, and the system gives it no memory since it is never written.
+    zeros = pa.py_buffer(np.zeros(len(rows) + 1, np.int64))
     for column in absent:
-        nothing = pa.nulls(len(rows), column.arrow_type)
+        buffers = [zeros] * column.arrow_type.num_buffers
+        nothing = pa.Array.from_buffers(column.arrow_type, len(rows), buffers, len(rows))
         rows = rows.add_column(dataset.names.index(column.name), column.name, nothing)
     return rows
 

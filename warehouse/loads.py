@@ -134,7 +134,9 @@ def _on(rows: pa.Table, day: date) -> pa.Table:
 
 
 def _snapshot(dataset: Dataset, rows: pa.Table, day: date) -> Snapshot:
-    rows = _on(rows, day)
+    # Older loads hold tentative columns as unused text, and must not pass for the same content.
+    marked = {it.name: f"{it.name} (in use)" for it in dataset.columns if it.tentative}
+    rows = _on(rows, day).rename_columns([marked.get(name, name) for name in rows.column_names])
     return Snapshot(as_of=day, rows=rows.num_rows, content=content_hash(dataset, rows))
 
 

@@ -58,11 +58,12 @@ def select_files(files: Iterable[Path], columns: Iterable[Column]) -> str:
     """Return a query of these Parquet files that has all of `columns`, even with no files."""
     nulls = ", ".join(f"NULL::{column.sql_type} AS {identifier(column.name)}" for column in columns)
     nothing = f"SELECT {nulls} WHERE false"
+    paths = list(files)
+    return f"{nothing} UNION ALL BY NAME SELECT * FROM {read_files(paths)}" if paths else nothing
+
+
+def read_files(files: Iterable[Path]) -> str:
+    """Return the table function that reads these Parquet files, of which there is at least one."""
     # DuckDB reads a path as a pattern, and a folder named `x=1` as a column.
     paths = ", ".join(literal(re.sub(r"([*?\[])", r"[\1]", str(file))) for file in files)
-    if not paths:
-        return nothing
-    return (
-        f"{nothing} UNION ALL BY NAME "
-        f"SELECT * FROM read_parquet([{paths}], union_by_name = true, hive_partitioning = false)"
-    )
+    return f"read_parquet([{paths}], union_by_name = true, hive_partitioning = false)"

@@ -24,6 +24,8 @@ VALID = {
     "capital": {"as_of": DAY, "capital": 1},
     "derivatives": {"as_of": DAY, "trade_id": "1", "kind": "swap", "currency": "USD"}
     | {"notional": -1, "strike": 40, "maturity_date": DAY},
+    "indices": {"date": DAY, "currency": "UYU", "value": 4e-7, "kind": "wages"},
+    "problem_loans": {"date": DAY, "currency": "USD", "share": 0},
 }
 
 

@@ -1,0 +1,13 @@
+"""Price and wage indices."""
+
+from ..settings.sections import Settings
+from ..warehouse.datasets import INDICES
+from .rules import Rule, declared, positive, unique
+
+
+def suite(settings: Settings | None) -> list[Rule]:
+    return [
+        *declared(INDICES),
+        positive("value"),
+        unique("currency", "kind", "date", reason="has a different value on"),
+    ]
