@@ -8,6 +8,7 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
+from ..settings.files import write_whole
 from ..settings.sections import Settings
 from ..settings.workspace import Workspace
 from ..warehouse.storage import locked
@@ -78,7 +79,4 @@ def _queue(workspace: Workspace, unsent: _Unsent) -> None:
 
 
 def _keep(path: Path, unsent: _Unsent) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_suffix(".draft")
-    draft.write_text(unsent.model_dump_json(), encoding="utf-8")
-    draft.replace(path)
+    write_whole(path, unsent.model_dump_json().encode())

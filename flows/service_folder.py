@@ -1,10 +1,10 @@
 """What `serve` keeps between starts. None of it is needed to reproduce a run."""
 
-import secrets
 from contextlib import suppress
 from pathlib import Path
 
 from ..settings.errors import SettingsError
+from ..settings.files import write_whole
 from ..settings.loading import ResolvedSettings
 from ..settings.sections import Settings
 from ..settings.workspace import Workspace
@@ -24,8 +24,5 @@ def last_good_settings(workspace: Workspace) -> Settings:
             return ResolvedSettings.model_validate_json(kept.read_bytes(), strict=False)
         raise
     with suppress(OSError):
-        kept.parent.mkdir(exist_ok=True)
-        draft = kept.with_suffix(f".{secrets.token_hex(4)}")
-        draft.write_text(settings.model_dump_json(), encoding="utf-8")
-        draft.replace(kept)
+        write_whole(kept, settings.model_dump_json().encode())
     return settings

@@ -1,10 +1,9 @@
 """Writing a run's page and workbook into the workspace."""
 
-import os
-import secrets
 from pathlib import Path
 
 from ..settings.errors import SettingsError
+from ..settings.files import write_whole
 from ..settings.workspace import Workspace
 from ..warehouse.manifests import Run
 from ..warehouse.storage import locked
@@ -29,8 +28,7 @@ def write_reports(
     # Under a lock, so that a version that has just been replaced cannot overwrite its successor.
     with locked(workspace, "reports"):
         folder = report_folder(workspace, run)
-        folder.mkdir(parents=True, exist_ok=True)
-        return [_replace(folder / name, content) for name, content in files.items()]
+        return [write_whole(folder / name, content) for name, content in files.items()]
 
 
 def report_folder(workspace: Workspace, run: Run) -> Path:
@@ -43,15 +41,3 @@ def checked_language(workspace: Workspace, language: str | None) -> str:
     if language is not None and language not in LANGUAGES:
         raise SettingsError(f'"{language}" is not a language of reports: {" or ".join(LANGUAGES)}')
     return language or workspace.settings().bank.language
-
-
-def _replace(target: Path, content: bytes) -> Path:
-    draft = target.with_name(f".{target.name}.{secrets.token_hex(4)}")
-    try:
-        with draft.open("wb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        return draft.replace(target)
-    finally:
-        draft.unlink(missing_ok=True)

@@ -12,6 +12,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from ..settings.errors import WarehouseError
+from ..settings.files import move_into_place
 from ..settings.workspace import Workspace
 from .hashing import file_hash
 from .manifests import FORMAT_VERSION, StoredFile, refuse_newer_format
@@ -112,24 +113,10 @@ def publish(staged: Path, target: Path) -> None:
     """Make a staged file or folder read-only and durable, then move it in one rename."""
     for file in list(staged.iterdir()) if staged.is_dir() else [staged]:
         file.chmod(file.stat().st_mode & 0o444)
-        _sync(file)
-    _sync(staged)
-    if not target.parent.exists():
-        target.parent.mkdir(exist_ok=True)
-        _sync(target.parent.parent)
-    staged.replace(target)
-    _sync(target.parent)
+    move_into_place(staged, target)
 
 
 def published_folders(parent: Path, prefix: str = "") -> list[Path]:
     names = sorted(os.listdir(parent)) if parent.is_dir() else []  # noqa: PTH208
     wanted = (parent / name for name in names if name.startswith(prefix) and name[0] != ".")
     return [path for path in wanted if path.is_dir()]
-
-
-def _sync(path: Path) -> None:
-    descriptor = os.open(path, os.O_RDONLY)
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)

@@ -3,7 +3,6 @@
 import hashlib
 import json
 import os
-import secrets
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, fields, is_dataclass
@@ -15,6 +14,7 @@ from typing import Any
 
 import numpy as np
 
+from ...settings.files import write_whole
 from ...settings.sections import Settings
 from ...settings.sections.section import Section
 from ...settings.workspace import Workspace
@@ -70,10 +70,8 @@ class ContentCache:
     def _write(self, entry: Path, text: bytes) -> None:
         # A full or read-only disk costs time, never a run.
         with suppress(OSError):
-            self.folder.mkdir(exist_ok=True)
-            draft = entry.with_suffix(f".{secrets.token_hex(4)}")
-            draft.write_bytes(_hash(entry.name.encode() + text).encode() + b"\n" + text)
-            draft.replace(entry)
+            checksum = _hash(entry.name.encode() + text).encode()
+            write_whole(entry, checksum + b"\n" + text, durable=False)
 
 
 @cache
