@@ -1,12 +1,16 @@
 """Arguments that several commands share, and their conversion."""
 
+import logging
 from datetime import date, datetime
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
+from ..settings.bounds import Meant, Number, read_day
+from ..settings.currencies import in_capitals
 from ..settings.errors import SettingsError
+from ..settings.strictness import judged
 
 WorkspaceFolder = Annotated[
     Path,
@@ -24,11 +28,48 @@ ModelName = Annotated[
 ]
 
 
+def number_option(name: str, bounds: Number, meaning: str) -> Any:
+    """Declare a flag whose number is typed as in the settings: 0.35, 0,35 or 35%."""
+    return typer.Option(
+        name,
+        parser=lambda typed: parse_number(name, typed, bounds),
+        metavar="NUMBER",
+        help=f"{meaning} Range: {bounds}.",
+    )
+
+
+def parse_number(option: str, typed: str, bounds: Number) -> float:
+    try:
+        number = bounds.read(typed)
+    except ValueError as error:
+        raise SettingsError(f"{option}: {error}") from None
+    try:
+        with judged(doubting=True):
+            bounds.read(typed)
+    except ValueError as doubt:
+        logging.getLogger("descalce").warning(f"{option}: {doubt}")
+    return Meant(number)
+
+
+def parse_by_currency(option: str, typed: list[str] | None, bounds: Number) -> dict[str, float]:
+    """Read a flag that is repeated with values such as `USD=35%`."""
+    numbers = {}
+    for each in typed or []:
+        written, sign, number = each.partition("=")
+        currency = in_capitals(written)
+        if not currency or not sign:
+            raise SettingsError(f"{option} takes a currency and a number, such as USD=0.35")
+        if currency in numbers:
+            raise SettingsError(f"{option} names {currency} twice")
+        numbers[currency] = parse_number(f"{option} {currency}", number, bounds)
+    return numbers
+
+
 def parse_date(option: str, typed: str) -> date:
     try:
-        return date.fromisoformat(typed)
-    except ValueError:
-        raise SettingsError(f'{option} "{typed}" is not a date such as 2025-12-31') from None
+        return read_day(typed)
+    except ValueError as error:
+        raise SettingsError(f"{option} {error}") from None
 
 
 def parse_knowledge_time(typed: str | None, timezone: str) -> datetime | None:
@@ -39,6 +80,7 @@ def parse_knowledge_time(typed: str | None, timezone: str) -> datetime | None:
         return None
     try:
         moment = datetime.fromisoformat(typed)
+        read_day(moment.date())
     except ValueError:
         raise SettingsError(
             f'--known-at "{typed}" is not a time such as 2025-12-31T18:00'

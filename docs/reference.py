@@ -14,6 +14,7 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from descalce.cli.main import application
+from descalce.settings.bounds import Entries, Number
 from descalce.settings.rule_packs import load_rules
 from descalce.settings.sections import Settings
 from descalce.settings.sections.section import Section
@@ -40,9 +41,19 @@ current folder. Progress and warnings go to standard error, and `--debug` adds t
 """
 SETTINGS = """# Settings
 
-`descalce.toml` needs only `bank.currency`. An unknown key is an error that names the nearest valid
-one. Rates, probabilities and shares are fractions: 0.15 is 15%. "Rules" marks a default that comes
-from the [rule pack](rules.md). A table of values that the pack fills is overridden entry by entry.
+`descalce.toml` needs only `bank.currency`. "Rules" marks a default that comes from the
+[rule pack](rules.md). A table of values that the pack fills is overridden entry by entry.
+
+| value | how to write it, here, in a rule pack and in a command's flags |
+|---|---|
+| a rate, probability or share | `0.15`, `"0,15"` or `"15%"`. Its range below says "or in %" |
+| a rate over 100% | with its sign, as `"150%"`. A bare 1.5 warns, and one over 3 is refused |
+| a depreciation | likewise, but a bare number is taken up to 10, and warns over 3 |
+| a currency | `"USD"` or `"usd"`: in ISO 4217, an indexed unit, or in `bank.other_currencies` |
+| a date | `2025-12-31`, in 1900 or later |
+
+An unknown key, or a value outside its range, is refused with its line when the settings are read.
+A range includes its ends unless it says "over" or "under". The file may be up to 5 MB.
 """
 TABLES = """# Tables
 
@@ -94,6 +105,8 @@ def _usage(parameter: Any) -> str:
 
 def _help(parameter: Any) -> str:
     said = [parameter.help or ""]
+    if getattr(parameter, "max", None):
+        said.append(f"Range: {parameter.min:,} to {parameter.max:,}.")
     if parameter.required and parameter.param_type_name == "option":
         said.append("Required.")
     elif parameter.default not in (None, False, [], ()):
@@ -106,13 +119,16 @@ def settings() -> Iterator[str]:
     ruled = {name for pack in ("basel", "uy", "pe") for name in load_rules(pack, HERE)}
     for name, field in _described_fields(Settings):
         yield f"## {name}\n"
-        if field.description:
-            yield f"{field.description}\n"
         rows = [
-            (f"`{key.removeprefix(f'{name}.')}`", _default(leaf, key in ruled), _meaning(leaf))
+            (
+                f"`{key.removeprefix(f'{name}.')}`",
+                _default(leaf, key in ruled),
+                "; ".join(dict.fromkeys(_bounds(leaf.rebuild_annotation()))),
+                _meaning(leaf),
+            )
             for key, leaf in _leaves(name, field)
         ]
-        yield table(("key", "default", "meaning"), rows)
+        yield table(("key", "default", "range", "meaning"), rows)
 
 
 def _leaves(key: str, field: FieldInfo) -> Iterator[tuple[str, FieldInfo]]:
@@ -122,9 +138,18 @@ def _leaves(key: str, field: FieldInfo) -> Iterator[tuple[str, FieldInfo]]:
     if not inner:
         yield key, field
         return
+    if get_origin(kind) in (list, dict):
+        yield key, field
     key += ".NAME" if get_origin(kind) is dict else ""
     for name, nested in _described_fields(inner[0]):
         yield from _leaves(f"{key}.{name}", nested)
+
+
+def _bounds(kind: Any) -> Iterator[str]:
+    if isinstance(kind, Number | Entries):
+        yield str(kind)
+    for part in reversed(get_args(kind)):
+        yield from _bounds(part)
 
 
 def _described_fields(section: type[BaseModel]) -> Iterator[tuple[str, FieldInfo]]:
@@ -152,6 +177,8 @@ def _default(field: FieldInfo, is_ruled: bool) -> str:
     if field.is_required():
         return "required"
     default = field.get_default(call_default_factory=True)
+    if isinstance(default, list) and any(isinstance(each, Section) for each in default):
+        return ", ".join(f"`{each.name}`" for each in default)
     return "" if default in (None, "", [], {}) else f"`{json.dumps(default, default=str)}`"
 
 

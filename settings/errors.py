@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+_LISTED = 25
+
 
 class SettingsError(Exception):
     """The settings, the workspace or the arguments are wrong."""
@@ -17,5 +19,16 @@ class WarehouseError(Exception):
 
 
 def suggestion(typed: str, valid: Iterable[str]) -> str:
-    """Return a question that names the valid word nearest to the one typed."""
-    return f'did you mean "{get_close_matches(typed, list(valid), n=1, cutoff=0)[0]}"?'
+    """Return a question that names a valid word near the one typed, or else the valid words."""
+    words = list(valid)
+    if near := nearest(typed, words):
+        return f'did you mean "{near}"?'
+    more = f" and {len(words) - _LISTED:,} more" if len(words) > _LISTED else ""
+    return f"choose among {', '.join(words[:_LISTED])}{more}"
+
+
+def nearest(typed: str, valid: Iterable[str]) -> str | None:
+    """Return the valid word that the one typed looks like a slip for, if there is one."""
+    words = {word.casefold(): word for word in valid}
+    near = get_close_matches(typed.casefold(), words, n=1, cutoff=0.7)
+    return words[near[0]] if near else None

@@ -1,15 +1,20 @@
 """Rule packs: a supervisor's values for settings, each with its source."""
 
 from datetime import date
+from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
-from pydantic import Field, field_validator
+from pydantic import Field, TypeAdapter, field_validator, model_validator
 
+from .bounds import Meant
+from .currencies import in_capitals
 from .errors import SettingsError, suggestion
 from .sections import Settings
+from .sections.fields import ByName, Day
+from .sections.limits import Limits
 from .sections.section import Section
-from .toml_file import read_toml, validated
+from .toml_file import checked, read_toml, validated
 
 _BUILT_IN = Path(__file__).with_name("rules")
 REFERENCE = "reference"
@@ -24,6 +29,12 @@ class Rule(Section):
     by_rating: bool = False
     """Whether the value lists, or is keyed by, the ratings of the pack's scale."""
 
+    @model_validator(mode="after")
+    def _has_ratings(self) -> Self:
+        if self.by_rating and not isinstance(self.value, list | dict):
+            raise ValueError("by_rating needs a value that is a list or a table")
+        return self
+
 
 class DatedRule(Rule):
     pack: str
@@ -31,9 +42,9 @@ class DatedRule(Rule):
 
 
 class RulePack(Section):
-    dated: date
+    dated: Day
     extends: str | None = None
-    rules: dict[str, Rule] = {}
+    rules: ByName[Rule] = {}
     """By the setting that each fills, such as `bank.minimum_ratio`."""
 
     @field_validator("rules")
@@ -58,20 +69,57 @@ def built_in_packs() -> list[str]:
 
 def load_rules(name: str, folder: Path, _seen: tuple[Path, ...] = ()) -> dict[str, DatedRule]:
     """Return the rules of a built-in pack, or of a file named relative to `folder`."""
-    path = (_BUILT_IN / f"{name}.toml" if name in built_in_packs() else folder / name).resolve()
+    if name.lower() in built_in_packs() and not (folder / name).is_file():
+        name = name.lower()
+    is_built_in = name in built_in_packs()
+    path = (_BUILT_IN / f"{name}.toml" if is_built_in else folder / name).resolve()
     if not path.is_file():
         known = ", ".join(built_in_packs())
         raise SettingsError(f'the rules "{name}" are neither a file nor one of {known}')
     if path in _seen:
         raise SettingsError(f"{path} extends itself")
     pack = validated(RulePack, read_toml(path), path)
+    rules = pack.rules
+    if not is_built_in:
+        rules = {setting: _read_rule(setting, rule, path) for setting, rule in rules.items()}
     inherited = load_rules(pack.extends, path.parent, (*_seen, path)) if pack.extends else {}
-    if "credit.ratings" in pack.rules:
-        inherited = on_scale(inherited, pack.rules["credit.ratings"].value)
+    if "credit.ratings" in rules:
+        inherited = on_scale(inherited, rules["credit.ratings"].value)
     return inherited | {
         setting: DatedRule(**dict(rule), pack=name, dated=pack.dated)
-        for setting, rule in pack.rules.items()
+        for setting, rule in rules.items()
     }
+
+
+def _read_rule(setting: str, rule: Rule, path: Path) -> Rule:
+    """Check a value as its setting would, while the error can name the pack's own file."""
+    section, _, key = setting.partition(".")
+    if section == REFERENCE:
+        return rule
+    if section == "limits":
+        kind, written = Limits, {key: rule.value}
+    else:
+        model: Any = Settings.model_fields[section].annotation
+        kind, written = model.model_fields[key].rebuild_annotation(), rule.value
+    adapter = TypeAdapter(kind)
+    validate = partial(adapter.validate_python, written, strict=True)
+    value = as_read(written, adapter.dump_python(checked(validate, path, ("rules", setting))))
+    return rule.model_copy(update={"value": value[key] if section == "limits" else value})
+
+
+def as_read(written: Any, read: Any) -> Any:
+    """Return a value in the shape that it was written in, with "8%" as 0.08 and "usd" as "USD"."""
+    if isinstance(written, dict):
+        keys = {key: key if key in read else in_capitals(key) for key in written}
+        return {keys[key]: as_read(value, read[keys[key]]) for key, value in written.items()}
+    if isinstance(written, list):
+        # Some lists are sorted as they are read, so their entries cannot be paired.
+        is_plain = all(isinstance(each, int | float | dict) for each in written)
+        return written if is_plain else [as_read("", each) for each in read]
+    if not isinstance(written, str):
+        return written
+    value = read["threshold"] if isinstance(read, dict) else read
+    return Meant(value) if isinstance(value, float) else value
 
 
 def on_scale(rules: dict[str, DatedRule], ratings: Any) -> dict[str, DatedRule]:

@@ -10,7 +10,8 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationError
 
 from ..settings.errors import DataRefused, SettingsError, suggestion
-from ..settings.sections.section import Currency, Days, Pair, Section, Share
+from ..settings.sections.fields import Currency, Days, Pair, Share
+from ..settings.sections.section import Section
 from ..settings.toml_file import read_toml, validated
 from ..warehouse.declarations import ROW_MONEY, Dataset, Kind
 from .cells.dates import month_end

@@ -14,7 +14,7 @@ def backfill(
     plan: Annotated[bool, typer.Option("--plan", help="List what is due; store nothing.")] = False,
     workers: Annotated[
         int | None,
-        typer.Option(min=1, help="Local Dask processes; 1 uses no Dask."),
+        typer.Option(min=1, max=256, help="Local Dask processes; 1 uses no Dask."),
     ] = None,
     month_ends: Annotated[bool, typer.Option("--month-ends", help="One date a month.")] = False,
     only_stale: Annotated[

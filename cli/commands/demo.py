@@ -10,7 +10,9 @@ def demo(
     folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="A new folder.")] = Path(
         "descalce-demo"
     ),
-    loans: Annotated[int | None, typer.Option(min=20, help="How many; by default 5,000.")] = None,
+    loans: Annotated[
+        int | None, typer.Option(min=20, max=100_000_000, help="How many; by default 5,000.")
+    ] = None,
 ) -> None:
     """Make and run a made-up bank, on the ECB's real exchange rates."""
     from ...demo.workspace import RUN_DATE, make_demo

@@ -14,7 +14,7 @@ def diff(
     figure: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help="Only this figure; by default all.")
     ] = None,
-    loans: Annotated[int, typer.Option(min=0, help="How many loans to name.")] = 10,
+    loans: Annotated[int, typer.Option(min=0, max=100_000, help="How many loans to name.")] = 10,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
     folder: WorkspaceFolder = Path(),
 ) -> None:

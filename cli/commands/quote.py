@@ -6,31 +6,40 @@ from typing import Annotated, Literal
 import typer
 from typer import Option
 
+from ...settings.bounds import LARGEST_AMOUNT, SHARE, Number, rate
 from ...settings.errors import SettingsError
-from ..options import ModelName, RunDate, WorkspaceFolder, parse_date
+from ..options import ModelName, RunDate, WorkspaceFolder, number_option, parse_date
 
 
 def quote(
     currency: Annotated[str, Option(help="The loan's currency.")] = "USD",
-    amount: Annotated[float, Option(min=0.01, help="In that currency.")] = 100_000,
+    amount: Annotated[
+        float, number_option("--amount", Number(0.01, LARGEST_AMOUNT), "In that currency.")
+    ] = 100_000,
     days: Annotated[int | None, Option(min=1, max=36_000, help="The term.")] = None,
     maturity: Annotated[str | None, Option(metavar="DATE", help="Or the last payment.")] = None,
     amortisation: Annotated[
         Literal["bullet", "linear", "annuity"], Option(help="bullet, linear or annuity.")
     ] = "bullet",
     payment_months: Annotated[int | None, Option(min=1, max=1200, help="Between payments.")] = None,
-    interest_rate: Annotated[float | None, Option(min=0, max=5, help="An annuity's.")] = None,
+    interest_rate: Annotated[
+        float | None, number_option("--interest-rate", rate(0, 5), "An annuity's.")
+    ] = None,
     obligor: Annotated[str | None, Option(help="A known borrower, who fills the rest.")] = None,
     income_currency: Annotated[str | None, Option(help="By default the bank's.")] = None,
     max_depreciation: Annotated[
-        float | None, Option(min=-0.99, max=10, help="What the borrower can bear, from today.")
+        float | None,
+        number_option("--max-depreciation", rate(-0.99), "What the borrower can bear, from today."),
     ] = None,
     breakeven_rate: Annotated[
-        float | None, Option(min=1e-12, help="Or the rate at which it fails.")
+        float | None,
+        number_option("--breakeven-rate", Number(1e-12, 1e12), "Or the rate at which it fails."),
     ] = None,
     rating: Annotated[str | None, Option(help="For its tolerance, if none is given.")] = None,
     segment: Annotated[str | None, Option(help="Likewise.")] = None,
-    hedged_share: Annotated[float | None, Option(min=0, max=1, help="What it hedges.")] = None,
+    hedged_share: Annotated[
+        float | None, number_option("--hedged-share", SHARE, "What it hedges.")
+    ] = None,
     folder: WorkspaceFolder = Path(),
     as_of: RunDate = None,
     model: ModelName = None,

@@ -17,7 +17,8 @@ def run(
     ] = None,
     force: Annotated[bool, typer.Option("--force", help="Run even if up to date.")] = False,
     workers: Annotated[
-        int | None, typer.Option(min=1, help="Local Dask processes for a large book's loans.")
+        int | None,
+        typer.Option(min=1, max=256, help="Local Dask processes for a large book's loans."),
     ] = None,
 ) -> None:
     """Load the inbox, then compute and publish a date."""

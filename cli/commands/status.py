@@ -7,7 +7,9 @@ from ..options import WorkspaceFolder
 
 
 def status(
-    runs: Annotated[int, typer.Option(min=1, help="How many recent runs to list.")] = 10,
+    runs: Annotated[
+        int, typer.Option(min=1, max=1_000_000, help="How many recent runs to list.")
+    ] = 10,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, for a monitor.")] = False,
     folder: WorkspaceFolder = Path(),
 ) -> None:

@@ -3,18 +3,29 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from ...settings.errors import SettingsError
-from ..options import ModelName, RunDate, WorkspaceFolder, parse_date
+from ...settings.bounds import DEPRECIATION, RATE_SHIFT, VOLATILITY_FACTOR
+from ..options import (
+    ModelName,
+    RunDate,
+    WorkspaceFolder,
+    number_option,
+    parse_by_currency,
+    parse_date,
+)
 
 
 def what_if(
     depreciation: Annotated[
-        float | None, Option(help="The rise in foreign currencies' price: 0.35 is 35%.")
+        float | None,
+        number_option("--depreciation", DEPRECIATION, "The rise in foreign currencies' price."),
     ] = None,
     currency: Annotated[
         list[str] | None, Option(metavar="USD=0.35", help="One currency's own rise.")
     ] = None,
-    volatility_factor: Annotated[float | None, Option(help="Multiplies volatility.")] = None,
+    volatility_factor: Annotated[
+        float | None,
+        number_option("--volatility-factor", VOLATILITY_FACTOR, "Multiplies volatility."),
+    ] = None,
     rate_shift: Annotated[
         list[str] | None, Option(metavar="UYU=0.1", help="Added to one currency's interest rates.")
     ] = None,
@@ -35,9 +46,9 @@ def what_if(
 
     shocks: dict[str, Any] = {
         "depreciation": depreciation,
-        "currencies": _by_currency("--currency", currency),
+        "currencies": parse_by_currency("--currency", currency, DEPRECIATION) or None,
         "volatility_factor": volatility_factor,
-        "rate_shifts": _by_currency("--rate-shift", rate_shift),
+        "rate_shifts": parse_by_currency("--rate-shift", rate_shift, RATE_SHIFT) or None,
     }
     if replay:
         start, end = (parse_date("--replay", day) for day in replay)
@@ -62,11 +73,3 @@ def what_if(
             "Borrowers who lose most": aligned(largest),
         }
         print("\n\n".join("\n  ".join([title, *lines]) for title, lines in blocks.items() if lines))
-
-
-def _by_currency(option: str, typed: list[str] | None) -> dict[str, float] | None:
-    try:
-        pairs = [each.split("=") for each in typed or []]
-        return {currency.upper(): float(number) for currency, number in pairs} or None
-    except ValueError:
-        raise SettingsError(f"{option} takes a currency and a fraction, such as USD=0.35") from None

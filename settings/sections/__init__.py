@@ -14,10 +14,11 @@ from .credit import Credit
 from .crisis import Crisis
 from .dask import Dask
 from .fetch import Fetch
+from .fields import Several
 from .fixings import Fixings
 from .hedging import Hedging
 from .inputs import Inputs
-from .limits import Limit
+from .limits import Limits
 from .market import Market
 from .mismatch import Mismatch
 from .schedule import Schedule
@@ -26,7 +27,7 @@ from .stress import DEFAULT_SCENARIOS, NO_SHOCK, Scenario
 
 
 class Run(Section):
-    required: list[str] = []
+    required: Several[str] = []
     """Analyses that refuse the run rather than be skipped."""
 
 
@@ -46,9 +47,11 @@ class Settings(Section):
     cache: Cache = Cache()
     market: Market = Market()
     capital: Capital = Capital()
-    limits: dict[str, Limit] = {}
+    limits: Limits = {}
+    """By [figure](limits.md#figures), its limit."""
     mismatch: Mismatch = Mismatch()
-    stress: list[Scenario] = DEFAULT_SCENARIOS
+    stress: Several[Scenario] = DEFAULT_SCENARIOS
+    """The scenarios, each a `[[stress]]` block. Giving any replaces the defaults."""
     credit: Credit
     crisis: Crisis = Crisis()
     hedging: Hedging = Hedging()
@@ -88,7 +91,7 @@ class Settings(Section):
         that changes a default raises the version of the analyses that read it.
         """
         no_effect = {
-            "bank": {"name", "language", "timezone", "rules"},
+            "bank": {"name", "language", "timezone", "rules", "other_currencies"},
             "calendar": True,
             "fetch": True,
             "schedule": True,

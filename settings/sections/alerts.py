@@ -7,6 +7,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
+from ..bounds import Number
+from .fields import Few, Several
 from .section import Section
 
 WEBHOOK_VARIABLE = "DESCALCE_WEBHOOK_URL"
@@ -36,13 +38,13 @@ Mailbox = Annotated[str, AfterValidator(_mailbox)]
 
 
 class Email(Section):
-    to: Annotated[list[Mailbox], Field(min_length=1)]
+    to: Annotated[Several[Mailbox], Field(min_length=1)]
     """Who gets the alerts."""
     sender: Mailbox
     """Whom they come from."""
     host: Annotated[str, AfterValidator(_host)]
     """The mail server."""
-    port: Annotated[int, Field(ge=1, le=65535)] = 587
+    port: Annotated[int, Number(1, 65535)] = 587
     """Its port."""
     security: Literal["starttls", "ssl", "none"] = "starttls"
     """How the connection is encrypted."""
@@ -61,5 +63,5 @@ class Alerts(Section):
     """Whether to post alerts as JSON to the address in `DESCALCE_WEBHOOK_URL`."""
     email: Email | None = None
     """Where to mail them."""
-    blocks: list[Annotated[str, AfterValidator(_block_name)]] = []
+    blocks: Few[Annotated[str, AfterValidator(_block_name)]] = []
     """Notification blocks saved in the Prefect server, such as `slack-webhook/risk`."""

@@ -3,10 +3,12 @@
 from typing import Annotated, Literal
 from zoneinfo import ZoneInfo
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator
 
+from ..bounds import Fraction
 from ..currencies import INDEXED_UNITS
-from .section import Currency, Section
+from .fields import Currency, Few, Several
+from .section import Section
 
 
 def _known_zone(name: str) -> str:
@@ -24,14 +26,16 @@ class Bank(Section):
     """The bank's name, for the summary."""
     rules: str = "basel"
     """The rule pack: `basel`, `uy`, `pe`, or a file."""
-    minimum_ratio: Annotated[float, Field(gt=0, lt=1)]
+    minimum_ratio: Annotated[float, Fraction(0, 1, above=True, below=True)]
     """The least capital ratio allowed."""
     language: Literal["en", "es"] = "en"
     """The language of reports."""
     timezone: Annotated[str, AfterValidator(_known_zone)] = "UTC"
     """Decides what today is, and what a time with no zone means."""
-    indexed_units: list[Currency] | None = None
+    indexed_units: Few[Currency] | None = None
     """Inflation-indexed units that count as local money; by default the country's usual ones."""
+    other_currencies: Several[Currency] = []
+    """Codes of the bank's own, outside ISO 4217, that these settings may name."""
 
     def is_foreign(self, currency: str) -> bool:
         """Say whether a depreciation moves this currency. Indexed units are local."""

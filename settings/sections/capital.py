@@ -4,7 +4,9 @@ from typing import Annotated, Literal
 
 from pydantic import Field, field_validator
 
-from .section import Confidence, Currency, Days, Section, Share
+from ..bounds import Number, rate
+from .fields import BusinessDays, ByCurrency, Confidence, Several, Share
+from .section import Section
 
 
 class Capital(Section):
@@ -15,24 +17,24 @@ class Capital(Section):
     dataset's `other_rwa` already has it."""
     fx_weight: Share = 0.08
     """The charge on a unit of open position."""
-    fx_weights: dict[Currency, Share] = {}
+    fx_weights: ByCurrency[Share] = {}
     """The same, for the currencies that have a weight of their own."""
     var_confidence: Confidence = 0.99
     """The confidence level of the VaR behind `regulatory_var` and `internal_model`."""
-    var_horizon_days: Days = 10
+    var_horizon_days: BusinessDays = 10
     """That VaR's holding period."""
-    var_multiplier: Annotated[float, Field(gt=0)] = 3.0
+    var_multiplier: Annotated[float, Number(0, 100, above=True)] = 3.0
     """What that VaR is multiplied by, before the backtest's plus."""
-    var_mean_days: Days = 60
+    var_mean_days: BusinessDays = 60
     """The days over which `internal_model` averages VaR."""
-    backtest_plus: Annotated[list[Annotated[float, Field(ge=0)]], Field(min_length=2)] = [
+    backtest_plus: Annotated[Several[Annotated[float, Number(0, 10)]], Field(min_length=2)] = [
         0.0, 0.0, 0.0, 0.0, 0.0, 0.4, 0.5, 0.65, 0.75, 0.85, 1.0,
     ]  # fmt: skip
     """The plus for 0, 1, 2… exceptions in 250 days. Zeros are the green zone, and the last entry
     starts the red one."""
-    volatility_rise: Annotated[float, Field(ge=0, le=10)] = 0.25
+    volatility_rise: Annotated[float, rate(0)] = 0.25
     """The relative rise in implied volatility that `regulatory_var` charges sold options for."""
-    ratio_horizon_days: Days = 252
+    ratio_horizon_days: BusinessDays = 252
     """The business days over which the capital ratio's volatility is simulated."""
 
     @field_validator("backtest_plus")

@@ -2,9 +2,9 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field
-
-from .section import Days, Section
+from ..bounds import rate
+from .fields import Days, DaysFromZero
+from .section import Section
 
 Action = Literal["warn", "refuse", "off"]
 
@@ -28,11 +28,11 @@ class Checks(Section):
     """Screening flagged or set aside a fixing inside the estimation window."""
     stale_curve: Action = "warn"
     """A curve is old."""
-    max_book_change: Annotated[float, Field(gt=0)] = 0.25
+    max_book_change: Annotated[float, rate(0, 1000, above=True)] = 0.25
     """The largest change in a currency's balance or number of loans that is not abrupt."""
     max_repeated_fixings: Days = 5
     """The longest run of equal fixings that is not suspect."""
-    max_gap_days: Annotated[int, Field(ge=0)] = 3
+    max_gap_days: DaysFromZero = 3
     """The most business days in a row that may lack a fixing."""
     max_curve_age_days: Days = 45
     """The greatest age of a curve that is not old."""

@@ -4,69 +4,81 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from .section import Confidence, RatingMatrix, Section, Share, refuse_repeats
+from ..bounds import Entries, Fraction, Number, rate
+from .fields import (
+    ByName,
+    Confidence,
+    Few,
+    PositiveShare,
+    RatingMatrix,
+    RiskWeight,
+    Seed,
+    Several,
+    Share,
+)
+from .section import Section, refuse_repeats
 
 AssetClass = Literal["corporate", "sme", "bank", "sovereign", "mortgage", "qrre", "other_retail"]
-AssetCorrelation = Annotated[float, Field(ge=0, le=0.99)]
+AssetCorrelation = Annotated[float, Fraction(0, 0.99)]
 
 
 class Sector(Section):
     asset_correlation: AssetCorrelation | None = None
     """Between two borrowers of this sector; otherwise `credit.asset_correlation`."""
-    factor_correlation: Annotated[float, Field(ge=0, le=1)] = 1.0
+    factor_correlation: Share = 1.0
     """Between this sector's factor and the economy's. At 1 they are the same."""
-    variance: Annotated[float, Field(ge=0, le=100)] | None = None
+    variance: Annotated[float, Number(0, 100)] | None = None
     """Makes it an independent sector of CreditRisk+, with this (sd/mean)² of its default rate."""
 
 
 class Credit(Section):
-    ratings: Annotated[list[str], Field(min_length=2)]
+    ratings: Annotated[Several[str], Field(min_length=2)]
     """The rating scale, best first."""
-    default_ratings: Annotated[list[str], Field(min_length=1)] | None = None
+    default_ratings: Annotated[Several[str], Field(min_length=1)] | None = None
     """The ratings that mean default; otherwise the last one alone."""
-    withdrawn: list[str] = ["NR"]
+    withdrawn: Several[str] = ["NR"]
     """The marks of a borrower who is no longer rated."""
     allow_cures: bool = False
     """Whether a borrower can leave default in the migration matrix."""
-    provision_rates: dict[str, Share] = {}
+    provision_rates: ByName[Share] = {}
     """By rating, the share of a loan that must be provisioned."""
     reference_matrix: RatingMatrix = {}
     """One-year migration probabilities, from and to, for ratings whose history is too thin."""
-    legal_limit: Annotated[float, Field(gt=0)] | None = None
+    legal_limit: Annotated[float, rate(0, above=True)] | None = None
     """The most that may be lent to one borrower or group, as a share of capital."""
-    pd: dict[str, Share] = {}
+    pd: ByName[Share] = {}
     """By rating or withdrawn mark, a one-year default probability in place of the estimate."""
-    pd_floor: Annotated[float, Field(ge=0, lt=1)] = 0.0005
+    pd_floor: Annotated[float, Fraction(0, 1, below=True)] = 0.0005
     """The least one-year PD, whatever its source."""
-    min_borrower_years: Annotated[float, Field(gt=0)] = 30.0
+    min_borrower_years: Annotated[float, Number(0, 10**9, above=True)] = 30.0
     """The history that a rating needs for its PD to be estimated."""
     lgd: Share = 0.45
     """The loss given default of a loan with no `lgd` and no known `seniority`."""
-    seniority_lgd: dict[str, Share] = {}
+    seniority_lgd: ByName[Share] = {}
     """The LGD by `seniority`, to add to the built-in table or to override it."""
-    asset_classes: dict[str, AssetClass] = {}
+    asset_classes: ByName[AssetClass] = {}
     """The Basel class behind each of the bank's own words in `asset_class`."""
-    irb_maturity: Annotated[float, Field(ge=1, le=5)] | None = None
+    irb_maturity: Annotated[float, Number(1, 5)] | None = None
     """One maturity in years for IRB weights, such as 2.5; otherwise each loan's average life."""
-    standardised_weights: dict[AssetClass, Annotated[float, Field(ge=0, le=12.5)]] = {}
+    standardised_weights: Annotated[dict[AssetClass, RiskWeight], Entries(7)] = {}
     """By asset class, a standardised risk weight in place of the one for unrated borrowers."""
     asset_correlation: AssetCorrelation = 0.2
     """Between any two borrowers. Every portfolio model but `irb` takes its dependence from it."""
-    sector: dict[str, Sector] = {}
+    sector: ByName[Sector] = {}
     """By `sector`, a factor of its own. The other sectors follow the economy's."""
-    spreads: dict[str, Annotated[float, Field(ge=0, le=10)]] = {}
+    spreads: ByName[Annotated[float, rate(0)]] = {}
     """By rating, the yearly spread at which CreditMetrics revalues; otherwise from PD and LGD."""
     by_group: bool = True
     """Whether the borrowers of one `group_id` default together and share one limit."""
-    confidence: Annotated[list[Confidence], Field(min_length=1)] = [0.99, 0.999]
+    confidence: Annotated[Few[Confidence], Field(min_length=1)] = [0.99, 0.999]
     """The confidence levels. Headroom uses the lowest, and contributions to ES the highest."""
-    scenarios: Annotated[int, Field(ge=1000, le=10_000_000)] = 100_000
+    scenarios: Annotated[int, Number(1000, 10_000_000)] = 100_000
     """How many years are simulated at first."""
-    target_error: Annotated[float, Field(gt=0, le=1)] = 0.02
+    target_error: PositiveShare = 0.02
     """Scenarios are doubled, up to three times, while a VaR's relative standard error is above."""
-    individual_borrowers: Annotated[int, Field(ge=0)] = 10_000
+    individual_borrowers: Annotated[int, Number(0, 10**9)] = 10_000
     """The most borrowers or groups to simulate one by one, largest first. The rest are pooled."""
-    seed: Annotated[int, Field(ge=0)] = 1
+    seed: Seed = 1
     """Fixes the random numbers of the simulations and of migration's intervals."""
 
     @property

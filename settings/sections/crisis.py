@@ -1,11 +1,23 @@
 """`[crisis]`: economic capital under currency crises."""
 
-from datetime import date
 from typing import Annotated, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from .section import Confidence, Currency, Depreciation, Section, Share
+from ..bounds import Number
+from .fields import (
+    ByCurrency,
+    Confidence,
+    Correlation,
+    Day,
+    Depreciation,
+    Few,
+    PositiveShare,
+    Seed,
+    Several,
+    Share,
+)
+from .section import Section
 
 
 class Country(Section):
@@ -16,9 +28,9 @@ class Country(Section):
 
 
 class Period(Section):
-    start: date
+    start: Day
     """The first day whose return is left out."""
-    end: date
+    end: Day
     """The last."""
 
     @model_validator(mode="after")
@@ -29,25 +41,25 @@ class Period(Section):
 
 
 class Crisis(Section):
-    currency: dict[Currency, Country] = {}
+    currency: ByCurrency[Country] = {}
     """By currency, a crisis of its own country. The bank's own has one even if it is not listed."""
     correlation: Share = 0.3
     """Contagion: the correlation between two countries' crisis variables."""
-    credit_link: Annotated[float, Field(ge=-1, le=1)] = 0.5
+    credit_link: Correlation = 0.5
     """The correlation between the credit factor and the local country's crisis variable."""
-    confidence: Annotated[list[Confidence], Field(min_length=1)] = [0.99, 0.999]
+    confidence: Annotated[Few[Confidence], Field(min_length=1)] = [0.99, 0.999]
     """The confidence levels. Hedging, limits and the summary use the highest."""
-    history_years: Annotated[int, Field(ge=1, le=100)] = 5
+    history_years: Annotated[int, Number(1, 100)] = 5
     """How far back the days are drawn from that make up a simulated year."""
-    exclude: list[Period] = []
+    exclude: Several[Period] = []
     """Periods whose days are not drawn, so that a past crisis is not counted twice."""
-    scenarios: Annotated[int, Field(ge=1000, le=5_000_000)] = 100_000
+    scenarios: Annotated[int, Number(1000, 5_000_000)] = 100_000
     """How many years are simulated."""
-    target_error: Annotated[float, Field(gt=0, le=1)] = 0.02
+    target_error: PositiveShare = 0.02
     """The run warns when a VaR's relative standard error is above this."""
-    seed: Annotated[int, Field(ge=0)] = 1
+    seed: Seed = 1
     """Fixes the random numbers of the simulation."""
-    listed: Annotated[int, Field(ge=1, le=10_000)] = 20
+    listed: Annotated[int, Number(1, 10_000)] = 20
     """How many of the worst years, and of the borrowers behind a reverse stress, are stored."""
 
     @field_validator("confidence")

@@ -3,8 +3,9 @@
 from typing import Annotated
 from urllib.parse import urlsplit
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator
 
+from ..bounds import Number
 from .section import Section
 
 
@@ -19,7 +20,7 @@ class Dask(Section):
     address: Annotated[str, AfterValidator(_scheduler_address)] | None = None
     """A running scheduler, whose workers see the workspace at the same path. `--workers`
     overrides it."""
-    timeout_seconds: Annotated[float, Field(gt=0)] = 60
+    timeout_seconds: Annotated[float, Number(0, 86_400, above=True)] = 60
     """The longest wait for the scheduler, and for it to have a worker."""
-    partition_loans: Annotated[int, Field(ge=1)] = 100_000
+    partition_loans: Annotated[int, Number(1, 10**9)] = 100_000
     """A single run sends its mismatched loans to the workers in parts of this size."""

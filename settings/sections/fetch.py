@@ -5,8 +5,10 @@ from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
+from ..bounds import Number
 from ..errors import suggestion
-from .section import Currency, Section, refuse_repeats
+from .fields import Currency, Few, Several
+from .section import Section, refuse_repeats
 
 SOURCES = ("ecb", "bcrp", "banxico", "bcb", "bcu", "fred")
 _LOOPBACK = ("localhost", "127.0.0.1", "::1")
@@ -30,7 +32,7 @@ def _plain_address(address: str) -> str:
 
 
 class Source(Section):
-    currencies: Annotated[list[Currency], Field(min_length=1)] | None = None
+    currencies: Annotated[Several[Currency], Field(min_length=1)] | None = None
     """What to fetch. By default the dollar (from FRED, the euro), and the bank's own currency if
     the service quotes it."""
     address: Annotated[str, AfterValidator(_plain_address)] | None = None
@@ -47,23 +49,23 @@ class SourceWithToken(Source):
 
 
 class Fetch(Section):
-    sources: list[Annotated[str, AfterValidator(source_name)]] = []
+    sources: Few[Annotated[str, AfterValidator(source_name)]] = []
     """The services that the daily run fetches from: `ecb`, `bcrp`, `banxico`, `bcb`, `bcu`,
     `fred`."""
-    history_years: Annotated[int, Field(ge=1, le=100)] = 10
+    history_years: Annotated[int, Number(1, 100)] = 10
     """How far back missing fixings are asked for."""
-    recheck_days: Annotated[int, Field(ge=0, le=366)] = 10
+    recheck_days: Annotated[int, Number(0, 366)] = 10
     """A short gap is asked for again until the latest fixing is this many days past it. It then
     counts as a holiday."""
-    timeout_seconds: Annotated[float, Field(gt=0, le=3600)] = 30
+    timeout_seconds: Annotated[float, Number(0, 3600, above=True)] = 30
     """The longest wait for a connection, and for a reply."""
-    attempts: Annotated[int, Field(ge=1, le=10)] = 4
+    attempts: Annotated[int, Number(1, 10)] = 4
     """How many times a request is sent, when its failure may pass."""
-    backoff_seconds: Annotated[float, Field(ge=0, le=3600)] = 2
+    backoff_seconds: Annotated[float, Number(0, 3600)] = 2
     """The wait before the second attempt. It doubles for each later one."""
-    max_wait_seconds: Annotated[float, Field(ge=0, le=86400)] = 120
+    max_wait_seconds: Annotated[float, Number(0, 86400)] = 120
     """The longest wait between attempts. A service that asks for more counts as down."""
-    max_reply_megabytes: Annotated[float, Field(gt=0)] = 20
+    max_reply_megabytes: Annotated[float, Number(0, 1000, above=True)] = 20
     """A larger reply is refused."""
     ecb: Source = Source()
     """The European Central Bank."""

@@ -4,9 +4,11 @@ import re
 from datetime import date
 from typing import Annotated, NamedTuple
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator
 
+from ..bounds import rate
 from ..currencies import CURRENCY_PATTERN
+from .fields import Many, known_currencies
 from .section import Section
 
 _DAY = r"\d{4}-\d\d-\d\d"
@@ -34,8 +36,10 @@ class NamedFixings(NamedTuple):
         return cls(base, quote, *days, source)
 
 
-def _names_fixings(name: str) -> str:
-    NamedFixings.parse(name)
+def _names_fixings(written: str) -> str:
+    name = re.sub(r"^\s*\S+", lambda pair: pair[0].upper(), written)
+    named = NamedFixings.parse(name)
+    known_currencies(f"{named.base}/{named.quote}")
     return name
 
 
@@ -43,10 +47,10 @@ FixingName = Annotated[str, AfterValidator(_names_fixings)]
 
 
 class Fixings(Section):
-    accept: list[FixingName] = []
+    accept: Many[FixingName] = []
     """Fixings to use whatever screening finds, such as `"USD/UYU 2002-06-20"`. The date may be a
     range, `2002-06-20..2002-06-28`, and a source may follow. Later fixings are judged by these."""
-    reject: list[FixingName] = []
+    reject: Many[FixingName] = []
     """Fixings never to use, named in the same way. Rejecting prevails over accepting."""
-    flag_above: Annotated[float, Field(gt=0)] = 0.03
+    flag_above: Annotated[float, rate(0, 1000, above=True)] = 0.03
     """A larger move from one fixing to the next is used, and flagged."""

@@ -2,12 +2,13 @@
 
 from typing import Annotated, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import field_validator, model_validator
 
-from .section import Currency, Section
+from ..bounds import LARGEST_AMOUNT, Fraction, Number, rate
+from .fields import Amount, ByCurrency, PositiveShare, Several
+from .section import Section
 
-Amount = Annotated[float, Field(ge=0)]
-Spread = Annotated[float, Field(ge=0, lt=1)]
+Spread = Annotated[float, Fraction(0, 1, below=True)]
 
 
 class Dealing(Section):
@@ -21,11 +22,11 @@ class Dealing(Section):
 
 
 class View(Section):
-    currencies: dict[Currency, float]
+    currencies: ByCurrency[Annotated[float, Fraction(-100, 100)]]
     """What the view is on: `{ USD = 1 }`, or `{ EUR = 1, USD = -1 }` for one against another."""
-    expected_return: float
+    expected_return: Annotated[float, rate(-10)]
     """The weighted rise in their local prices that is expected over a year."""
-    variance: Amount | None = None
+    variance: Annotated[float, Number(0, 10**6)] | None = None
     """The doubt in the view, 0 being certainty; otherwise as much as in the forwards."""
 
     @field_validator("currencies")
@@ -37,23 +38,23 @@ class View(Section):
 
 
 class Hedging(Section):
-    currency: dict[Currency, Dealing] = {}
+    currency: ByCurrency[Dealing] = {}
     """The currencies that can be traded. With none listed, all to which the bank is exposed."""
     spread: Spread | None = None
     """The cost of a one-year forward, from mid, as a share of its notional at spot. `raroc` needs
     it; without it `ratio` takes trades as free, marked as assumed."""
-    expected_profit: Annotated[float, Field(gt=0)] | None = None
+    expected_profit: Annotated[float, Number(0, LARGEST_AMOUNT, above=True)] | None = None
     """Next year's profit in local money if rates end at their forwards. `raroc` needs it,
     or the next."""
-    expected_return_on_capital: Annotated[float, Field(gt=0, le=10)] | None = None
+    expected_return_on_capital: Annotated[float, rate(0, above=True)] | None = None
     """That profit as a share of capital, which suits runs on many dates."""
     max_accounting_loss: Amount | None = None
     """For `raroc`, the most that the one-year VaR of the booked FX position may be."""
     max_economic_capital: Amount | None = None
     """For `raroc`, the most that joint economic capital may be."""
-    views: list[View] = []
+    views: Several[View] = []
     """The manager's views on exchange rates, which Black-Litterman blends with the forwards."""
-    tau: Annotated[float, Field(gt=0, le=1)] = 0.05
+    tau: PositiveShare = 0.05
     """The doubt in the forwards as forecasts, as a share of the variance of returns."""
 
     @model_validator(mode="after")

@@ -2,9 +2,11 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field, field_validator
+from pydantic import field_validator
 
-from .section import Confidence, Days, Pair, Section, refuse_repeats
+from ..bounds import Entries, Number
+from .fields import BusinessDays, Confidence, Correlation, Pair, PositiveShare, Seed, Share
+from .section import Section, refuse_repeats
 
 VarMethod = Literal[
     "parametric_sma",
@@ -22,24 +24,24 @@ class Market(Section):
     """The headline VaR, which drives limits, the summary and the `internal_model` charge."""
     confidence: Confidence = 0.99
     """The confidence level of VaR and ES."""
-    horizon_days: Days = 10
+    horizon_days: BusinessDays = 10
     """The holding period."""
-    window: Annotated[int, Field(ge=2)] = 252
+    window: Annotated[int, Number(2, 25_200)] = 252
     """Daily returns to estimate from. With fewer, VaR is skipped."""
-    ewma_decay: Annotated[float, Field(gt=0, le=1)] = 0.94
+    ewma_decay: PositiveShare = 0.94
     """How much of its weight a return keeps each day."""
-    garch_window: Annotated[int, Field(ge=100)] = 1000
+    garch_window: Annotated[int, Number(100, 25_200)] = 1000
     """The most daily returns that GARCH is fitted to."""
-    stressed_window: Annotated[int, Field(ge=2)] = 252
+    stressed_window: Annotated[int, Number(2, 25_200)] = 252
     """Daily returns in the worst period, which is sought in the whole history."""
-    peg_volatility: Annotated[float, Field(ge=0, le=1)] = 0.01
+    peg_volatility: Share = 0.01
     """A currency with less yearly volatility is flagged as pegged."""
-    correlations: dict[Pair, Annotated[float, Field(ge=-1, le=1)]] = {}
+    correlations: Annotated[dict[Pair, Correlation], Entries(1000)] = {}
     """Pinned correlations between two foreign currencies, such as `{ "USD/EUR" = 0.9 }`. They
     replace the `sma` and `ewma` estimates; a set that is impossible is mended, with a warning."""
-    scenarios: Annotated[int, Field(ge=1000, le=10_000_000)] = 50_000
+    scenarios: Annotated[int, Number(1000, 10_000_000)] = 50_000
     """Simulated rates for Monte Carlo VaR and for the volatility of the capital ratio."""
-    seed: Annotated[int, Field(ge=0)] = 1
+    seed: Seed = 1
     """The seed of those simulations."""
 
     @field_validator("correlations")

@@ -4,26 +4,28 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from .section import CurrencyOrPair, Days, Depreciation, Section, Share
+from ..bounds import Entries, Fraction, Number, rate
+from .fields import ByName, CurrencyOrPair, Days, Rate, RiskWeight, Several, Share
+from .section import Section
 
 
 class MertonJumps(Section):
-    intensity: Annotated[float, Field(ge=0, le=1000)]
+    intensity: Annotated[float, Number(0, 1000)]
     """Jumps a year."""
-    jump_mean: Annotated[float, Field(ge=-2, le=2)]
+    jump_mean: Annotated[float, Fraction(-2, 2)]
     """The mean of a jump in the rate's logarithm."""
-    jump_sd: Annotated[float, Field(ge=0, le=2)]
+    jump_sd: Annotated[float, Fraction(0, 2)]
     """Its standard deviation."""
 
 
 class KouJumps(Section):
-    intensity: Annotated[float, Field(ge=0, le=1000)]
+    intensity: Annotated[float, Number(0, 1000)]
     """Jumps a year."""
     up_probability: Share
     """The chance that a jump is upwards."""
-    up_rate: float
+    up_rate: Annotated[float, Number(0, 10**6, above=True)]
     """One over the mean size of a jump up; above 1."""
-    down_rate: Annotated[float, Field(gt=0)]
+    down_rate: Annotated[float, Number(0, 10**6, above=True)]
     """One over the mean size of a jump down."""
 
     @field_validator("up_rate")
@@ -35,11 +37,11 @@ class KouJumps(Section):
 
 
 class CurrencyModel(Section):
-    volatility: Annotated[float, Field(ge=0, le=5)] | None = None
+    volatility: Annotated[float, rate(0, 5)] | None = None
     """The diffusion's yearly volatility, in place of the `sma` estimate. VaR ignores it."""
     merton: MertonJumps | None = None
     kou: KouJumps | None = None
-    doubling_chance: Annotated[float, Field(ge=1e-6, le=0.25)] | None = None
+    doubling_chance: Annotated[float, Fraction(1e-6, 0.25)] | None = None
     """Sets jumps that are not pinned from the chance that one more than doubles the rate."""
     fit: bool = False
     """Sets jumps that are not pinned by maximum likelihood. A calm history holds no crisis."""
@@ -58,16 +60,17 @@ class Mismatch(Section):
     """Caps loans' terms in stresses."""
     open_ended_days: Days = 360
     """The term of a loan with no maturity."""
-    rating_tolerances: dict[str, Depreciation] = {}
+    rating_tolerances: ByName[Rate] = {}
     """By rating, the depreciation that a borrower who states nothing can bear."""
-    segment_tolerances: dict[str, Depreciation] = {}
+    segment_tolerances: ByName[Rate] = {}
     """The same by `segment`, for a borrower whose rating has none."""
-    assumed_tolerances: Annotated[list[Depreciation], Field(min_length=1)] = [0.0, 0.2, 0.6]
+    assumed_tolerances: Annotated[Several[Rate], Field(min_length=1)] = [0.0, 0.2, 0.6]
     """Mixed equally for a borrower with no known tolerance."""
-    income_growth: Annotated[float, Field(gt=-1, le=10)] = 0.0
+    income_growth: Rate = 0.0
     """The yearly growth of local earners' nominal income, which raises their strikes."""
-    total_loss_move: Annotated[float, Field(gt=0, lt=1)] = 0.12
+    total_loss_move: Annotated[float, Fraction(0, 1, above=True, below=True)] = 0.12
     """The adverse move at which total loss is measured."""
-    foreign_loan_weight: Annotated[float, Field(ge=0, le=12.5)] | None = None
+    foreign_loan_weight: RiskWeight | None = None
     """The risk weight behind foreign-currency loans' required capital; else the balance's."""
-    currency: dict[CurrencyOrPair, CurrencyModel] = {}
+    currency: Annotated[dict[CurrencyOrPair, CurrencyModel], Entries(200)] = {}
+    """By foreign currency or pair, what is pinned in its model."""

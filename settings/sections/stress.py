@@ -1,20 +1,21 @@
 """`[[stress]]`: the scenarios."""
 
-from datetime import date
 from typing import Annotated, Self
 
-from pydantic import Field, StringConstraints, field_validator, model_validator
+from pydantic import StringConstraints, field_validator, model_validator
 
-from .section import Currency, Depreciation, Pair, RatingMatrix, Section
+from ..bounds import RATE_SHIFT, VOLATILITY_FACTOR
+from .fields import ByCurrency, Day, Depreciation, Pair, RatingMatrix
+from .section import Section
 
 BASE_SCENARIO = "base"
 REPORTED_SCENARIO = "reported"
 
 
 class Replay(Section):
-    start: date
+    start: Day
     """The last day before the episode."""
-    end: date
+    end: Day
     """Its last day. Each currency moves as its stored fixings did between the two."""
     pair: Pair | None = None
     """Moves every foreign currency as this pair did, to borrow another country's crisis."""
@@ -31,12 +32,12 @@ class Scenario(Section):
     """The scenario's name in the results."""
     depreciation: Depreciation | None = None
     """The rise in the local price of each foreign currency that nothing below moves."""
-    currencies: dict[Currency, Depreciation] = {}
+    currencies: ByCurrency[Depreciation] = {}
     """The rise of named currencies."""
     replay: Replay | None = None
-    volatility_factor: Annotated[float, Field(ge=0, le=100)] = 1.0
+    volatility_factor: Annotated[float, VOLATILITY_FACTOR] = 1.0
     """Multiplies every diffusion's volatility."""
-    rate_shifts: dict[Currency, Annotated[float, Field(ge=-1, le=10)]] = {}
+    rate_shifts: ByCurrency[Annotated[float, RATE_SHIFT]] = {}
     """By currency, what is added to the whole interest-rate curve."""
     downgrades: RatingMatrix = {}
     """From and to which ratings the shock moves mismatched loans. The rest of a row stays."""

@@ -28,7 +28,11 @@ def test_what_if_carries_a_shock_to_the_ratio_on_the_runs_own_inputs(bank, ask):
     stored = sorted(bank.workspace.warehouse.rglob("*"))
     loss = 1000 * garman_kohlhagen(58, 48, 360) - 10 * 58
     ratio = (15_000 + 1800 - loss) / (136_000 - loss)
-    for shock in (["--depreciation", "0.45"], ["--currency", "usd=0.45"]):
+    for shock in (
+        ["--depreciation", "0.45"],
+        ["--depreciation", "45%"],
+        ["--currency", "usd=0,45"],
+    ):
         assert re.search(rf"what_if .* {loss:,.0f} .* {ratio:.2%}", ask("what-if", *shock).out)
     assert sorted(bank.workspace.warehouse.rglob("*")) == stored
 
@@ -82,7 +86,7 @@ def test_explain_goes_from_the_line_to_the_result(ask):
     ("arguments", "message"),
     [
         (["what-if"], "shocks nothing"),
-        (["what-if", "--depreciation", 35], "less than or equal to 10"),
+        (["what-if", "--depreciation", 35], 'write 0.35 or "35%"'),
         (["what-if", "--currency", "USD"], "such as USD=0.35"),
         (["what-if", "--depreciation", 0.1, "--as-of", "2020-01-01"], "No run is published"),
         (["quote"], "--days"),

@@ -80,3 +80,40 @@ def test_a_wrong_rule_names_its_file(bank, own_pack, rule, message):
     own_pack(**rule)
     with pytest.raises(SettingsError, match=message):
         bank.workspace.settings()
+
+
+def write_pack(bank, name, value):
+    rule = f'[rules."{name}"]\nvalue = {value}\nsource = "Board"'
+    (bank.folder / "own.toml").write_text(f'dated = 2025-06-30\nextends = "uy"\n{rule}')
+    bank.configure('rules = "own.toml"')
+
+
+@pytest.mark.parametrize(
+    ("name", "typed", "read"),
+    [
+        ("credit.legal_limit", '"400%"', 4.0),
+        ("capital.fx_weights", '{ usd = "0,08" }', {"USD": 0.08}),
+        ("limits.long_position_share", '"50%"', 0.5),
+        ("limits.long_position_share", '{ threshold = "50%" }', {"threshold": 0.5}),
+        ("credit.confidence", '["99%", 0.999]', [0.99, 0.999]),
+    ],
+)
+def test_a_pack_is_read_as_people_type_it(bank, name, typed, read):
+    write_pack(bank, name, typed)
+    rule = rules_in_force(bank.workspace.settings())[name]
+    assert (rule.value, rule.in_force, rule.overridden) == (read, read, False)
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "message"),
+    [
+        ("credit.legal_limit", "25", 'write 0.25 or "25%"'),
+        ("limits.short_position_share", "{ threshold = 10 }", 'write 0.1 or "10%"'),
+        ("capital.fx_weights", "{ UDS = 0.1 }", 'did you mean "USD"'),
+        ("credit.ratings", "7\nby_rating = true", "a list or a table"),
+    ],
+)
+def test_a_wrong_value_in_a_pack_names_the_pack_and_its_line(bank, name, value, message):
+    write_pack(bank, name, value)
+    with pytest.raises(SettingsError, match=rf"own.toml is wrong:\n  line \d.*{message}"):
+        bank.workspace.settings()

@@ -25,7 +25,7 @@ def figures(results):
 
 
 def test_a_small_book_by_hand(analyse):
-    results = analyse(*BOOK, capital=1000, settings="legal_limit = 5.0")
+    results = analyse(*BOOK, capital=1000, settings='legal_limit = "500%"')
     book = results["concentration"].loc["book", "all", 0.99]
     p, lgd, index = 0.022, 0.375, 0.5**2 + 0.3**2 + 0.2**2
     both = stats.multivariate_normal(cov=[[1, 0.2], [0.2, 1]]).cdf([stats.norm.ppf(p)] * 2)
