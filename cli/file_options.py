@@ -18,7 +18,11 @@ def _option(metavar: str, meaning: str, *names: str) -> Any:
 
 DatasetName = Annotated[
     str,
-    _option("NAME", "fx, curves, loans, obligors, ratings, balance, capital or derivatives."),
+    _option(
+        "NAME",
+        "fx, curves, loans, obligors, ratings, balance, capital, derivatives, indices or "
+        "problem_loans.",
+    ),
 ]
 Map = Annotated[Path | None, _option("FILE", "A map.toml. Options overrule it.", "--map")]
 Pair = Annotated[str | None, _option("USD/UYU", "The rates are the price of one USD in UYU.")]
@@ -27,6 +31,7 @@ Quote = Annotated[str | None, _option("UYU", "The rates are each currency's pric
 Currency = Annotated[str | None, _option("USD", "The currency of rows that name none.")]
 TenorDays = Annotated[int | None, _option("DAYS", "The term of a single interest rate.")]
 Compounding = Annotated[str | None, _option("NAME", "Of curves: simple, annual, par and so on.")]
+Kind = Annotated[str | None, _option("NAME", "Of an index: prices or wages.")]
 Unit = Annotated[
     str | None,
     _option("NAME", "Of rates: fraction, percent, basis_points. Of amounts: thousands, millions."),
@@ -38,7 +43,7 @@ Decimal = Annotated[str | None, _option("MARK", "The decimal mark: a comma or a 
 AsOf = Annotated[str | None, _option("DATE", "The date of a file whose rows have none.")]
 
 _KEYS = ("pair", "base", "quote", "currency", "tenor_days", "compounding", "unit", "column")
-_KEYS += ("sheet", "date_order", "decimal", "as_of")
+_KEYS += ("sheet", "date_order", "decimal", "as_of", "kind")
 
 
 def mapping_for(path: Path, dataset: "Dataset", context: typer.Context) -> "Mapping":

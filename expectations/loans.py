@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from ..settings.messages import Message
 from ..settings.sections import Settings
 from ..warehouse.datasets import LOANS
 from .obligors import borrower_rules
@@ -40,14 +41,7 @@ def suite(settings: Settings | None) -> list[Rule]:
         between("pooled_borrowers", 1, 100_000_000),
         *on_the_scale(settings, "original_rating"),
         warning(not_after("originated_on", "as_of", "is after the snapshot's date")),
-        warning(
-            never(
-                _provision_exceeds_debt,
-                ("balance", "provision"),
-                "is more than the balance; if provisions are in another currency than their "
-                "loans, give provision_currency",
-            )
-        ),
+        warning(never(_provision_exceeds_debt, ("balance", "provision"), Message("above_balance"))),
     ]
 
 

@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 from difflib import get_close_matches
+from itertools import product
 
 from ..warehouse.declarations import FRACTION, YEARLY, Column, Dataset, Kind
 from .abbreviations import shortens
@@ -81,8 +82,11 @@ def match_headers(
     taken = [*fields.values(), *(column_named(columns, name, "ignore") for name in mapping.ignore)]
     spare = others(columns, taken)
     declared = {column.name: column for column in dataset.columns}
-    for level in (_SURE, _USUAL, _SHORTENED, _VAGUE):
-        for field in field_names(dataset):
+    tentative = [column.name for column in dataset.columns if column.tentative]
+    certain = [field for field in field_names(dataset) if field not in tentative]
+    # The tentative ones last, so that they take no column that another could have.
+    for sought, level in product((certain, tentative), (_SURE, _USUAL, _SHORTENED, _VAGUE)):
+        for field in sought:
             if field in fields or field in leave or (level > _SURE and field in mapping.constants):
                 continue
             found = [column for column in spare if closeness(column.name, field) == level]
@@ -94,6 +98,9 @@ def match_headers(
                 found = [c for c in found if c.filled.all() and c.where(_LOT.fullmatch).all()]
                 found = [c for c in found if key(c.name) != key(str(mapping.column))]
             if len(found) > 1 and not all(column.text == found[0].text for column in found):
+                if field in tentative:
+                    leave = (*leave, field)
+                    continue
                 raise Unreadable(
                     f"{listed(quoted(column.name) for column in found)} could each be the {field}. "
                     f"Choose one in a mapping: under [columns], {field} = its header or position"

@@ -20,13 +20,15 @@ AUXILIARY_COLUMNS = {
     "fx": ("pair", "currency", "buy", "sell", "per"),
     "curves": ("tenor",),
     "derivatives": ("side",),
+    "problem_loans": ("overdue", "total_loans"),
 }
 """Columns that a file may have in place of the dataset's own."""
 _ONLY_FOR = {
     **dict.fromkeys(("pair", "base", "quote"), ("fx",)),
     **dict.fromkeys(("tenor_days", "compounding"), ("curves",)),
-    "column": ("fx", "curves"),
-    "currency": ("curves", "loans", "balance", "derivatives"),
+    "kind": ("indices",),
+    "column": ("fx", "curves", "indices", "problem_loans"),
+    "currency": ("curves", "loans", "balance", "derivatives", "indices", "problem_loans"),
 }
 _DIRECTIVES = {"%Y": r"\d{4}", "%y": r"\d\d", "%m": r"\d\d", "%d": r"\d\d"}
 
@@ -86,6 +88,7 @@ class Mapping(Section):
     currency: Currency | None = None
     tenor_days: Days | None = None
     compounding: str | None = None
+    kind: str | None = None
     unit: Unit | None = None
     column: Header | None = None
     sheet: Text | None = None
@@ -132,6 +135,11 @@ class Mapping(Section):
             for option, datasets in _ONLY_FOR.items()
             if getattr(self, option) is not None and dataset.name not in datasets
         ]
+
+    def named_columns(self) -> set[str]:
+        """Return the dataset's columns that any section names."""
+        converted = (self.local_equivalents and self.local_equivalents.columns) or []
+        return {*self.columns, *self.values, *self.constants, *self.units, *self.totals, *converted}
 
     def date_of(self, file_name: str) -> date | None:
         """Return the date that is stated for a file. A month stands for its last day."""

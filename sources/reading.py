@@ -21,16 +21,19 @@ from .layouts.fixings import FixingLayout
 from .layouts.layout import Layout, with_constants
 from .layouts.records import columns_lacking, record_layout
 from .layouts.series import PRICE_FIELDS, find_series, with_date
+from .layouts.statistics import FIGURE, statistic_layout, statistic_values
 from .layouts.transposed import upright
 from .mapping import Mapping
 from .prices import mid_rates, refuse_doubtful_unit, warn_if_upside_down
 from .sides import side_column, signed
 from .table import SERIES, Table, find_table
+from .tentative import Tentative
 from .totals import Ledger, find_total_rows
-from .typed import as_text, translated, type_fields
+from .typed import as_text, translated, type_fields, warn_of_other_symbols
 
 ROW_RATE = "exchange_rate"
 """The field for the rate at which a row's local equivalents were made."""
+_FOUND_BY_LAYOUT = (*PRICE_FIELDS, *FIGURE.values(), "overdue", "total_loans")
 _UNREMARKABLE = ("utf-8 text, separated by commas", "Parquet")
 
 
@@ -43,6 +46,8 @@ class Reading:
     journal: Journal
     row_rates: pa.Array | None = None
     """Each row's exchange rate, if the mapping names a column of them."""
+    tentative: Tentative | None = None
+    """The columns that are kept as text, rather than refuse the file, if they are invalid."""
 
 
 def read_table(data: bytes, dataset: Dataset, mapping: Mapping, day: date | None = None) -> Reading:
@@ -57,7 +62,7 @@ def read_table(data: bytes, dataset: Dataset, mapping: Mapping, day: date | None
     for option in mapping.of_no_use_to(dataset):
         journal.warnings.append(f"{option} does not apply to {dataset.name}, and is ignored")
     leave_out_repeated_headers(table, journal)
-    leave = PRICE_FIELDS if dataset.name in SERIES else ()
+    leave = _FOUND_BY_LAYOUT if dataset.name in SERIES else ()
     fields, spare = match_headers(table.columns, dataset, mapping, leave)
     totals = find_total_rows(table, dataset, fields)
     journal.leave_out(totals, None, "is a total")
@@ -73,10 +78,14 @@ def read_table(data: bytes, dataset: Dataset, mapping: Mapping, day: date | None
     # A book's other columns may be codes such as 47.11, so only its totals count as evidence.
     witnesses = spare if dataset.name in SERIES else [c.take(totals) for c in table.columns]
     speller = Speller(table.grid, lines, witnesses, mapping, journal)
-    typed = type_fields(fields, _columns(dataset), speller, table.titles, mapping, journal)
+    tentative = Tentative.among(fields, dataset, mapping, lines)
+    certain = {name: cells for name, cells in fields.items() if name not in tentative.in_use}
+    typed = type_fields(certain, _columns(dataset), speller, table.titles, mapping, journal)
 
     values = dict(typed.values)
-    if dataset.name in SERIES:
+    if dataset.name in FIGURE:
+        values |= statistic_values(dataset, values, fields, journal)
+    elif dataset.name in SERIES:
         values["rate"] = mid_rates(typed, fields, lines, journal)
     else:
         ledger = Ledger(table, dataset, fields, typed.as_written, mapping, journal)
@@ -97,7 +106,10 @@ def read_table(data: bytes, dataset: Dataset, mapping: Mapping, day: date | None
 
     columns = {name: values[name] for name in dataset.names if name in values}
     columns |= {extra.name: as_text(extra) for extra in layout.extras} | {LINE.name: lines}
-    return Reading(pa.table(columns), fields, journal, values.get(ROW_RATE))
+    rows = tentative.typed(pa.table(columns), speller, table.titles, mapping, journal)
+    if not mapping.local_equivalents:
+        warn_of_other_symbols(rows, fields, dataset, journal)
+    return Reading(rows, fields, journal, values.get(ROW_RATE), tentative)
 
 
 def _only_table(grids: list[Grid], dataset: Dataset, mapping: Mapping) -> Table:
@@ -147,11 +159,13 @@ def _layout(
         fields, spare = with_date(fields, spare, table.columns)
     if dataset.name == "derivatives" and "side" not in fields and (side := side_column(spare)):
         fields, spare = fields | {"side": side}, others(spare, [side])
+    words = {"original_rating": mapping.values.get("rating")} | mapping.values
     fields = {
-        name: translated(cells, mapping.values[name]) if name in mapping.values else cells
+        name: translated(cells, values) if (values := words.get(name)) else cells
         for name, cells in fields.items()
     }
     options = {"currency": mapping.currency, "compounding": mapping.compounding}
+    options |= {"kind": mapping.kind} if dataset.name == "indices" else {}
     stated = {name: value for name, value in options.items() if value and name in dataset.names}
     if day and dataset.date_column not in fields:
         stated[dataset.date_column] = day.isoformat()
@@ -169,6 +183,8 @@ def _layout(
     fields = with_constants(fields, constants)
     if dataset.name not in SERIES:
         return record_layout(dataset, fields, spare, journal)
+    if dataset.name in FIGURE:
+        return statistic_layout(dataset, fields, spare, table, mapping, journal)
     if "date" not in fields:
         raise columns_lacking(["date"], fields, spare)
     found = find_series(fields, spare, table.columns, mapping)
@@ -189,10 +205,11 @@ def _with_rate(fields: dict[str, Cells]) -> dict[str, Cells]:
 
 def _columns(dataset: Dataset) -> dict[str, Column]:
     columns = {column.name: column for column in dataset.columns}
-    if dataset.name in SERIES:
+    if "rate" in columns:
         columns["sell"] = columns["rate"]
     columns["side"] = Column("side", Kind.TEXT, "")
-    return columns | {name: Column(name, Kind.NUMBER, "") for name in ("per", ROW_RATE)}
+    numbers = ("per", ROW_RATE, "overdue", "total_loans")
+    return columns | {name: Column(name, Kind.NUMBER, "") for name in numbers}
 
 
 def _origins(fields: dict[str, Cells], layout: Layout) -> list[str]:

@@ -14,7 +14,7 @@ from .journal import Unreadable, listed
 from .mapping import Mapping
 from .vocabulary import without
 
-SERIES = ("fx", "curves")
+SERIES = ("fx", "curves", "indices", "problem_loans")
 """The datasets that publishers write in layouts of their own."""
 _HEAD_ROWS, _NOTE_ROWS = 150, 100
 TOTAL = re.compile(

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pyarrow as pa
 
-from ..warehouse.declarations import ROW_MONEY, Column, Kind
+from ..warehouse.declarations import Column, Dataset, Kind
 from .cells.dates import DateSpellings
 from .cells.missing import is_missing
 from .cells.numbers import NumberSpellings
@@ -15,11 +15,12 @@ from .cells.units import in_standard_unit, refuse_if_fractions_already, stated_u
 from .currencies import currency_in_cell, known_codes, known_currency
 from .grid import Cells, Numbers, mask, matching, pc
 from .journal import Journal, listed, quoted
-from .mapping import Mapping
-from .vocabulary import key, meanings
+from .mapping import Mapping, amounts_of
+from .vocabulary import key, meanings, spellings
 
 _EXCEL_TEXT = r'^="(.*)"$'
 """How exports keep a spreadsheet from dropping an id's zeros."""
+_STAGE = r"(?i)^(?:stage|etapa|fase|est[aá]gio|s|e)[ _-]?([123])$"
 _MANGLED_ID = r"^[0-9][.,][0-9]+E\+[0-9]{2}$"
 
 
@@ -50,6 +51,9 @@ def type_fields(
     def of_kind(*kinds: Kind) -> dict[str, Cells]:
         return {name: cells for name, cells in fields.items() if columns[name].kind in kinds}
 
+    if "stage" in fields:
+        number = pc.replace_substring_regex(fields["stage"].text, _STAGE, r"\1")
+        fields = fields | {"stage": replace(fields["stage"], text=number)}
     values = speller.dates(
         {
             name: DateSpellings.of(
@@ -75,9 +79,6 @@ def type_fields(
         values[name] = pa.array(numbers, from_pandas=True).cast(column.arrow_type)
     for name, cells in of_kind(Kind.CURRENCY).items():
         values[name] = _currencies(name, cells, journal)
-    for name, cells in of_kind(Kind.NUMBER).items():
-        if columns[name].unit == ROW_MONEY and not mapping.local_equivalents:
-            _warn_of_other_symbols(cells, values["currency"], journal)
     for name, cells in of_kind(Kind.BOOLEAN).items():
         values[name] = _booleans(name, cells, journal)
     for name, cells in of_kind(Kind.TEXT).items():
@@ -97,6 +98,18 @@ def _currencies(name: str, cells: Cells, journal: Journal) -> pa.Array:
     if unknown := sorted(set(used) - known_codes()):
         journal.warnings.append(f"{cells.name} has codes that are not ISO 4217: {listed(unknown)}")
     return codes
+
+
+def warn_of_other_symbols(
+    rows: pa.Table, fields: dict[str, Cells], dataset: Dataset, journal: Journal
+) -> None:
+    """Warn of an amount such as "US$ 100" in a row of another currency."""
+    for name in amounts_of(dataset):
+        if name in rows.column_names:
+            currencies = rows["currency"]
+            if f"{name}_currency" in rows.column_names:
+                currencies = pc.coalesce(rows[f"{name}_currency"], currencies)
+            _warn_of_other_symbols(fields[name], currencies.combine_chunks(), journal)
 
 
 def _warn_of_other_symbols(amounts: Cells, currencies: pa.Array, journal: Journal) -> None:
@@ -137,7 +150,9 @@ def _words(column: Column, cells: Cells, journal: Journal) -> pa.Array:
 
 def _choice(column: Column, text: str) -> str | None:
     """Return the choice that a text means. Other text is left for the expectations to refuse."""
-    if is_missing(text):
-        return None
     meant = meanings("choices").get(key(text), key(text))
-    return meant if meant in column.choices else text
+    if is_missing(text) or (meant == "unsecured" and column.name == "collateral_type"):
+        return None
+    # A word such as "price" means one thing in each column.
+    fitting = (c for c in column.choices if c == meant or key(text) in spellings("choices", c))
+    return next(fitting, text)

@@ -30,6 +30,7 @@ def ingest(
     currency: options.Currency = None,
     tenor_days: options.TenorDays = None,
     compounding: options.Compounding = None,
+    kind: options.Kind = None,
     unit: options.Unit = None,
     column: options.Column = None,
     sheet: options.Sheet = None,

@@ -1,5 +1,7 @@
 """Deciding a file's decimal mark and date order, and refusing where the file does not settle it."""
 
+from copy import copy
+
 import numpy as np
 import pyarrow as pa
 
@@ -30,14 +32,24 @@ class Speller:
         self._lines = lines
         self._mapping = mapping
         self._journal = journal
+        self._marks: set[str] = set()
+        self._orders: set[str] = set()
+
+    def writing_to(self, journal: Journal) -> "Speller":
+        """Return a speller for more columns, which follow those that this one has read."""
+        other = copy(self)
+        other._journal = journal
+        return other
 
     def numbers(self, columns: dict[str, NumberSpellings]) -> dict[str, Numbers]:
         evident = {mark for column in columns.values() if (mark := column.evident_mark())}
+        self._marks = evident = evident | self._marks
         return {name: self._numbers(column, evident) for name, column in columns.items()}
 
     def dates(self, columns: dict[str, DateSpellings]) -> dict[str, pa.Array]:
         possible = [column.possible_orders() for column in columns.values()]
         evident = {orders[0] for orders in possible if len(orders) == 1}
+        self._orders = evident = evident | self._orders
         return {name: self._dates(column, evident) for name, column in columns.items()}
 
     def _numbers(self, column: NumberSpellings, evident: set[str]) -> Numbers:

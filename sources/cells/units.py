@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...settings.messages import Message
 from ...warehouse.declarations import FRACTION, YEARLY, Column
 from ..grid import Cells, Numbers
 from ..journal import Journal, Unreadable, quoted
@@ -14,6 +15,7 @@ _MULTIPLES = {"ones": 1, "thousands": 1_000, "millions": 1_000_000}
 _GREATEST_MEDIAN = {"max_depreciation": 10, "risk_weight": 12.5}
 """A column whose median is above this (2 for a volatility, and else 1) must be in percent."""
 _DOUBTFUL_MEDIAN = 3
+_DOUBTFUL_SHARE = 0.3
 _SHARES = (
     "lgd",
     "max_depreciation",
@@ -21,8 +23,12 @@ _SHARES = (
     "risk_weight",
     "asset_volatility",
     "equity_volatility",
+    "ccf",
+    "pd",
 )
-"""Rates that are all but never under 1% in every row."""
+"""Rates that are seldom under 1% in every row."""
+_NAMED_BY_LINE = ("ccf", "pd", "share")
+"""Above 1 these break an expectation, which names their lines."""
 
 
 def is_rate(column: Column) -> bool:
@@ -53,7 +59,7 @@ def stated_unit(column: Column, cells: Cells, titles: str, mapping: Mapping) -> 
             f"--unit {found[0]} or --unit ones"
         )
     # A title's "%" may be about any column, unless there is just this one.
-    return found[0] if len(found) == 1 and column.name == "rate" else None
+    return found[0] if len(found) == 1 and column.name in ("rate", "share") else None
 
 
 def in_standard_unit(
@@ -77,6 +83,11 @@ def in_standard_unit(
     if unstated.any():
         most = _GREATEST_MEDIAN.get(column.name, 2 if "volatility" in column.name else 1)
         median = np.median(np.abs(values[unstated]))
+        if column.name in _NAMED_BY_LINE:
+            if column.name == "share" and _DOUBTFUL_SHARE < median <= 1:
+                said = {"column": cells.name, "value": median, "share": median}
+                journal.warnings.append(Message("fractions_look_like_percent", **said))
+            median = 0
         if percent.any() or median > most:
             raise unit_needed(cells, int(np.argmax(np.where(unstated, np.abs(values), 0))))
         if median > _DOUBTFUL_MEDIAN:

@@ -11,6 +11,7 @@ import pyarrow as pa
 
 from ...expectations.validation import Outcome, validate
 from ...settings.errors import DataRefused, SettingsError
+from ...settings.messages import Message
 from ...settings.sections import Settings
 from ...settings.workspace import Workspace
 from ...sources import limits
@@ -19,15 +20,19 @@ from ...sources.journal import Journal, Unreadable, listed, quoted
 from ...sources.mapping import Mapping
 from ...sources.reading import Reading, read_table
 from ...sources.table import SERIES
+from ...warehouse.datasets import INDICES
 from ...warehouse.declarations import LINE, Dataset
+from ...warehouse.known_inputs import KnownInputs
 from ...warehouse.loads import Accepted
 from ...warehouse.manifests import Check
 from .equivalents import in_own_currency
+from .rebasing import index_warnings
 from .refusal import describe_row, refusal, refusal_of_rows
 
 log = logging.getLogger("descalce")
 
 _BAD_SHARE_OF_A_SERIES = 0.05
+_SEE_REJECTED = Message("see_rejected_rows")
 _REJECTED = pa.schema(
     {"line": pa.int64(), "column_name": pa.string(), "value": pa.string(), "reason": pa.string()}
 )
@@ -94,19 +99,29 @@ def _judged(
     settings: Settings | None,
     workspace: Workspace | None,
 ) -> Accepted:
-    rows, journal = reading.rows, reading.journal
+    rows, journal, tentative = reading.rows, reading.journal, reading.tentative
     lines = rows[LINE.name].to_numpy()
     if dataset.name in SERIES:
         _leave_out_repeats(reading, dataset)
-    checks = [
-        Check(name="reading", status="warning", dataset=dataset.name, message=warning)
-        for warning in journal.warnings
-    ]
+    checks = []
     candidates = np.flatnonzero(journal.standing(rows.num_rows))
     if len(candidates):
         subset = rows if len(candidates) == rows.num_rows else rows.take(candidates)
-        outcomes = validate(dataset, subset, settings)
-        checks += [_applied(outcome, candidates, reading, dataset) for outcome in outcomes]
+        for outcome in validate(dataset, subset, settings):
+            rule, column, failing = outcome.rule, outcome.rule.columns[-1], outcome.failing
+            if tentative and column in tentative.in_use and len(failing) and not rule.warns:
+                cause = tentative.cause(column, candidates[failing], rule.reason)
+                rows = tentative.given_up(rows, column, cause, journal)
+            elif column in rows.column_names or column in dataset.key:
+                checks.append(_applied(outcome, candidates, reading, dataset))
+    if dataset is INDICES:
+        stored = KnownInputs.stored(workspace).rows(INDICES).to_pandas() if workspace else None
+        usable = rows.filter(journal.standing(rows.num_rows))
+        journal.warnings += index_warnings(usable.to_pandas(), stored)
+    checks[:0] = [
+        Check(name="reading", status="warning", dataset=dataset.name, message=warning)
+        for warning in journal.warnings
+    ]
 
     verdicts = journal.verdicts()
     verdicts["line"] = lines[verdicts["row"].to_numpy()]
@@ -122,11 +137,13 @@ def _judged(
         message = f"invalid rows set aside: {len(faults):,}. The first is {describe_row(faults, 0)}"
         check = Check(name="bad_rows", status="warning", dataset=dataset.name, message=message)
         checks.append(check.model_copy(update={"failing_rows": len(faults)}))
-        journal.warnings.append(message)
-    for warning in journal.warnings:
-        log.warning("%s: %s", name, warning)
+    for check in checks:
+        if check.status == "warning" and check.message != _SEE_REJECTED:
+            log.warning("%s: %s", name, check.message)
     if len(verdicts):
         rows = rows.filter(journal.standing(rows.num_rows))
+    declared = [name for name in dataset.names if name in rows.column_names]
+    rows = rows.select([*declared, *(name for name in rows.column_names if name not in declared)])
     rejected = {f.name: pa.array(verdicts[f.name], f.type, from_pandas=True) for f in _REJECTED}
     return Accepted(dataset, rows, name, rejected=pa.table(rejected), checks=checks)
 
@@ -171,10 +188,9 @@ def _applied(outcome: Outcome, candidates: Positions, reading: Reading, dataset:
         line = reading.rows[LINE.name][int(failing[0])]
         message = f"line {line}, {cells.name}: {quoted(cells[failing[0]])} {reasons[0]}"
         message += f" ({len(failing):,} such rows)" if len(failing) > 1 else ""
-        reading.journal.warnings.append(message)
     else:
         reading.journal.fault(failing, cells, reasons)
-        message = "the rows that failed are in meta.rejected_rows"
+        message = _SEE_REJECTED
     return check.model_copy(update={"status": "warning", "message": message})
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from ...settings.errors import DataRefused
+from ...settings.messages import Message
 from ...settings.sections import Settings
 from ...settings.workspace import Workspace
 from ...sources.journal import Unreadable
@@ -56,9 +57,15 @@ def in_own_currency(
         journal.notes.append(f"{currency} amounts of {day} are converted from {local} at {rate:g}.")
     for name in equivalents.columns or amounts_of(dataset):
         if name in rows.column_names:
-            amounts = rows[name].to_numpy() / np.where(rates > 0, rates, 1)
+            divisors = np.where(rates > 0, rates, 1)
+            if (own := f"{name}_currency") in rows.column_names:
+                divisors[rows[own].is_valid().to_numpy()] = 1
+            amounts = rows[name].to_numpy() / divisors
             converted = pa.array(amounts, from_pandas=True)
             rows = rows.set_column(rows.column_names.index(name), name, converted)
+    pledged = rows["collateral_currency"] if "collateral_currency" in rows.column_names else None
+    if pledged and set(pledged.unique().to_pylist()) - {None, local}:
+        journal.warnings.append(Message("collateral_not_converted", currency=local))
     return replace(reading, rows=rows)
 
 

@@ -41,6 +41,7 @@ def ingest_inbox(workspace: Workspace, settings: Settings) -> list[Load]:
     loads = []
     with locked(workspace, "inbox"):
         warn_of_strays(workspace)
+        workspace.make_inbox(DATASETS)  # an older workspace lacks the newer datasets' folders
         try:
             for path in waiting_files(workspace):
                 loads += _ingest(path, workspace, settings)
