@@ -41,7 +41,6 @@ def ingest_inbox(workspace: Workspace, settings: Settings) -> list[Load]:
     loads = []
     with locked(workspace, "inbox"):
         warn_of_strays(workspace)
-        workspace.make_inbox(DATASETS)  # an older workspace lacks the newer datasets' folders
         try:
             for path in waiting_files(workspace):
                 loads += _ingest(path, workspace, settings)
@@ -51,6 +50,8 @@ def ingest_inbox(workspace: Workspace, settings: Settings) -> list[Load]:
 
 
 def warn_of_strays(workspace: Workspace) -> None:
+    """Warn of files outside the datasets' folders, and make those that an older workspace lacks."""
+    workspace.make_inbox(DATASETS)
     folders = {workspace.inbox / name for name in DATASETS}
     for path in sorted(workspace.inbox.rglob("*")):
         inside = path.relative_to(workspace.inbox)
