@@ -9,7 +9,7 @@ import pyarrow as pa
 from ..warehouse.datasets import DATASETS, LOANS, OBLIGORS, RATINGS
 from ..warehouse.hashing import value_hash
 from ..warehouse.known_inputs import REJECTED, KnownInputs
-from ..warehouse.manifests import Check, Load
+from ..warehouse.manifests import Check, Load, Manifest
 from ..warehouse.sql import memory_database
 from .stored_run import StoredRun
 
@@ -17,6 +17,8 @@ from .stored_run import StoredRun
 @dataclass(frozen=True)
 class Finding:
     check: Check
+    manifest: Manifest
+    """The run or load that holds it."""
     file: str | None = None
     """The file that was checked; None for a check of the run."""
 
@@ -57,9 +59,9 @@ class Evidence:
     @cached_property
     def findings(self) -> list[Finding]:
         """Every check of the run and of those loads. Doubts about the data come first."""
-        of_loads = [Finding(check, load.file) for load in self.loads for check in load.checks]
+        of_loads = [Finding(it, load, load.file) for load in self.loads for it in load.checks]
         on_data = self.run.manifest.settings["checks"]
-        of_run = [*map(Finding, self.run.manifest.checks)]
+        of_run = [Finding(check, self.run.manifest) for check in self.run.manifest.checks]
         return sorted(
             [*of_run, *of_loads],
             key=lambda it: not (it.file or it.check.name in (*on_data, "fetch")),

@@ -23,8 +23,8 @@ from .figures import (
     left_out,
     yearly_confidence,
 )
-from .language.formats import MISSING, Formats, uses_decimal_comma
-from .language.messages import translated
+from .language.formats import MISSING, Formats, report_locale
+from .language.messages import Translator, fixed_phrases, stored_codes
 from .language.words import Words, catalogue
 from .stored_run import Row, StoredRun
 
@@ -35,7 +35,7 @@ TREND_DATES = 250
 PRICES = ("spot", "rate", "strike", "forward", "simulated_mean")
 """The columns that hold an exchange rate, though their unit is money."""
 _TERMS = ("asset_class", "bucket", "parameter", "scenario", "unit")
-_MESSAGES = ("assumed", "message", "note", "reason", "source")
+_MESSAGES = ("assumed", "note", "reason", "source")
 
 
 @dataclass(frozen=True)
@@ -50,8 +50,8 @@ class Report:
             self.run.setting("bank", "currency"),
             self.run.setting("calendar", "country"),
         )
-        comma = uses_decimal_comma(self.language, currency, country)
-        return Formats(catalogue(self.language, "formats"), currency, comma)
+        locale = report_locale(self.language, currency, country)
+        return Formats(catalogue(self.language, "formats"), currency, locale)
 
     @cached_property
     def say(self) -> Words:
@@ -89,10 +89,16 @@ class Report:
 
     def stored(self, message: str | None) -> str:
         """Return text that the run stored in English, in the report's language if it can be."""
-        return translated(self.say, message)
+        code_of = stored_codes(self.run.manifest)
+        translate = Translator(self.say, lambda text: code_of(text) or fixed_phrases().get(text))
+        return translate(message or "")
+
+    def found(self, finding: Finding) -> str:
+        """Return what a check found, in the report's language if it can be."""
+        return Translator(self.say, stored_codes(finding.manifest))(finding.check.message or "")
 
     def finding(self, finding: Finding) -> str:
-        message = self.stored(finding.check.message)
+        message = self.found(finding)
         return f"{finding.file}: {message}" if finding.file else sentence(message)
 
     def word(self, table: Table, column: Column, value: str) -> str:
@@ -137,7 +143,7 @@ class Report:
         run, say, level = self.run, self.say, self.show.level
         title = say.term("figure", name)
         if title == name and (figure := run.row(FIGURES, name=name)):
-            title = self.stored(figure["meaning"])
+            title = figure["meaning"] or name
         if name in OVER_THE_HORIZON:
             days, confidence = (run.setting("market", it) for it in ("horizon_days", "confidence"))
             title = say("page.var_title", days, name=title, level=level(confidence))
@@ -154,7 +160,8 @@ class Report:
 
     def figure_amount(self, figure: Row, value: float | None) -> str:
         if value == math.inf:
-            return self.say(f"limits.{figure['name']}")
+            is_worded = figure["name"] in catalogue(self.language, "sentences")["limits"]
+            return self.say(f"limits.{figure['name'] if is_worded else 'unbounded'}")
         if is_beyond_search(figure["name"], value):
             return self.say("page.beyond", amount=self.show.level(value))
         if figure["name"] in SEARCHED:

@@ -14,14 +14,14 @@ stores them, for reports to look a cell's text up:
 
     with messages_made() as made:
         ...  # compute
-    RunManifest(..., messages=made)
+    Run(..., messages=made)  # of warehouse/manifests.py
 
 The collection follows `contextvars`: a plain thread or another process opens its own, and returns
 it. Messages that are unpickled count as made.
 """
 
 import tomllib
-from collections.abc import Generator, Iterable, Mapping
+from collections.abc import Generator, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from datetime import date, datetime
@@ -48,7 +48,11 @@ class Message(str):
 
     def __new__(cls, code: str, /, **parameters: object) -> Self:
         raw = {name: _raw(value) for name, value in parameters.items()}
-        message = super().__new__(cls, _English().vformat(english_templates()[code], (), raw))
+        english = "".join(
+            text + (formatted(raw[name], kind) if name else "")
+            for text, name, kind in pieces(english_templates()[code])
+        )
+        message = super().__new__(cls, english)
         message.code, message.parameters = code, raw
         for made in _collections.get():
             made[message] = message
@@ -68,6 +72,16 @@ class Message(str):
         return partial(Message, self.code, **self.parameters), ()
 
 
+def messages_in(value: object) -> Iterator[Message]:
+    """Yield a message, or those of a tuple, and every message among their parameters."""
+    if isinstance(value, Message):
+        yield value
+        yield from messages_in(tuple(value.parameters.values()))
+    elif isinstance(value, tuple):
+        for item in value:
+            yield from messages_in(item)
+
+
 @contextmanager
 def messages_made() -> Generator[dict[str, Message]]:
     """Collect every message that is made inside the block, by its English text. Blocks may nest."""
@@ -84,14 +98,24 @@ def english_templates() -> dict[str, str]:
     return tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
 
 
-class _English(Formatter):
-    def format_field(self, value: Parameter, format_spec: str) -> str:
-        if isinstance(value, tuple):
-            items = (self.format_field(item, format_spec) for item in value)
-            return SEPARATORS.get(format_spec, ", ").join(items)
-        # A count may arrive as a float, which "d" would refuse.
-        is_formatted = isinstance(value, int | float) and format_spec != "d"
-        return format(value, format_spec if is_formatted else "")
+def english_fields(code: str) -> dict[str, str]:
+    """Return the format of each of a message's fields, by its name."""
+    return {name: kind for _, name, kind in pieces(english_templates()[code]) if name}
+
+
+@cache
+def pieces(template: str) -> list[tuple[str, str, str]]:
+    """Split a template into literal text, each with the name and format of any field after it."""
+    return [(text, name or "", kind or "") for text, name, kind, _ in Formatter().parse(template)]
+
+
+def formatted(value: Parameter, kind: str) -> str:
+    """Write a parameter in English, as a field of this format shows it."""
+    if isinstance(value, tuple):
+        return SEPARATORS.get(kind, ", ").join(formatted(item, kind) for item in value)
+    # "d" leaves any number as it is, where Python's own would refuse a float.
+    is_number = isinstance(value, int | float) and kind not in ("d", "message")
+    return format(value, kind if is_number else "")
 
 
 def _raw(value: object) -> Parameter:

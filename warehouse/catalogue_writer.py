@@ -84,10 +84,7 @@ class CatalogueWriter:
 
     def _add_loads(self, inputs: KnownInputs, loads: Sequence[Load]) -> None:
         self._insert(meta.LOADS, map(_load_row, loads))
-        self._insert(
-            meta.CHECKS,
-            (dict(check, load_id=load.load_id) for load in loads for check in load.checks),
-        )
+        self._insert(meta.CHECKS, _check_rows(loads))
         rejected = [inputs.folders[load.load_id] for load in loads if REJECTED in load.files]
         self._append("meta", meta.REJECTED_ROWS, [parquet_path(at, REJECTED) for at in rejected])
 
@@ -100,7 +97,7 @@ class CatalogueWriter:
         self._insert(meta.RUNS, map(_run_row, runs))
         self._insert(meta.STEPS, each("steps"))
         self._insert(meta.RUN_INPUTS, each("inputs"))
-        self._insert(meta.CHECKS, each("checks"))
+        self._insert(meta.CHECKS, _check_rows(runs))
         self._insert(
             meta.RUN_FILES,
             (
@@ -179,6 +176,16 @@ class CatalogueWriter:
     def _insert(self, table: Table, rows: Iterable[dict[str, Any]]) -> None:
         records = pa.Table.from_pylist(list(rows), schema=table.schema)
         self._database.from_arrow(records).insert_into(f"meta.{table.name}")
+
+
+def _check_rows(manifests: Iterable[Load | Run]) -> Iterable[dict[str, Any]]:
+    for manifest in manifests:
+        for check in manifest.checks:
+            row = dict(check) | {manifest.id_field: getattr(manifest, manifest.id_field)}
+            if coded := (manifest.messages or {}).get(check.message or ""):
+                parameters = json.dumps(coded.parameters, ensure_ascii=False)
+                row |= {"code": coded.code, "parameters": parameters}
+            yield row
 
 
 def _load_row(load: Load) -> dict[str, Any]:

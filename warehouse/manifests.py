@@ -4,11 +4,13 @@ import hashlib
 import json
 from datetime import date
 from pathlib import Path
-from typing import Any, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import AwareDatetime, BaseModel, ConfigDict, Field
+from pydantic import AwareDatetime, BaseModel, ConfigDict, Field, WrapValidator, model_validator
+from pydantic_core import to_json
 
 from ..settings.errors import WarehouseError
+from ..settings.messages import Message, messages_in
 
 FORMAT_VERSION = 1
 MANIFEST, CHECKSUMS = "manifest.json", "SHA256SUMS"
@@ -22,6 +24,12 @@ def refuse_newer_format(path: Path, version: int) -> None:
         )
 
 
+Text = Annotated[
+    str, WrapValidator(lambda text, check: text if isinstance(text, Message) else check(text))
+]
+"""Plain text, or a `Message`, which pydantic would otherwise strip of its code."""
+
+
 class Record(BaseModel):
     model_config = ConfigDict(frozen=True)
 
@@ -31,13 +39,24 @@ class StoredFile(Record):
     sha256: str
 
 
+class CodedMessage(Record):
+    code: str
+    parameters: dict[str, Any] = {}
+    """As JSON has them. A message among them is its English text, and has an entry of its own."""
+
+    @classmethod
+    def of(cls, message: Message) -> Self:
+        parameters = json.loads(to_json(message.parameters, inf_nan_mode="strings"))
+        return cls(code=message.code, parameters=parameters)
+
+
 class Check(Record):
     name: str
     status: Literal["passed", "warning"]
     dataset: str | None = None
     column_name: str | None = None
     failing_rows: int | None = None
-    message: str | None = None
+    message: Text | None = None
 
 
 class Manifest(Record):
@@ -48,6 +67,20 @@ class Manifest(Record):
     files: dict[str, StoredFile] = {}
     """By name, without `.parquet`."""
     checks: list[Check] = []
+    messages: dict[str, CodedMessage] | None = None
+    """By their English text, the messages of its checks, steps and tables. None in release 1."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _code_messages(cls, values: Any) -> Any:
+        """Take `Message`s as `messages`, and add those of the checks and steps."""
+        if not isinstance(values, dict) or not isinstance(given := values.get("messages"), dict):
+            return values
+        texts = [*given.values()]
+        texts += [each.message for each in values.get("checks", ()) if isinstance(each, Check)]
+        texts += [each.reason for each in values.get("steps", ()) if isinstance(each, Step)]
+        coded = {text: CodedMessage.of(text) for text in sorted(set(messages_in(tuple(texts))))}
+        return values | {"messages": given | coded}
 
     @classmethod
     def read(cls, folder: Path) -> Self:
@@ -110,7 +143,7 @@ class Step(Record):
     step: str
     method_version: int
     status: Literal["finished", "skipped", "failed"]
-    reason: str | None = None
+    reason: Text | None = None
     seconds: float = 0.0
 
 

@@ -115,6 +115,8 @@ CHECKS = Table(
         Column("status", Kind.TEXT, "The result", choices=("passed", "warning")),
         Column("failing_rows", Kind.INTEGER, "How many rows failed it", nullable=True),
         Column("message", Kind.TEXT, "What was found; null if it passed", nullable=True),
+        Column("code", Kind.TEXT, "The message's code; null for plain text", nullable=True),
+        Column("parameters", Kind.TEXT, "The values in the message, as JSON", nullable=True),
     ),
 )
 

@@ -4,23 +4,25 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from typing import Any, Literal, Self
+
+from babel import Locale, localedata
+from babel.dates import format_date
+from babel.numbers import get_decimal_symbol, get_group_symbol
 
 DayForm = Literal["day", "long_day", "short_day", "month"]
 
 MISSING = "—"
 _NO_BREAK, _MINUS = "\u00a0", "\u2212"
 
-# Spanish takes a decimal comma, except here. The dollar stands for El Salvador and Panama.
-_POINT_COUNTRIES = {"CU", "DO", "GT", "HN", "MX", "NI", "PA", "PE", "PR", "SV", "US"}
-_POINT_CURRENCIES = {"CUP", "DOP", "GTQ", "HNL", "MXN", "NIO", "PAB", "PEN", "SVC", "USD"}
-_SWAP_MARKS = str.maketrans(",.", ".,")
 
-
-def uses_decimal_comma(language: str, currency: str, country: str | None) -> bool:
-    if language == "en":
-        return False
-    return country.upper() not in _POINT_COUNTRIES if country else currency not in _POINT_CURRENCIES
+def report_locale(language: str, currency: str, country: str | None) -> Locale:
+    """Return whose marks numbers take. Spanish follows the bank's country, if Babel knows it."""
+    # A currency's code starts with its country's.
+    territory = (country or currency[:2]).upper()
+    is_local = language != "en" and localedata.exists(f"{language}_{territory}")
+    return Locale(language, territory if is_local else None)
 
 
 @dataclass(frozen=True)
@@ -28,11 +30,15 @@ class Formats:
     patterns: dict[str, Any]
     """The language's `formats.toml`."""
     currency: str
-    decimal_comma: bool
+    locale: Locale
 
     def marks(self, english: str) -> str:
         """Rewrite a number that has a decimal point and commas between thousands."""
-        return english.translate(_SWAP_MARKS) if self.decimal_comma else english
+        return english.translate(self._marks)
+
+    @cached_property
+    def _marks(self) -> dict[int, str]:
+        return {ord("."): get_decimal_symbol(self.locale), ord(","): get_group_symbol(self.locale)}
 
     def number(self, value: float | None, decimals: int = 0, signed: bool = False) -> str:
         if value is None:
@@ -70,8 +76,7 @@ class Formats:
         return f"{currency or self.currency}{_NO_BREAK}{written}"
 
     def day(self, day: date, form: DayForm = "day") -> str:
-        name = self.patterns["months"][day.month - 1]
-        return self.patterns[form].format(day=day.day, month=day.month, name=name, year=day.year)
+        return format_date(day, self.patterns[form], self.patterns["month_names"])
 
 
 @dataclass(frozen=True)

@@ -1,82 +1,69 @@
-"""Warnings, reasons and notes, which runs store in English, in the reader's language.
+"""Warnings, reasons and notes in the reader's language, from the codes stored beside them."""
 
-`messages.toml` pairs each English wording with its translation. A message that fits no wording
-is never guessed at: it stays in English, and is marked so.
-"""
-
-import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
 from functools import cache
+from typing import Any
 
+from ...settings.messages import SEPARATORS, english_fields, english_templates, formatted, pieces
+from ...warehouse.manifests import CodedMessage, Manifest
+from .uncoded import recognised
 from .words import Words, catalogue
-
-_FIELD = re.compile(r"\{(\w+)(?::(\w+))?\}")
-_FIELD_PATTERNS = {
-    "number": r"[-+]?\d[\d,.]*(?:e[-+]\d+)?%?",
-    "date": r"\d{4}-\d\d-\d\d",
-    "word": r"\S+",
-}
-_SETTINGS = re.compile(r"[\w.]+(, [\w.]+)*")
-"""Names of settings, which are the same in any language."""
-_BETWEEN_CLAUSES = re.compile(r"; (?![^()]*\))")
-"""A semicolon inside brackets belongs to the clause around them."""
-_LONGEST = 1000
-"""Longer text is a user's, and would only make the patterns backtrack."""
 
 
 @dataclass(frozen=True)
-class _Wording:
-    english: re.Pattern[str]
-    kinds: dict[str, str]
-    translation: str
+class Translator:
+    words: Words
+    code_of: Callable[[str], CodedMessage | None]
+    """Finds what English text was made from. Text that has no code is shown as it is."""
 
-
-def translated(words: Words, message: str | None) -> str:
-    if not message or words.language == "en":
-        return message or ""
-    # A list is tried item by item first, or one wording's last field would swallow the rest.
-    clauses = [_translation(words, clause) for clause in _BETWEEN_CLAUSES.split(message)]
-    if all(clauses):
-        return "; ".join(filter(None, clauses))
-    return _translation(words, message) or words("page.untranslated", message=message)
-
-
-def _translation(words: Words, message: str) -> str | None:
-    if _SETTINGS.fullmatch(message):
-        return message
-    for wording in _wordings(words.language) if len(message) <= _LONGEST else ():
-        if found := wording.english.fullmatch(message):
-            fields = found.groupdict().items()
-            return wording.translation.format(
-                **{name: _field(words, wording.kinds[name], text) for name, text in fields}
-            )
-    return None
-
-
-def _field(words: Words, kind: str, text: str) -> str:
-    match kind:
-        case "" | "word":
+    def __call__(self, text: str) -> str:
+        if self.words.language == "en":
             return text
-        case "number":
-            return words.formats.marks(text)
-        case "date":
-            return words.formats.day(date.fromisoformat(text))
-        case "message":
-            return translated(words, text)
-    return words.term(kind, text)
+        coded, templates = self.code_of(text), catalogue(self.words.language, "messages")
+        # A later release may have stored a code that this one lacks.
+        if coded is None or coded.code not in templates:
+            return text
+        kinds = english_fields(coded.code)
+        try:
+            return "".join(
+                literal + (self._field(coded.parameters[name], kinds[name], group) if name else "")
+                for literal, name, group in pieces(templates[coded.code])
+            )
+        except ValueError:  # What stands in a date's place is not one.
+            return text
+
+    def _field(self, value: Any, kind: str, group: str) -> str:
+        """Write a parameter. `kind` is its format in English, and `group` one of `terms.toml`."""
+        if isinstance(value, list):
+            items = [self._field(item, kind, group) for item in value]
+            if kind == "and":
+                return self.words.listed(items)
+            return SEPARATORS.get(kind, ", ").join(items)
+        match kind:
+            case "" | "and":
+                return self.words.term(group, str(value))
+            case "message" | "clauses":
+                return self(str(value))
+            case "date":
+                return self.words.formats.day(date.fromisoformat(str(value)))
+        return self.words.formats.marks(formatted(value, kind))
+
+
+def stored_codes(manifest: Manifest) -> Callable[[str], CodedMessage | None]:
+    """Return what finds the code of text that a run or a load stored."""
+    return recognised if manifest.messages is None else manifest.messages.get
 
 
 @cache
-def _wordings(language: str) -> list[_Wording]:
-    wordings = []
-    for english, translation in catalogue(language, "messages").items():
-        *parts, last = _FIELD.split(english)
-        literals, names, kinds = parts[::3], parts[1::3], [kind or "" for kind in parts[2::3]]
-        pattern = "".join(
-            f"{re.escape(literal)}(?P<{name}>{_FIELD_PATTERNS.get(kind, '.+?')})"
-            for literal, name, kind in zip(literals, names, kinds, strict=True)
-        )
-        compiled = re.compile(pattern + re.escape(last), re.DOTALL)
-        wordings.append(_Wording(compiled, dict(zip(names, kinds, strict=True)), translation))
-    return wordings
+def fixed_phrases() -> dict[str, CodedMessage]:
+    """Return the messages that have no parameters, by their English.
+
+    A table may hold one that its run never made: a constant, or the source of a built-in rule.
+    """
+    return {
+        template: CodedMessage(code=code)
+        for code, template in english_templates().items()
+        if not english_fields(code)
+    }

@@ -95,7 +95,7 @@ def write_provenance(sheets: Sheets) -> None:
         for step in report.skipped
     ]
     checks = [
-        finding.check.model_dump() | {"file": finding.file}
+        dict(finding.check, file=finding.file, message=report.found(finding) or None)
         for finding in sorted(report.evidence.findings, key=lambda it: it.check.status == "passed")
     ]
     inputs = [used.model_dump() for used in report.run.manifest.inputs]

@@ -36,7 +36,7 @@ def test_rates_and_a_balance_sheet_make_a_sensible_report(bank, written):
     spanish = written(bank, run, "es")
     assert "Con USD/UYU a 70,6667 (un alza de 76,7% sobre el 40,0000 de hoy)" in spanish.text
     assert "no hay datos de «Créditos» al 31/12/2025" in spanish.text
-    assert "[en inglés]" not in spanish.text
+    assert spanish.english() == []
 
 
 def test_with_only_rates_nothing_is_said_to_be_well(bank, written):

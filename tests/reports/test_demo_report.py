@@ -127,8 +127,7 @@ def test_the_page_says_what_the_figures_rest_on_and_ends_with_the_run(demo, edit
 
 
 def test_nothing_in_the_spanish_demo_is_left_in_english(editions):
-    cells = [str(c) for rows in editions["es"].sheets().values() for row in rows for c in row]
-    assert [text for text in (*cells, editions["es"].text) if "[en inglés]" in text] == []
+    assert editions["es"].english() == []
 
 
 def test_the_workbook_holds_the_stored_numbers_and_real_dates(demo, editions):

@@ -52,7 +52,7 @@ def test_hostile_names_stay_text_in_both_files(hostile, written, language):
     report = written(*hostile, language)
     elements = Elements(report.html)
     assert not elements.tags & {"script", "img", "r", "t"}
-    assert "[en inglés]" not in report.text
+    assert bool(report.english()) == (language == "en")
     assert not elements.attributes & {"onerror", "src"}
     assert all(f"{text} ({text})" in report.text for text in HOSTILE)
 

@@ -1,26 +1,26 @@
-import ast
 import re
+from datetime import date
 from pathlib import Path
 from string import Formatter
 
 import pytest
 
-from descalce.reports.language.formats import Formats, MoneyScale, uses_decimal_comma
-from descalce.reports.language.messages import translated
+from descalce.reports.language.formats import Formats, MoneyScale, report_locale
 from descalce.reports.language.words import LANGUAGES, Words, catalogue
 from descalce.reports.page.axes import number_axis
 from descalce.reports.workbook.topics import TOPICS
 from descalce.tasks.analysis import analyses
 
 ROOT = Path(__file__).parents[2]
-FIELD = r"\{(\w+)(?::\w+)?\}"
 
 
-def spanish(currency="UYU"):
-    formats = Formats(
-        catalogue("es", "formats"), currency, uses_decimal_comma("es", currency, None)
-    )
-    return Words("es", formats)
+def formats(language="es", currency="UYU", country=None):
+    locale = report_locale(language, currency, country)
+    return Formats(catalogue(language, "formats"), currency, locale)
+
+
+def spanish():
+    return Words("es", formats())
 
 
 def fields_by_key(entries, prefix=""):
@@ -81,74 +81,6 @@ def test_sheets_have_names_that_excel_accepts(language):
     assert [name for name in names if not re.fullmatch(r"[^\[\]:*?/\\]{1,31}", name)] == []
 
 
-def test_every_translated_message_is_still_worded_so_where_it_is_made():
-    """A reworded message would fall back to English without anyone's noticing."""
-    makers = ("tasks", "sources", "expectations", "warehouse/tables")
-    trees = (ast.parse(path.read_text()) for it in makers for path in (ROOT / it).rglob("*.py"))
-    texts = [
-        node.value for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Constant)
-    ]
-    texts += [path.read_text() for path in (ROOT / "settings" / "rules").glob("*.toml")]
-    source = "\n".join(text for text in texts if isinstance(text, str))
-
-    def is_made(english):
-        pieces = re.split(r"\{[^}]+\}|[,;:.] |fixings ", english)
-        return max(pieces, key=len).strip(' ".') in source
-
-    assert [english for english in catalogue("es", "messages") if not is_made(english)] == []
-
-
-def test_a_translation_uses_only_the_fields_of_its_english():
-    for english, translation in catalogue("es", "messages").items():
-        assert set(re.findall(FIELD, translation)) <= set(re.findall(FIELD, english))
-
-
-@pytest.mark.parametrize(
-    ("stored", "expected"),
-    [
-        (
-            '1,204 of 48,211 loans have a borrower that is not in the obligors of 2025-12-31, such as "1,5.0"',  # noqa: E501
-            "1.204 de 48.211 créditos tienen un deudor que no figura entre los deudores del "
-            "31/12/2025, como «1,5.0»",
-        ),
-        (
-            "USD/UYU fixings kept, and flagged: 2025-12-31 (moved +10.0% from the 40.5 of "
-            "2025-12-30); and 2 earlier",
-            "cotizaciones de USD/UYU dudosas, que se usan igual: 31/12/2025 (varió +10,0% desde el "
-            "40,5 del 30/12/2025); y 2 anteriores",
-        ),
-        (
-            'invalid rows set aside: 1,200. The first is line 7, MONEDA: "1.5" is not a currency; '
-            "map it under [values.currency]",
-            "filas inválidas apartadas: 1.200. La primera: línea 7, MONEDA: «1.5» no es una "
-            "moneda; indique su equivalente en [values.currency]",
-        ),
-        (
-            "USD/UYU fixings set aside: 2025-12-31 (about 1,000 times the 4.5e-05 of 2025-12-30; "
-            'if it is real, add "USD/UYU 2025-12-31" to accept, under [fixings]); and 2 earlier',
-            "cotizaciones de USD/UYU apartadas: 31/12/2025 (unas 1.000 veces el 4,5e-05 del "
-            '30/12/2025; si es real, agregue "USD/UYU 2025-12-31" a accept, en [fixings]); y 2 '
-            "anteriores",
-        ),
-        (
-            'line 2, capital: "-5" is not above zero (3 such rows)',
-            "línea 2, capital: «-5» no es mayor que cero (3 filas así)",
-        ),
-        (
-            "Banco X gave no USD/UYU from 2025-12-01 to 2025-12-31: HTTP 503, after 3 attempts",
-            "Banco X no entregó USD/UYU del 01/12/2025 al 31/12/2025: HTTP 503, tras 3 intentos",
-        ),
-        ("the moon is 1,000.5 miles nearer", "the moon is 1,000.5 miles nearer [en inglés]"),
-        (
-            "the backtest leaves out 3 days: the moon is nearer",
-            "el backtesting omite 3 días: the moon is nearer [en inglés]",
-        ),
-    ],
-)
-def test_a_stored_message_is_translated_or_marked(stored, expected):
-    assert translated(spanish(), stored) == expected
-
-
 @pytest.mark.parametrize(
     ("language", "currency", "country", "expected"),
     [
@@ -156,12 +88,26 @@ def test_a_stored_message_is_translated_or_marked(stored, expected):
         ("es", "PEN", None, "−1,234,567.89"),
         ("es", "MXN", None, "−1,234,567.89"),
         ("es", "USD", "EC", "−1.234.567,89"),
+        ("es", "USD", None, "−1,234,567.89"),
+        ("es", "TRY", None, "−1.234.567,89"),
         ("en", "UYU", None, "−1,234,567.89"),
     ],
 )
 def test_the_decimal_mark_follows_the_country(language, currency, country, expected):
-    formats = Formats({}, currency, uses_decimal_comma(language, currency, country))
-    assert formats.number(-1234567.891, 2) == expected
+    assert formats(language, currency, country).number(-1234567.891, 2) == expected
+
+
+@pytest.mark.parametrize(
+    ("language", "expected"),
+    [
+        ("en", "3 Sep 2026|3 September 2026|3 Sep|Sep 2026"),
+        ("es", "03/09/2026|3 de septiembre de 2026|3 sep|sep 2026"),
+    ],
+)
+def test_dates_are_written_in_the_language(language, expected):
+    forms = ("day", "long_day", "short_day", "month")
+    written = "|".join(formats(language).day(date(2026, 9, 3), form) for form in forms)
+    assert written.replace("\u00a0", " ") == expected
 
 
 def test_amounts_rates_and_gaps_cannot_be_misread():
