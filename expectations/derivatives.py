@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from great_expectations.expectations.row_conditions import Column, Condition
 
+from ..settings.messages import Message
 from ..settings.sections import Settings
 from ..warehouse.datasets import DERIVATIVES
 from .rules import Rule, declared, differs, fraction, positive, unique
@@ -15,7 +16,7 @@ def suite(settings: Settings | None) -> list[Rule]:
         *declared(DERIVATIVES),
         # A swap's legs share its id, so only a repeated leg is a duplicate.
         _where(Column("kind") != "swap", unique("as_of", "trade_id")),
-        _where(Column("kind") == "swap", unique(*leg, reason="has the same leg on")),
+        _where(Column("kind") == "swap", unique(*leg, reason=Message("same_leg"))),
         positive("strike"),
         positive("barrier"),
         fraction("volatility", 0, 10),

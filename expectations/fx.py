@@ -1,5 +1,6 @@
 """Exchange rates. Jumps are not judged here: each run screens the stored series."""
 
+from ..settings.messages import Message
 from ..settings.sections import Settings
 from ..warehouse.datasets import FX
 from .rules import Rule, declared, differs, positive, unique
@@ -10,5 +11,5 @@ def suite(settings: Settings | None) -> list[Rule]:
         *declared(FX),
         positive("rate"),
         differs("quote", "base"),
-        unique("base", "quote", "source", "date", reason="has a different rate on"),
+        unique("base", "quote", "source", "date", reason=Message("different_rate")),
     ]

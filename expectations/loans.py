@@ -40,7 +40,7 @@ def suite(settings: Settings | None) -> list[Rule]:
         between("stage", 1, 3),
         between("pooled_borrowers", 1, 100_000_000),
         *on_the_scale(settings, "original_rating"),
-        warning(not_after("originated_on", "as_of", "is after the snapshot's date")),
+        warning(not_after("originated_on", "as_of", Message("after_snapshot"))),
         warning(never(_provision_exceeds_debt, ("balance", "provision"), Message("above_balance"))),
     ]
 

@@ -1,5 +1,6 @@
 """Borrowers."""
 
+from ..settings.messages import Message
 from ..settings.sections import Settings
 from ..warehouse.datasets import OBLIGORS
 from .rules import (
@@ -27,7 +28,7 @@ def borrower_rules() -> list[Rule]:
     """Return the rules for the columns that a loan may carry too."""
     return [
         fraction("max_depreciation", -1, 10, open_below=True),
-        warning(not_after("assessed_on", "as_of", "is after the snapshot's date")),
+        warning(not_after("assessed_on", "as_of", Message("after_snapshot"))),
         positive("breakeven_rate"),
         fraction("asset_volatility", 0, 10),
         fraction("equity_volatility", 0, 10),

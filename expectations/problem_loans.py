@@ -1,5 +1,6 @@
 """The history of problem loans."""
 
+from ..settings.messages import Message
 from ..settings.sections import Settings
 from ..warehouse.datasets import PROBLEM_LOANS
 from .rules import Rule, declared, fraction, unique
@@ -9,5 +10,5 @@ def suite(settings: Settings | None) -> list[Rule]:
     return [
         *declared(PROBLEM_LOANS),
         fraction("share", 0, 1),
-        unique("currency", "date", reason="has a different share on"),
+        unique("currency", "date", reason=Message("different_share")),
     ]

@@ -10,10 +10,9 @@ import great_expectations.expectations as gxe
 import pandas as pd
 from great_expectations.expectations.expectation import Expectation
 
+from ..settings.messages import Message
 from ..settings.sections import Settings
 from ..warehouse.declarations import Dataset, Kind
-
-PERCENT_HINT = "if the column is in percent, say so with --unit percent or under [units]"
 
 
 @dataclass(frozen=True)
@@ -42,9 +41,10 @@ def declared(dataset: Dataset) -> list[Rule]:
         name = column.name
         if not column.nullable:
             filled = gxe.ExpectColumnValuesToNotBeNull(column=name)
-            rules.append(Rule(filled, (name,), f"has no value, and every row needs its {name}"))
+            rules.append(Rule(filled, (name,), Message("required", field=name)))
         if column.choices:
-            reason = f"is not one of {', '.join(column.choices)}; map it under [values.{name}]"
+            remedy = Message("map_it", section=f"[values.{name}]")
+            reason = Message.joined([Message("not_a_choice", choices=column.choices), remedy])
             rules.append(one_of(name, list(column.choices), reason))
         if column.kind is Kind.DATE and name != "maturity_date":
             rules.append(_plausible_date(name))
@@ -56,7 +56,7 @@ def _plausible_date(column: str) -> Rule:
     name = f"year of {column}"
     within = gxe.ExpectColumnValuesToBeBetween(column=name, min_value=1901, max_value=2199)
     derived = {name: lambda frame: frame[column].dt.year}
-    return Rule(within, (column,), "is not a plausible date", derived=derived)
+    return Rule(within, (column,), Message("implausible_date"), derived=derived)
 
 
 def one_of(column: str, values: list[str], reason: str) -> Rule:
@@ -65,28 +65,28 @@ def one_of(column: str, values: list[str], reason: str) -> Rule:
 
 def positive(column: str) -> Rule:
     above_zero = gxe.ExpectColumnValuesToBeBetween(column=column, min_value=0, strict_min=True)
-    return Rule(above_zero, (column,), "is not above zero")
+    return Rule(above_zero, (column,), Message("not_positive"))
 
 
 def not_negative(column: str) -> Rule:
     from_zero = gxe.ExpectColumnValuesToBeBetween(column=column, min_value=0)
-    return Rule(from_zero, (column,), "is negative")
+    return Rule(from_zero, (column,), Message("negative"))
 
 
 def between(column: str, low: float, high: float, *, open_below: bool = False) -> Rule:
     within = gxe.ExpectColumnValuesToBeBetween(
         column=column, min_value=low, max_value=high, strict_min=open_below
     )
-    span = f"above {low:g} and at most {high:g}" if open_below else f"from {low:g} to {high:g}"
-    return Rule(within, (column,), f"is out of range: {column} is {span}")
+    code = "out_of_open_range" if open_below else "out_of_range"
+    return Rule(within, (column,), Message(code, field=column, low=low, high=high))
 
 
 def fraction(column: str, low: float, high: float, *, open_below: bool = False) -> Rule:
     rule = between(column, low, high, open_below=open_below)
-    return replace(rule, reason=f"{rule.reason}; {PERCENT_HINT}")
+    return replace(rule, reason=Message.joined([rule.reason, Message("percent_hint")]))
 
 
-def unique(*columns: str, reason: str = "is also on") -> Rule:
+def unique(*columns: str, reason: str = Message("repeated")) -> Rule:
     expectation = (
         gxe.ExpectCompoundColumnsToBeUnique(column_list=list(columns), ignore_row_if="never")
         if len(columns) > 1
@@ -112,7 +112,7 @@ def never(
 
 
 def differs(column: str, other: str) -> Rule:
-    reason = f"is the same as the {other}"
+    reason = Message("same_as_field", field=other)
     return never(lambda frame: frame[column] == frame[other], (other, column), reason)
 
 
@@ -120,8 +120,5 @@ def on_the_scale(settings: Settings | None, column: str = "rating") -> list[Rule
     if settings is None:
         return []
     scale = settings.credit.ratings + settings.credit.withdrawn
-    reason = (
-        f"is not on the rating scale ({', '.join(scale)}); add it to credit.ratings, "
-        "or map it under [values.rating]"
-    )
+    reason = Message.joined([Message("not_on_rating_scale", scale=scale), Message("add_rating")])
     return [one_of(column, scale, reason)]

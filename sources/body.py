@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from ..settings.messages import Message
 from .grid import Cells, Mask, Positions
 from .headers import column_named
 from .journal import Journal, Unreadable
@@ -41,12 +42,12 @@ def check_widths(table: Table, journal: Journal) -> None:
         journal.notes.append("Short rows are taken to end in empty cells.")
         fits |= short
     _refuse_if_cut(table, short[-1] and not (fits[-1] and short.sum() > 2))
-    hint = f'; a value with "{table.grid.separator}" in it needs quotes'
-    reasons = [
-        f"has {width} cells, not {written}{hint if width > written else ''}"
-        for width in widths[~fits]
-    ]
-    journal.fault(~fits, None, reasons)
+    reasons = {}
+    for width in np.unique(widths[~fits]):
+        why = [Message("wrong_cell_count", cells=width, expected=written)]
+        why += [Message("needs_quotes", separator=table.grid.separator)] if width > written else []
+        reasons[width] = Message.joined(why)
+    journal.fault(~fits, None, [reasons[width] for width in widths[~fits]])
 
 
 def _drops_empty_ends(table: Table, widths: Positions, named: int) -> bool:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from ..settings.messages import Message
 from .grid import Cells, Mask, Positions
 
 _FIELDS = ["row", "column_name", "value", "reason", "is_fault"]
@@ -65,18 +66,24 @@ class Journal:
         if len(at):
             names = None if cells is None else cells.names_at(at)
             values = None if cells is None else cells.text.take(at).to_pylist()
-            columns = dict(zip(_FIELDS, (at, names, values, why, is_fault), strict=True))
+            # As objects, because a column of text would drop a message's code.
+            reasons = pd.Series([why] * len(at) if isinstance(why, str) else why, dtype=object)
+            columns = dict(zip(_FIELDS, (at, names, values, reasons, is_fault), strict=True))
             self._verdicts.append(pd.DataFrame(columns))
 
 
 def listed(items: Iterable[object], most: int = 8) -> str:
     """Return a short list for a message."""
     names = [str(item) for item in items]
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + more
+    shown, more = ", ".join(names[:most]), len(names) - most
+    return Message("and_more", items=shown, more=more) if more > 0 else shown
 
 
 def quoted(text: str) -> str:
+    return f'"{shortened(text)}"'
+
+
+def shortened(text: str) -> str:
     """Return a cell's text for a message: on one line, short, and with no control characters."""
     printable = "".join(letter if letter.isprintable() else " " for letter in text[:61])
-    return f'"{printable[:60]}…"' if len(printable) > 60 else f'"{printable}"'
+    return f"{printable[:60]}…" if len(printable) > 60 else printable

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from ..settings.messages import Message
 from .cells.units import unit_needed
 from .currencies import looks_upside_down
 from .grid import Cells, Numbers, Positions
@@ -28,7 +29,7 @@ def mid_rates(
     rates = np.where(buy == sell, buy, np.round((buy + sell) / 2, 12))
     if "per" in typed.values:
         per = _numbers(typed.values["per"])
-        journal.fault(~np.isin(per, _LOTS), fields["per"], "is not a lot of 1, 10, 100 or so on")
+        journal.fault(~np.isin(per, _LOTS), fields["per"], Message("not_a_lot"))
         rates = rates / np.where(per > 0, per, np.nan)
     return pa.array(rates, from_pandas=True)
 
@@ -42,7 +43,9 @@ def warn_if_upside_down(values: dict[str, pa.Array], journal: Journal) -> None:
         base, quote, rate = pair["base"], pair["quote"], pair["rate_approximate_median"]
         if looks_upside_down(base, quote, rate):
             journal.warnings.append(
-                f"{base}/{quote} looks upside down: it says that one {base} costs {rate:g} {quote}"
+                Message(
+                    "pair_upside_down", pair=f"{base}/{quote}", base=base, quote=quote, rate=rate
+                )
             )
 
 
@@ -61,7 +64,7 @@ def refuse_doubtful_unit(
     if len(doubtful):
         raise unit_needed(cells, doubtful.sort_values("rate").index[-1])
     if (points["rate"] > 1).any():
-        journal.warnings.append(f"{cells.name} is read as fractions, and some are above 100%")
+        journal.warnings.append(Message("fractions_above_one", column=cells.name))
 
 
 def _check_spreads(
@@ -74,12 +77,10 @@ def _check_spreads(
         spreads = pd.Series(np.log(sell / buy))
     usual = spreads.dropna().rolling(7, center=True, min_periods=1).median().reindex(spreads.index)
     slipped = (((spreads - usual).abs() > np.log(3)) | np.isinf(spreads)).to_numpy()
-    journal.fault(slipped, cells, "is far out of line with the buying rate")
+    journal.fault(slipped, cells, Message("far_from_buying_rate"))
     if (crossed := (buy > sell) & journal.standing(len(buy))).any():
-        journal.warnings.append(
-            f"the buying rate is above the selling rate on line {listed(lines[crossed])}; "
-            "the mid is kept"
-        )
+        doubt = Message("buy_above_sell", lines=listed(lines[crossed]))
+        journal.warnings.append(Message.joined([doubt, Message("mid_kept")]))
 
 
 def _numbers(values: pa.Array) -> Numbers:

@@ -7,6 +7,7 @@ from datetime import date
 import numpy as np
 import pyarrow as pa
 
+from ..settings.messages import Message
 from ..warehouse.declarations import LINE, Column, Dataset, Kind
 from .body import check_widths, filtered_out, leave_out_repeated_headers
 from .cells.dates import looks_like_date
@@ -60,7 +61,7 @@ def read_table(data: bytes, dataset: Dataset, mapping: Mapping, day: date | None
     if table.grid.description not in _UNREMARKABLE:
         journal.notes.insert(0, f"Read as {table.grid.description}.")
     for option in mapping.of_no_use_to(dataset):
-        journal.warnings.append(f"{option} does not apply to {dataset.name}, and is ignored")
+        journal.warnings.append(Message("option_ignored", option=option, name=dataset.name))
     leave_out_repeated_headers(table, journal)
     leave = _FOUND_BY_LAYOUT if dataset.name in SERIES else ()
     fields, spare = match_headers(table.columns, dataset, mapping, leave)
@@ -102,7 +103,7 @@ def read_table(data: bytes, dataset: Dataset, mapping: Mapping, day: date | None
         )
     if day and dataset.is_snapshot:
         other = mask(pc.not_equal(values["as_of"], day))
-        journal.fault(other, fields["as_of"], f"is not {day}, the date given for the file")
+        journal.fault(other, fields["as_of"], Message("not_the_file_date", day=day))
 
     columns = {name: values[name] for name in dataset.names if name in values}
     columns |= {extra.name: as_text(extra) for extra in layout.extras} | {LINE.name: lines}
@@ -170,7 +171,7 @@ def _layout(
     if day and dataset.date_column not in fields:
         stated[dataset.date_column] = day.isoformat()
     elif day and not dataset.is_snapshot:
-        journal.warnings.append(f"{day} is ignored, as the rows have dates of their own")
+        journal.warnings.append(Message("date_ignored", day=day))
     constants = {
         name: Cells.constant(
             str(value) if isinstance(value, bool) else value, len(table.rows), name

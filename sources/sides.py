@@ -3,6 +3,7 @@
 import numpy as np
 import pyarrow as pa
 
+from ..settings.messages import Message
 from .grid import Cells, Mask
 from .journal import Journal
 from .vocabulary import key, meanings
@@ -33,10 +34,11 @@ def signed(notionals: pa.Array, sides: Cells, journal: Journal) -> pa.Array:
         journal.fault(
             against,
             sides,
-            "goes against the notional's sign; if the sign is right, list the column under ignore",
+            Message.joined([Message("against_sign"), Message("ignore_if_sign_is_right")]),
         )
         return notionals
-    journal.fault(~bought & ~sold, sides, "is neither buy nor sell; map it under [values.side]")
+    why = Message.joined([Message("not_buy_or_sell"), Message("map_it", section="[values.side]")])
+    journal.fault(~bought & ~sold, sides, why)
     journal.notes.append(f"A notional is negative where {sides.name} says that it is sold.")
     return pa.array(np.where(sold, -amounts, amounts), from_pandas=True)
 

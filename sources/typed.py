@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pyarrow as pa
 
+from ..settings.messages import Message
 from ..warehouse.declarations import Column, Dataset, Kind
 from .cells.dates import DateSpellings
 from .cells.missing import is_missing
@@ -14,7 +15,7 @@ from .cells.spelling import Speller
 from .cells.units import in_standard_unit, refuse_if_fractions_already, stated_unit
 from .currencies import currency_in_cell, known_codes, known_currency
 from .grid import Cells, Numbers, mask, matching, pc
-from .journal import Journal, listed, quoted
+from .journal import Journal, listed, shortened
 from .mapping import Mapping, amounts_of
 from .vocabulary import key, meanings, spellings
 
@@ -74,7 +75,7 @@ def type_fields(
         numbers = in_standard_unit(column, spelled[name], numbers, units, journal)
         if column.kind is Kind.INTEGER:
             broken = ~np.isnan(numbers) & ((numbers != np.trunc(numbers)) | (abs(numbers) > 1e15))
-            journal.fault(broken, cells, "is not a whole number")
+            journal.fault(broken, cells, Message("not_a_whole_number"))
             numbers = np.where(broken, np.nan, numbers)
         values[name] = pa.array(numbers, from_pandas=True).cast(column.arrow_type)
     for name, cells in of_kind(Kind.CURRENCY).items():
@@ -93,10 +94,13 @@ def as_text(cells: Cells) -> pa.Array:
 def _currencies(name: str, cells: Cells, journal: Journal) -> pa.Array:
     codes = cells.converted(lambda t: None if is_missing(t) else currency_in_cell(t), pa.string())
     unread = mask(codes.is_null()) & ~cells.where(is_missing)
-    journal.fault(unread, cells, f"is not a currency; map it under [values.{name}]")
+    why = Message.joined([Message("not_a_currency"), Message("map_it", section=f"[values.{name}]")])
+    journal.fault(unread, cells, why)
     used = codes.filter(journal.standing(len(cells))).drop_null().unique().to_pylist()
     if unknown := sorted(set(used) - known_codes()):
-        journal.warnings.append(f"{cells.name} has codes that are not ISO 4217: {listed(unknown)}")
+        journal.warnings.append(
+            Message("not_iso_currencies", column=cells.name, codes=listed(unknown))
+        )
     return codes
 
 
@@ -118,10 +122,9 @@ def _warn_of_other_symbols(amounts: Cells, currencies: pa.Array, journal: Journa
     symbols = Cells(pc.replace_substring_regex(amounts.text, r"[-+0-9.,() ]", ""))
     other = mask(pc.not_equal(symbols.converted(known_currency, pa.string()), currencies))
     if len(rows := np.flatnonzero(other & journal.standing(len(amounts)))):
+        value, currency = shortened(amounts[rows[0]]), currencies[int(rows[0])].as_py()
         journal.warnings.append(
-            f"{amounts.name} has {quoted(amounts[rows[0]])} in a row whose currency is "
-            f"{currencies[int(rows[0])]}. Amounts are taken in their rows' currency; if they are "
-            "not, say so under [local_equivalents]"
+            Message("amount_in_other_currency", column=amounts.name, value=value, currency=currency)
         )
 
 
@@ -130,7 +133,8 @@ def _booleans(name: str, cells: Cells, journal: Journal) -> pa.Array:
     flags = Cells(pc.replace_substring_regex(cells.text, r"^([01])[.,]0+$", r"\1"))
     said = flags.converted(lambda text: meanings("booleans").get(key(text)), pa.string())
     unread = mask(said.is_null()) & ~cells.where(is_missing)
-    journal.fault(unread, cells, f"is neither yes nor no; map it under [values.{name}]")
+    why = Message.joined([Message("not_yes_or_no"), Message("map_it", section=f"[values.{name}]")])
+    journal.fault(unread, cells, why)
     return pc.equal(said, "true")
 
 
@@ -143,7 +147,7 @@ def _words(column: Column, cells: Cells, journal: Journal) -> pa.Array:
         journal.fault(
             matching(cells.text, _MANGLED_ID),
             cells,
-            "is a long id that a spreadsheet has rounded; export the column as text",
+            Message.joined([Message("rounded_id"), Message("export_as_text")]),
         )
     return as_text(cells)
 

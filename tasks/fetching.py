@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 import pyarrow as pa
 
 from ..settings.errors import DataRefused, SettingsError
+from ..settings.messages import Message
 from ..settings.sections import Settings
 from ..settings.workspace import Workspace
 from ..sources.services import SERVICES, gaps
@@ -107,7 +108,9 @@ def fetch_source(
     if not arrived.failures:
         empty = wanted.keys() - {fixing.series for fixing in arrived.fixings}
         warnings += [
-            f"{publisher} has no {series.pair} {Span(spans[0].first, spans[-1].last)}"
+            Span(spans[0].first, spans[-1].last).message(
+                "no_fixings", publisher=publisher, pair=series.pair
+            )
             for series, spans in wanted.items()
             if series in empty and not stored[series]
         ]
@@ -207,18 +210,22 @@ def _descriptions(fixings: list["Fixing"]) -> list[str]:
     by_series: dict[Series, list[Fixing]] = defaultdict(list)
     for fixing in fixings:
         by_series[fixing.series].append(fixing)
-    return [
-        f"{series.pair} (series {series.code}): {_fixings(len(group))} "
-        f"{Span(min(f.day for f in group), max(f.day for f in group))}"
-        f"{', the mid of buy and sell' if group[0].is_mid else ''}"
-        for series, group in by_series.items()
-    ]
+    return [_description(series, group) for series, group in by_series.items()]
+
+
+def _description(series: Series, fixings: list["Fixing"]) -> str:
+    span = Span(min(fixing.day for fixing in fixings), max(fixing.day for fixing in fixings))
+    fetched = span.message("fetched", pair=series.pair, code=series.code, count=len(fixings))
+    return Message("mid_of_sides", series=fetched) if fixings[0].is_mid else fetched
 
 
 def _set_aside_warnings(publisher: str, set_aside: list["SetAside"]) -> list[str]:
-    warnings = [f"{publisher}: set aside {quote.reason}" for quote in set_aside[:_REASONS_SHOWN]]
+    warnings: list[str] = [
+        Message("quote_set_aside", publisher=publisher, quote=quote.reason)
+        for quote in set_aside[:_REASONS_SHOWN]
+    ]
     if (more := len(set_aside) - _REASONS_SHOWN) > 0:
-        warnings.append(f"{publisher}: set aside {more:,} more")
+        warnings.append(Message("more_quotes_set_aside", publisher=publisher, more=more))
     return warnings
 
 

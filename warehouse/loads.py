@@ -83,6 +83,7 @@ def stage_load(accepted: Accepted, staging: Path) -> StagedLoad:
         extra_columns=[name for name in rows.column_names if name not in dataset.schema.names],
         files=files,
         checks=accepted.checks,
+        messages={},
     )
     return StagedLoad(load, folder)
 

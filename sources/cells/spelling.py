@@ -5,6 +5,7 @@ from copy import copy
 import numpy as np
 import pyarrow as pa
 
+from ...settings.messages import Message
 from ..grid import Cells, Grid, Mask, Numbers, Positions, mask, matching
 from ..journal import Journal, Unreadable, quoted
 from ..mapping import Mapping
@@ -12,6 +13,11 @@ from .dates import DateSpellings
 from .numbers import NumberSpellings
 
 _ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+_NOT_IN_ORDER = {
+    "dmy": Message("not_a_date_day_first"),
+    "mdy": Message("not_a_date_month_first"),
+    "ymd": Message("not_a_date_year_first"),
+}
 _MARK_NAMES = {".": "point", ",": "comma"}
 
 
@@ -65,9 +71,11 @@ class Speller:
                 raise self._unsettled(column)
             values = np.where(strays, column.values(other), values)
         else:
-            why = f"does not have the column's decimal {_MARK_NAMES[mark]}"
+            why = Message("other_decimal_mark", mark=_MARK_NAMES[mark])
             self._journal.fault(strays, column.cells, why)
-        self._journal.fault(np.isnan(values) & ~column.missing, column.cells, "is not a number")
+        self._journal.fault(
+            np.isnan(values) & ~column.missing, column.cells, Message("not_a_number")
+        )
         if mark == ",":
             self._note("Numbers have a decimal comma.")
         return values
@@ -100,8 +108,10 @@ class Speller:
         cells = column.cells
         order = self._mapping.date_order or self._order(column, evident)
         values = column.values(order)
-        self._journal.fault(column.against(order), cells, f"is not a date, {_ORDER_NAMES[order]}")
-        self._journal.fault(mask(values.is_null()) & ~column.missing(), cells, "is not a date")
+        self._journal.fault(column.against(order), cells, _NOT_IN_ORDER[order])
+        self._journal.fault(
+            mask(values.is_null()) & ~column.missing(), cells, Message("not_a_date")
+        )
         if column.half_converted():
             raise Unreadable(
                 f"{cells.name} has real dates only up to the 12th, and text for the other days: "

@@ -75,7 +75,7 @@ def in_standard_unit(
         journal.notes.append(f"{column.name} is in {unit.replace('_', ' ')}.")
     each = len(values) // len(units)
     if not is_rate(column):
-        journal.fault(percent, cells, f"is a percentage, and {column.name} is not")
+        journal.fault(percent, cells, Message("unexpected_percentage", field=column.name))
         return values * np.repeat([_MULTIPLES[unit or "ones"] for unit in units], each)
     shown = spelled.shown_as_percent
     unstated = np.repeat([unit is None for unit in units], each) & ~percent & ~shown
@@ -92,18 +92,16 @@ def in_standard_unit(
             raise unit_needed(cells, int(np.argmax(np.where(unstated, np.abs(values), 0))))
         if median > _DOUBTFUL_MEDIAN:
             journal.warnings.append(
-                f"{cells.name} is read as fractions, so its usual {median:g} means {median:.0%}. "
-                "If it is in percent, give --unit percent"
+                Message(
+                    "fractions_look_like_percent", column=cells.name, value=median, share=median
+                )
             )
     divisors = np.repeat([_DIVISORS[unit or "fraction"] for unit in units], each)
     divisors = np.select([percent, shown], [100, 1], divisors)
     # Where a sheet's formats cannot be read, a cell that shows 12.5% arrives as 0.125.
     typed = np.abs(np.nan_to_num(cells.typed_numbers[(divisors == 100) & ~percent]))
     if 0 < typed.max(initial=0) <= 1:
-        journal.warnings.append(
-            f"{cells.name} is read as percent, and is never above 1%. If its cells are formatted "
-            "as percentages, they hold fractions already: give --unit fraction"
-        )
+        journal.warnings.append(Message("percent_looks_like_fractions", column=cells.name))
     # Rounded, so that 4.31% is the same number as 0.0431.
     return np.where(divisors == 1, values, np.round(values / divisors, 14))
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pyarrow as pa
 
+from ...settings.messages import Message
 from ...warehouse.datasets import CURVES
 from ..cells.tenors import tenor_in
 from ..currencies import currencies_in, known_currency
@@ -55,10 +56,7 @@ def curve_layout(
     if "compounding" not in shared and "par" in words(titles) and "yield" in words(titles):
         shared["compounding"] = Cells.constant("par", rows, "the titles")
     elif "compounding" not in shared and not is_long:
-        journal.warnings.append(
-            "the rates are taken as continuously compounded zero rates. If they are not, say so "
-            "with --compounding (simple for bills, par for a Treasury curve)"
-        )
+        journal.warnings.append(Message("compounding_assumed"))
     return stacked(shared, own, as_extras(unused(spare, chosen), CURVES) if is_long else [])
 
 
@@ -72,7 +70,7 @@ def _in_days(terms: Cells, journal: Journal) -> Cells:
     journal.fault(
         terms.filled & ~converted.filled,
         terms,
-        "is not a term such as 90D, 3M or 2Y; if it is in days, map it as tenor_days",
+        Message.joined([Message("not_a_term"), Message("map_as_days")]),
     )
     return converted
 

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 import pyarrow as pa
 
+from ...settings.messages import Message
 from ...warehouse.datasets import FX
 from ..currencies import (
     currencies_in,
@@ -19,7 +20,7 @@ from ..currencies import (
 )
 from ..grid import Cells, Mask, matching
 from ..headers import as_extras, others
-from ..journal import Journal, Unreadable, listed, quoted
+from ..journal import Journal, Unreadable, listed, quoted, shortened
 from ..mapping import Mapping
 from ..vocabulary import key
 from .anchor import is_all_ones, refuse_if_per_euro, shared_side, typical_rate
@@ -150,8 +151,9 @@ class FixingLayout:
             )
         if _pair_of(series) == pair[::-1] and is_market_order(pair[1], pair[0]):
             self.journal.warnings.append(
-                f"{quoted(series.title)} usually means the price of one {pair[1]}, and is read as "
-                f"the price of one {pair[0]}, as --pair says"
+                Message(
+                    "title_against_pair", title=shortened(series.title), usual=pair[1], base=pair[0]
+                )
             )
         return series
 

@@ -2,10 +2,11 @@
 
 import json
 
+from ...settings.messages import Message
 from ...warehouse.declarations import Dataset
 from ..grid import Cells
 from ..headers import as_extras, nearest_field
-from ..journal import Journal, Unreadable, listed, quoted
+from ..journal import Journal, Unreadable, listed, shortened
 from ..vocabulary import key, spellings
 from .layout import Layout
 
@@ -19,9 +20,9 @@ def record_layout(
     absent = [name for name in dataset.names if name not in fields]
     for column in spare:
         if near := nearest_field(column.name, absent, cutoff=0.85):
+            line = f"{near} = {_toml(column.name)}"
             journal.warnings.append(
-                f"{quoted(column.name)} is kept as text and not used. If it is {near}, "
-                f"say so under [columns]: {near} = {_toml(column.name)}"
+                Message("column_not_used", column=shortened(column.name), field=near, line=line)
             )
     return Layout(fields, as_extras(spare, dataset))
 

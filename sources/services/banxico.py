@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from ...settings.messages import Message
 from .failures import TryAgain
 from .reply import Reply
 from .service import Quota, Quote, Request, Series, Service, Span
@@ -27,7 +28,7 @@ def _read(series: Series, reply: Reply) -> list[Quote]:
     # A bad token and too many requests are both HTTP 400. Only this header tells them apart.
     blocked_for = reply.seconds_to_wait("bmx-secondstoreset")
     if reply.status in (400, 429) and blocked_for is not None:
-        raise TryAgain("the token is over its limit of requests", blocked_for)
+        raise TryAgain(Message("token_over_quota"), blocked_for)
     reply.require_success("error", "mensaje")
     by_code = {found["idSerie"]: found for found in reply.json()["bmx"]["series"]}
     data = by_code[series.code].get("datos", [])

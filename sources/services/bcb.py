@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from ...settings.messages import Message
 from .failures import SpanTooLong
 from .reply import Reply
 from .service import Quote, Request, Series, Service, Span
@@ -25,7 +26,7 @@ def _read(series: Series, reply: Reply) -> list[Quote]:
     reply.require_success("message")
     page = reply.json()
     if "@odata.nextLink" in page:
-        raise SpanTooLong("it sent only the first page")
+        raise SpanTooLong(Message("first_page_only"))
     return [
         Quote(
             date.fromisoformat(bulletin["dataHoraCotacao"][:10]),

@@ -3,6 +3,7 @@
 from datetime import date
 from xml.etree import ElementTree
 
+from ...settings.messages import Message
 from .failures import ServiceFailed, SpanTooLong, TryAgain
 from .reply import Reply, excerpt
 from .service import Quote, Request, Series, Service, Span
@@ -79,7 +80,7 @@ def _envelope(text: str) -> ElementTree.Element:
     try:
         return ElementTree.fromstring(text)
     except ElementTree.ParseError:
-        raise TryAgain("its reply is cut short, or is not XML") from None
+        raise TryAgain(Message("reply_malformed", format="XML")) from None
 
 
 def _text(parent: ElementTree.Element, tag: str) -> str:

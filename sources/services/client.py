@@ -11,6 +11,7 @@ from time import monotonic, sleep
 import httpx
 
 from ...settings.errors import DataRefused
+from ...settings.messages import Message
 from ...settings.sections.fetch import Fetch
 from .failures import ServiceDown, SpanTooLong, TryAgain
 from .reply import Reply, excerpt
@@ -77,12 +78,11 @@ class Client:
         longest = self._settings.max_wait_seconds
         if failure.seconds is not None and failure.seconds > longest:
             raise ServiceDown(
-                f"{failure}, and it asks for a wait of {failure.seconds:.0f} s, "
-                "which is over fetch.max_wait_seconds"
+                Message("wait_too_long", cause=failure, seconds=failure.seconds)
             ) from None
         if attempt == self._settings.attempts:
-            tried = f", after {attempt} attempts" if attempt > 1 else ""
-            raise ServiceDown(f"{failure}{tried}") from None
+            tried = Message("after_attempts", cause=failure, attempts=attempt)
+            raise ServiceDown(tried if attempt > 1 else str(failure)) from None
         backoff = min(self._settings.backoff_seconds * 2 ** (attempt - 1), longest)
         return max(backoff, failure.seconds or 0)
 
@@ -91,7 +91,7 @@ class Client:
             return self._service.read(series, reply)
         except (LookupError, TypeError, ValueError, AttributeError, csv.Error) as error:
             cause = f"{error} was not found" if isinstance(error, KeyError) else str(error)
-            raise DataRefused(f"its reply is not in the known layout: {excerpt(cause)}") from None
+            raise DataRefused(Message("reply_in_unknown_layout", cause=excerpt(cause))) from None
 
     def _send(self, request: Request) -> Reply:
         self._keep_within_quota()
@@ -115,7 +115,7 @@ class Client:
         for chunk in response.iter_bytes():
             body += chunk
             if len(body) > megabytes * 1e6:
-                raise DataRefused(f"its reply is over {megabytes:g} MB (fetch.max_reply_megabytes)")
+                raise DataRefused(Message("reply_too_large", megabytes=megabytes))
             # The time-out of httpx starts again at each byte, so a trickle would never end.
             if monotonic() > deadline:
                 raise httpx.ReadTimeout("")
@@ -123,18 +123,15 @@ class Client:
 
     def _failure(self, error: Exception) -> Exception:
         if isinstance(error, httpx.TimeoutException):
-            return TryAgain(f"no reply within {self._settings.timeout_seconds:g} s")
+            return TryAgain(Message("no_reply", seconds=self._settings.timeout_seconds))
         cause = excerpt(without_token(str(error), self._token))
         if "CERTIFICATE_VERIFY_FAILED" in cause:
-            return ServiceDown(
-                "its certificate is not trusted. Behind a proxy that inspects TLS, "
-                "name the bank's certificates in SSL_CERT_FILE"
-            )
+            return ServiceDown(Message("untrusted_certificate"))
         if isinstance(error, httpx.ProxyError) and cause.startswith("4"):
-            return ServiceDown(f"the proxy refused the connection: {cause}")
+            return ServiceDown(Message("proxy_refused", cause=cause))
         if isinstance(error, httpx.InvalidURL):
-            return ServiceDown(f"its address is wrong: {cause}")
-        return TryAgain(f"the connection to {self._address} failed: {cause}")
+            return ServiceDown(Message("wrong_address", cause=cause))
+        return TryAgain(Message("connection_failed", address=self._address, cause=cause))
 
     def _keep_within_quota(self) -> None:
         if (quota := self._service.quota) is None:

@@ -4,10 +4,12 @@ import logging
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
+from functools import partial
 from itertools import count
 from typing import NamedTuple
 
 from ...settings.errors import DataRefused
+from ...settings.messages import Message
 from ...settings.sections.fetch import Fetch
 from .client import connected
 from .failures import ServiceDown, ServiceFailed
@@ -52,11 +54,11 @@ def download(service: Service, wanted: Mapping[Series, list[Span]], settings: Fe
         for series, spans in wanted.items():
             for span in spans:
                 log.info("Asking %s for %s %s", service.publisher, series.pair, span)
-                lacking = f"{service.publisher} gave no {series.pair} {span}"
+                lacking = partial(_lacking, service, series, span)
                 try:
                     quotes = {next(lines): quote for quote in client.quotes(series, span)}
                 except (ServiceFailed, DataRefused) as failure:
-                    result.failures.append(type(failure)(f"{lacking}: {failure}"))
+                    result.failures.append(type(failure)(lacking(failure)))
                     if isinstance(failure, ServiceDown):
                         return result
                     break
@@ -64,11 +66,15 @@ def download(service: Service, wanted: Mapping[Series, list[Span]], settings: Fe
                     fixings, set_aside = _sorted_out(series, quotes)
                 except DataRefused as refusal:
                     # Bad days long ago must not keep today's fixing out.
-                    result.failures.append(DataRefused(f"{lacking}: {refusal}"))
+                    result.failures.append(DataRefused(lacking(refusal)))
                     continue
                 result.fixings += fixings
                 result.set_aside += set_aside
     return result
+
+
+def _lacking(service: Service, series: Series, span: Span, cause: Exception) -> Message:
+    return span.message("fetch_failed", publisher=service.publisher, pair=series.pair, cause=cause)
 
 
 def _sorted_out(series: Series, quotes: dict[int, Quote]) -> tuple[list[Fixing], list[SetAside]]:
@@ -76,23 +82,25 @@ def _sorted_out(series: Series, quotes: dict[int, Quote]) -> tuple[list[Fixing],
     invalid: list[SetAside] = []
     superseded: list[SetAside] = []
     for line, (day, prices) in quotes.items():
-        which = f"{series.pair} on {day}"
         try:
             rate = rate_of(prices)
         except ValueError as fault:
             written = excerpt(" and ".join(prices))
-            invalid.append(SetAside(line, written, f'{which}: "{written}" {fault}'))
+            reason = Message("quote_fault", pair=series.pair, day=day, value=written, fault=fault)
+            invalid.append(SetAside(line, written, reason))
             continue
         if rate is None:
             continue
         if (earlier := by_day.get(day)) and earlier.rate != rate:
-            reason = f"{which}: {earlier.rate} is followed by {rate} for the same day"
+            reason = Message(
+                "two_quotes", pair=series.pair, day=day, first=earlier.rate, second=rate
+            )
             superseded.append(SetAside(earlier.line, str(earlier.rate), reason))
         by_day[day] = Fixing(line, series, day, rate, is_mid=len(prices) > 1)
 
     tolerated = max(_TOLERATED_QUOTES, _TOLERATED_SHARE * len(quotes)) if by_day else 0
     if len(invalid) > tolerated:
         raise DataRefused(
-            f"{len(invalid):,} of {len(quotes):,} quotes are invalid, such as {invalid[0].reason}"
+            Message("invalid_quotes", some=len(invalid), all=len(quotes), quote=invalid[0].reason)
         )
     return list(by_day.values()), invalid + superseded

@@ -3,6 +3,7 @@
 import csv
 from datetime import date
 
+from ...settings.messages import Message
 from .failures import TryAgain
 from .reply import Reply
 from .service import Quote, Request, Series, Service, Span
@@ -28,7 +29,7 @@ def _read(series: Series, reply: Reply) -> list[Quote]:
         raise ValueError("it has no column OBS_VALUE")
     rows = list(table)
     if any(None in row.values() for row in rows):
-        raise TryAgain("its reply is cut short")
+        raise TryAgain(Message("reply_cut_short"))
     ours = [row for row in rows if row["CURRENCY"] == series.quote]
     if rows and not ours:
         raise ValueError("it is about another currency")

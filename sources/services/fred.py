@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from ...settings.messages import Message
 from .failures import SpanTooLong, TryAgain
 from .reply import Reply
 from .service import Quota, Quote, Request, Series, Service, Span
@@ -40,12 +41,12 @@ def _request(series: Series, span: Span, token: str) -> Request:
 def _read(series: Series, reply: Reply) -> list[Quote]:
     if reply.status == 429 and "retry-after" not in reply.headers:
         # The usual three further attempts then outlast its window.
-        raise TryAgain("the key is over its limit of requests", _QUOTA.seconds / 3)
+        raise TryAgain(Message("key_over_quota"), _QUOTA.seconds / 3)
     reply.require_success("error_message")
     page = reply.json()
     observations = page["observations"]
     if int(page.get("count", 0)) > len(observations):
-        raise SpanTooLong("it sent only the first page")
+        raise SpanTooLong(Message("first_page_only"))
     return [Quote(date.fromisoformat(one["date"]), (str(one["value"]),)) for one in observations]
 
 

@@ -9,6 +9,7 @@ from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
 from typing import Any
 
+from ...settings.messages import Message
 from .failures import ServiceFailed, TryAgain
 
 _MAY_PASS = {408, 425, 429, 500, 502, 503, 504}
@@ -31,13 +32,14 @@ class Reply:
         """Raise unless this is data. The keys lead to the message in an error's JSON."""
         if self.status == 200:
             if self.is_web_page:
-                raise TryAgain("it sent a web page in place of data, as a check for robots does")
+                raise TryAgain(Message("reply_is_web_page"))
             return
         if 300 <= self.status < 400:
             # Following it would hand the token to whichever host it names.
-            raise ServiceFailed(f"HTTP {self.status}, a redirection, which is never followed")
-        explanation = self._explanation(explanation_keys)
-        cause = f"HTTP {self.status}: {explanation}" if explanation else f"HTTP {self.status}"
+            raise ServiceFailed(Message("http_redirection", status=self.status))
+        cause = Message("http_status", status=self.status)
+        if explanation := self._explanation(explanation_keys):
+            cause = Message("http_error", status=self.status, explanation=explanation)
         if self.status in _MAY_PASS:
             raise TryAgain(cause, self.seconds_to_wait("retry-after"))
         raise ServiceFailed(cause)
@@ -47,7 +49,7 @@ class Reply:
         try:
             return json.loads(self.text, parse_float=str, parse_int=str)
         except ValueError:
-            raise TryAgain("its reply is cut short, or is not JSON") from None
+            raise TryAgain(Message("reply_malformed", format="JSON")) from None
 
     def seconds_to_wait(self, header: str) -> float | None:
         """Read a header that holds either seconds or an HTTP date."""

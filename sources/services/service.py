@@ -6,6 +6,7 @@ from datetime import date
 from typing import NamedTuple
 
 from ...settings.errors import SettingsError
+from ...settings.messages import Message
 from .reply import Reply
 
 
@@ -34,6 +35,12 @@ class Span(NamedTuple):
 
     def covers(self, day: date) -> bool:
         return self.first <= day <= self.last
+
+    def message(self, stem: str, **parameters: object) -> Message:
+        """Return the message `STEM_on` about a single day, or else `STEM_between`."""
+        if self.days == 1:
+            return Message(f"{stem}_on", day=self.first, **parameters)
+        return Message(f"{stem}_between", first=self.first, last=self.last, **parameters)
 
     def __str__(self) -> str:
         return f"on {self.first}" if self.days == 1 else f"from {self.first} to {self.last}"

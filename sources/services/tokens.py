@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from ...settings.messages import Message
 from .failures import TokenMissing
 from .service import Service
 
@@ -22,13 +23,11 @@ def read_token(service: Service) -> str:
     token = os.environ.get(service.token_variable, "").strip()
     if not token:
         raise TokenMissing(
-            f"{service.publisher} needs a token: "
-            f"put it in the environment variable {service.token_variable}."
+            Message("token_missing", publisher=service.publisher, name=service.token_variable)
         )
     if not _TOKEN.fullmatch(token):
         raise TokenMissing(
-            f"{service.token_variable} does not hold a token of {service.publisher}: "
-            "it is too short, or has spaces, quotes or other signs."
+            Message("token_malformed", publisher=service.publisher, name=service.token_variable)
         )
     return token
 

@@ -16,7 +16,7 @@ from ...settings.sections import Settings
 from ...settings.workspace import Workspace
 from ...sources import limits
 from ...sources.grid import Cells, Positions
-from ...sources.journal import Journal, Unreadable, listed, quoted
+from ...sources.journal import Journal, Unreadable, listed
 from ...sources.mapping import Mapping
 from ...sources.reading import Reading, read_table
 from ...sources.table import SERIES
@@ -27,7 +27,7 @@ from ...warehouse.loads import Accepted
 from ...warehouse.manifests import Check
 from .equivalents import in_own_currency
 from .rebasing import index_warnings
-from .refusal import describe_row, refusal, refusal_of_rows
+from .refusal import describe_cell, describe_row, refusal, refusal_of_rows
 
 log = logging.getLogger("descalce")
 
@@ -134,7 +134,7 @@ def _judged(
     if not stored:
         raise _nothing_left(name, verdicts)
     if len(faults):
-        message = f"invalid rows set aside: {len(faults):,}. The first is {describe_row(faults, 0)}"
+        message = Message("rows_set_aside", rows=len(faults), first=describe_row(faults, 0))
         check = Check(name="bad_rows", status="warning", dataset=dataset.name, message=message)
         checks.append(check.model_copy(update={"failing_rows": len(faults)}))
     for check in checks:
@@ -180,14 +180,16 @@ def _applied(outcome: Outcome, candidates: Positions, reading: Reading, dataset:
         return check
     reasons = [rule.reason] * len(failing)
     if rule.names_twins:
-        reasons = [
-            f"{rule.reason} line {twins}" for twins in _twins(reading, rule.columns, failing)
-        ]
+        twins = _twins(reading, rule.columns, failing)
+        # Only the first is shown in a report, and a million messages would fill memory.
+        reasons = [Message("with_other_lines", fault=rule.reason, lines=twins[0])]
+        reasons += [f"{rule.reason} line {lines}" for lines in twins[1:]]
     cells = reading.cells[column]
     if rule.warns:
-        line = reading.rows[LINE.name][int(failing[0])]
-        message = f"line {line}, {cells.name}: {quoted(cells[failing[0]])} {reasons[0]}"
-        message += f" ({len(failing):,} such rows)" if len(failing) > 1 else ""
+        line = reading.rows[LINE.name][int(failing[0])].as_py()
+        message = describe_cell(line, cells.name, cells[failing[0]], reasons[0])
+        if len(failing) > 1:
+            message = Message("such_rows", first=message, rows=len(failing))
     else:
         reading.journal.fault(failing, cells, reasons)
         message = _SEE_REJECTED

@@ -42,7 +42,7 @@ def in_own_currency(
         rates = reading.row_rates.to_numpy(zero_copy_only=False).copy()
     rates[(keys["currency"] == local).to_numpy()] = 1
     if reading.row_rates is not None:
-        journal.fault(rates <= 0, reading.cells[ROW_RATE], "is not an exchange rate")
+        journal.fault(rates <= 0, reading.cells[ROW_RATE], Message("not_an_exchange_rate"))
     lacking = keys[np.isnan(rates) & journal.standing(rows.num_rows)].dropna()
     for day, currency in lacking.drop_duplicates().itertuples(index=False):
         rate = equivalents.rates.get(currency)

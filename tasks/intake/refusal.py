@@ -6,8 +6,9 @@ import pandas as pd
 
 from ...reports.csv_export import write_csv
 from ...settings.errors import DataRefused
+from ...settings.messages import Message
 from ...settings.workspace import Workspace
-from ...sources.journal import quoted
+from ...sources.journal import shortened
 
 _SHOWN = 10
 _COLUMNS = ["line", "column_name", "value", "reason"]
@@ -44,8 +45,14 @@ def refusal_of_rows(
 def describe_row(verdicts: pd.DataFrame, at: int) -> str:
     line, column, value, reason = verdicts.iloc[at][_COLUMNS]
     if pd.isna(column):
-        return f"line {line}: the row {reason}"
-    return f"line {line}, {column}: {quoted(value) if value else 'the cell'} {reason}"
+        return Message("row_fault", line=line, fault=reason)
+    return describe_cell(line, column, value, reason)
+
+
+def describe_cell(line: int, column: str, value: str | None, fault: str) -> str:
+    if not value:
+        return Message("empty_cell_fault", line=line, column=column, fault=fault)
+    return Message("cell_fault", line=line, column=column, value=shortened(value), fault=fault)
 
 
 def list_of_faults(workspace: Workspace, name: str) -> Path:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ...models.arrays import Booleans, Integers
 from ...models.market.screening import is_reciprocal, placeholders, power_of_ten, slips
+from ...settings.messages import Message
 from ...settings.sections.fixings import Fixings, NamedFixings
 from ...sources.currencies import looks_upside_down, usual_side
 
@@ -71,7 +72,7 @@ class _Screen:
         self._accepted = self._named(settings.accept)
         self.usable = ~self._named(settings.reject)
         self.reasons = np.full(len(rows), "", dtype=object)
-        self.reasons[~self.usable] = "rejected in the settings, under [fixings]"
+        self.reasons[~self.usable] = Message("rejected_in_settings")
 
     def series(self, positions: Integers) -> _Series:
         base, quote, source = self._rows.iloc[positions[0]][["base", "quote", "source"]]
@@ -83,17 +84,16 @@ class _Screen:
         for value in placeholders(self._rates[kept]):
             self._set_aside(
                 kept[self._rates[kept] == value],
-                f"{value:g} is a placeholder: the series jumps to it and back again and again",
+                Message("placeholder_rate", rate=value),
             )
         kept = self._kept(series)
         side = usual_side(series.base, series.quote)
         for slip in slips(self._rates[kept], self._days[kept], self._accepted[kept], side):
             good, first = kept[slip.reference], self._dates[kept[slip.start]]
-            self._set_aside(
-                kept[slip.start : slip.stop],
-                f"{_shape(slip.power)} the {self._rates[good]:g} of {self._dates[good]}; "
-                f'if it is real, add "{series.pair} {first}" to accept, under [fixings]',
-            )
+            other = Message("rate_of_day", rate=self._rates[good], day=self._dates[good])
+            remedy = Message("accept_if_real", fixing=f"{series.pair} {first}")
+            reason = Message.joined([_compared(slip.power, other), remedy])
+            self._set_aside(kept[slip.start : slip.stop], reason)
 
     def seniority(self, series: _Series) -> tuple[bool, int, int, str]:
         """Order a pair's series: the first is the one that the others must agree with."""
@@ -116,11 +116,13 @@ class _Screen:
             return
         # The fixings that follow on from a wrong one are wrong too, with or without a rival.
         last_compared = np.maximum.accumulate(np.where(close, np.arange(len(ours)), close.argmax()))
-        name = f"{reference.pair} from {reference.source}" if reference.source else reference.pair
+        other = Message("stored_pair", pair=reference.pair)
+        if reference.source:
+            other = Message("stored_pair_from", pair=reference.pair, source=reference.source)
         for power in np.unique(powers[wrong]):
             self._set_aside(
                 ours[(wrong & (powers == power))[last_compared]],
-                f"{_shape(int(power))} the stored {name}",
+                _compared(int(power), other),
             )
 
     def flag(self, series: _Series) -> None:
@@ -128,13 +130,12 @@ class _Screen:
         moves = self._rates[kept[1:]] / self._rates[kept[:-1]] - 1
         for at in np.flatnonzero((np.abs(moves) > self._flag_above) & ~self._accepted[kept[1:]]):
             before = kept[at]
-            self.reasons[kept[at + 1]] = (
-                f"moved {moves[at]:+.1%} from the {self._rates[before]:g} of {self._dates[before]}"
+            self.reasons[kept[at + 1]] = Message(
+                "large_move", move=moves[at], rate=self._rates[before], day=self._dates[before]
             )
         if len(kept) and not self._accepted[kept[-1]] and self._looks_upside_down(series):
-            self.reasons[kept[-1]] = (
-                f"the series looks upside down: {series.pair} is the price of one {series.base} "
-                f"in {series.quote}"
+            self.reasons[kept[-1]] = Message(
+                "series_upside_down", pair=series.pair, base=series.base, quote=series.quote
             )
 
     def _looks_upside_down(self, series: _Series) -> bool:
@@ -160,8 +161,8 @@ class _Screen:
         return named
 
 
-def _shape(power: int) -> str:
+def _compared(power: int, other: Message) -> str:
     if power == 0:
-        return "upside down: about one over"
-    factor = f"{10 ** abs(power):,}"
-    return f"about {factor} times" if power > 0 else f"about {factor} times smaller than"
+        return Message("rate_upside_down", other=other)
+    code = "rate_too_large" if power > 0 else "rate_too_small"
+    return Message(code, factor=10 ** abs(power), other=other)
