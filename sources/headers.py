@@ -11,6 +11,7 @@ from .cells.dates import looks_like_date
 from .grid import Cells
 from .journal import Unreadable, listed, quoted
 from .mapping import AUXILIARY_COLUMNS, Header, Mapping
+from .value_dates import is_value_date_of
 from .vocabulary import key, meanings, mentioned, spellings, without
 
 _FORMAT_HINT = re.compile(r"(?i)[(\[]?\b(dd|mm|yyyy|aaaa)[-/.]?(dd|mm)[-/.]?(dd|y+|a+)\b[)\]]?")
@@ -126,10 +127,11 @@ def _plausible(found: list[Cells], column: Column | None, level: int) -> list[Ce
 
 
 def _dated(found: list[Cells], column: Column) -> list[Cells]:
-    """Of "Día" and "Fecha", keep the one with dates in it."""
+    """Of "Día" and "Fecha", keep the one with dates in it. Of two with dates, the value date."""
     if column.kind is not Kind.DATE or len(found) < 2:
         return found
-    return [cells for cells in found if any(map(looks_like_date, cells.sample(20)))] or found
+    found = [cells for cells in found if any(map(looks_like_date, cells.sample(20)))] or found
+    return [c for c in found if any(is_value_date_of(c, other) for other in found)] or found
 
 
 def others(columns: list[Cells], taken: list[Cells]) -> list[Cells]:

@@ -18,10 +18,12 @@ from .grid import Cells, Grid, mask, pc
 from .headers import column_named, match_headers, others, recognised
 from .journal import Journal, Unreadable, listed, quoted
 from .layouts.curves import curve_layout
+from .layouts.dating import with_date
 from .layouts.fixings import FixingLayout
 from .layouts.layout import Layout, with_constants
-from .layouts.records import columns_lacking, record_layout
-from .layouts.series import PRICE_FIELDS, find_series, with_date
+from .layouts.proposal import columns_lacking
+from .layouts.records import record_layout
+from .layouts.series import PRICE_FIELDS, find_series
 from .layouts.statistics import FIGURE, statistic_layout, statistic_values
 from .layouts.transposed import upright
 from .mapping import Mapping
@@ -157,7 +159,7 @@ def _layout(
     journal: Journal,
 ) -> Layout:
     if dataset.name in SERIES:
-        fields, spare = with_date(fields, spare, table.columns)
+        fields, spare = with_date(fields, spare, table.columns, mapping)
     if dataset.name == "derivatives" and "side" not in fields and (side := side_column(spare)):
         fields, spare = fields | {"side": side}, others(spare, [side])
     words = {"original_rating": mapping.values.get("rating")} | mapping.values
@@ -187,7 +189,7 @@ def _layout(
     if dataset.name in FIGURE:
         return statistic_layout(dataset, fields, spare, table, mapping, journal)
     if "date" not in fields:
-        raise columns_lacking(["date"], fields, spare)
+        raise columns_lacking(["date"], dataset, fields, spare)
     found = find_series(fields, spare, table.columns, mapping)
     if dataset.name == "fx":
         return FixingLayout(fields, spare, found, mapping, journal).layout()

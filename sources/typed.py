@@ -23,6 +23,8 @@ _EXCEL_TEXT = r'^="(.*)"$'
 """How exports keep a spreadsheet from dropping an id's zeros."""
 _STAGE = r"(?i)^(?:stage|etapa|fase|est[aá]gio|s|e)[ _-]?([123])$"
 _MANGLED_ID = r"^[0-9][.,][0-9]+E\+[0-9]{2}$"
+_ROUNDING_ERROR = 1e-6
+"""A spreadsheet's 7 / 360 * 360 is 7.000000000000001."""
 
 
 @dataclass(frozen=True)
@@ -74,9 +76,10 @@ def type_fields(
         refuse_if_fractions_already(column, spelled[name], numbers, mapping)
         numbers = in_standard_unit(column, spelled[name], numbers, units, journal)
         if column.kind is Kind.INTEGER:
-            broken = ~np.isnan(numbers) & ((numbers != np.trunc(numbers)) | (abs(numbers) > 1e15))
+            whole = np.round(numbers)
+            broken = (abs(numbers - whole) > _ROUNDING_ERROR) | (abs(numbers) > 1e15)
             journal.fault(broken, cells, Message("not_a_whole_number"))
-            numbers = np.where(broken, np.nan, numbers)
+            numbers = np.where(broken, np.nan, whole)
         values[name] = pa.array(numbers, from_pandas=True).cast(column.arrow_type)
     for name, cells in of_kind(Kind.CURRENCY).items():
         values[name] = _currencies(name, cells, journal)

@@ -1,4 +1,4 @@
-"""Dates, in any of the spellings that English, Spanish and Portuguese systems write."""
+"""Dates, in any of the spellings that banks' and publishers' systems write."""
 
 import re
 from calendar import monthrange
@@ -9,7 +9,8 @@ import numpy as np
 import pyarrow as pa
 
 from ..grid import Cells, Mask, pc
-from ..vocabulary import meanings, words
+from ..languages import month_names
+from ..vocabulary import key, meanings, words
 from .missing import is_missing
 
 ORDERS = ("dmy", "mdy", "ymd")
@@ -27,9 +28,12 @@ _NO_MATURITY = r"^(00[-/.]00[-/.]0+|0000-?00-?00|(1900|0001)-?01-?01|0?1[-/.]0?1
 """What systems write in a date that must be filled, where there is none."""
 _NUMERIC = re.compile(r"(\d{1,4}) ?([-/. ]) ?(\d{1,2}) ?\2 ?(\d{1,4})\.?", re.ASCII)
 _MONTH = re.compile(r"(?:(\d{4})[-/Mm](\d\d?)|(\d\d?)[-/](\d{4}))", re.ASCII)
-_SERIAL = re.compile(r"([2-7]\d{4}|2958465)(?:[.,]\d+)?", re.ASCII)
+_SERIAL = re.compile(r"([2-7]\d{4}|2958465|2593224)(?:[.,]\d+)?", re.ASCII)
+"""Excel's days from 1954 to 2119, and its 9999-12-31 and 9000-01-01."""
 _EARLIEST_SHORT_YEAR = 1960
 """25/12/31 is likelier to be in another order than in 1931."""
+_LATEST_MATURITY = 2099
+"""The latest year that a maturity's two digits stand for."""
 _EXCEL_EPOCH = date(1899, 12, 30)
 _IGNORED = re.compile(
     "de|del|of|st|nd|rd|th|o|feira|(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?"
@@ -58,7 +62,7 @@ class DateSpellings:
         if in_future:
             days = pc.replace_substring_regex(days, _NO_MATURITY, "")
         bare = Cells(days.take(indices), name=cells.name)
-        latest = 2099 if in_future else datetime.now(UTC).year + 1
+        latest = _LATEST_MATURITY if in_future else datetime.now(UTC).year + 1
         return cls(bare, [_readings(text, latest, year_first) for text in bare.distinct[0]])
 
     def possible_orders(self) -> list[str]:
@@ -180,8 +184,14 @@ def _named_month(text: str) -> tuple[list[str], str | None]:
         return [], None
     pieces = re.findall(r"[0-9]+|[^0-9 ]+", " ".join(words(text)))
     names = [piece for piece in pieces if not piece.isdigit() and not _IGNORED.fullmatch(piece)]
-    month = meanings("months").get(names[0]) if len(names) == 1 else None
-    return [piece for piece in pieces if piece.isascii() and piece.isdigit()], month
+    numbers = [piece for piece in pieces if piece.isascii() and piece.isdigit()]
+    return numbers, month_named(names[0]) if len(names) == 1 and numbers else None
+
+
+def month_named(name: str) -> str | None:
+    """Return the number of the month that a word names."""
+    spelled = key(name)
+    return meanings("months").get(spelled) or (month_names().get(spelled) if spelled[2:] else None)
 
 
 def _date(year: str, month: str, day: str, latest_year: int) -> date | None:
@@ -192,9 +202,15 @@ def _date(year: str, month: str, day: str, latest_year: int) -> date | None:
         number += 2000 if 2000 + number <= latest_year else 1900
         if number < _EARLIEST_SHORT_YEAR:
             return None
-    if not (1900 <= number <= 2999 or number == 9999):
-        return None
     try:
-        return date(number, int(month), int(day))
+        found = date(number, int(month), int(day))
     except ValueError:
         return None
+    is_never = latest_year >= _LATEST_MATURITY and _means_never(found)
+    return found if 1900 <= number <= 2999 or number == 9999 or is_never else None
+
+
+def _means_never(day: date) -> bool:
+    """Tell a system's "never", such as 9000-01-01 or Oracle's 4712-12-31, from a slip like 3025."""
+    is_round = (day.month, day.day) in ((1, 1), (12, 31)) and day.year % 100 in (0, 99)
+    return day.year >= 3000 and (is_round or day.year >= 9000 or day.year in (4712, 8888))

@@ -7,16 +7,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..cells.dates import looks_like_date
 from ..cells.missing import is_missing
 from ..cells.numbers import NumberSpellings, looks_like_number
 from ..currencies import known_currency
 from ..grid import Cells, matching
-from ..headers import closeness, column_named, date_part, others
+from ..headers import closeness, column_named, others
 from ..journal import Journal, Unreadable, listed, quoted
 from ..mapping import Header, Mapping
 from ..vocabulary import key, meanings, without, words
-from .layout import joined
 
 PRICE_FIELDS = ("rate", "buy", "sell")
 
@@ -41,27 +39,6 @@ class Series:
     @property
     def prices(self) -> dict[str, Cells]:
         return {"buy": self.columns[0], "sell": self.columns[-1]}
-
-
-def with_date(
-    fields: dict[str, Cells], spare: list[Cells], columns: list[Cells]
-) -> tuple[dict[str, Cells], list[Cells]]:
-    """Find the dates by their look, if no header named them."""
-    parts = {date_part(column.name): column for column in columns}
-    dated = fields.get("date")
-    candidates = [column for column in spare if _share(column, looks_like_date) > 0.5]
-    in_parts = {"year", "month"} <= parts.keys() and ("day" in parts or not candidates)
-    if in_parts and not (dated and _share(dated, looks_like_date)):
-        pieces = [parts[name] for name in ("year", "month", "day") if name in parts]
-        return fields | {"date": joined(pieces, "-")}, others(spare, pieces)
-    if dated is not None or not candidates:
-        return fields, spare
-    if len(candidates) > 1:
-        raise Unreadable(
-            f"{listed(quoted(column.name) for column in candidates)} could each be the date. "
-            "Choose one in a mapping: under [columns], date = its header or position"
-        )
-    return fields | {"date": candidates[0]}, others(spare, candidates)
 
 
 def find_series(
@@ -161,7 +138,8 @@ def _mid(name: str, buy: Cells, sell: Cells) -> Series:
     )
 
 
-def _share(column: Cells, test: Callable[[str], bool]) -> float:
+def share(column: Cells, test: Callable[[str], bool]) -> float:
+    """Return the share of a column's values that pass a test, judging by a sample."""
     sample = [text for text in column.sample(50) if not is_missing(text)]
     return sum(map(test, sample)) / max(len(sample), 1)
 
@@ -169,7 +147,7 @@ def _share(column: Cells, test: Callable[[str], bool]) -> float:
 def _holds_numbers(column: Cells) -> bool:
     """A series may be all gaps but for a few days, so the gaps are passed over."""
     written = Cells(column.text.filter(matching(column.text, r"[0-9]|\pL{5}")))
-    return _share(written, looks_like_number) >= 0.5 or key(column.name) == "rate"
+    return share(written, looks_like_number) >= 0.5 or key(column.name) == "rate"
 
 
 def _is_code(column: Cells) -> bool:

@@ -18,7 +18,7 @@ from ..mapping import Mapping
 from ..table import Table
 from ..vocabulary import key, meanings, mentioned
 from .layout import Layout, joined, stacked, with_constants
-from .records import columns_lacking
+from .proposal import columns_lacking
 from .series import Series, find_series, report_choice, unused
 
 FIGURE = {"indices": "value", "problem_loans": "share"}
@@ -44,9 +44,9 @@ def statistic_layout(
         described = _described(dataset, whole, shared, table.titles, journal)
         return stacked(shared | described, by_month, [])
     if "date" not in fields:
-        raise columns_lacking(["date"], fields, spare)
+        raise columns_lacking(["date"], dataset, fields, spare)
     if {"overdue", "total_loans"} & fields.keys():
-        return _ratio_layout(shared, journal)
+        return _ratio_layout(dataset, shared, journal)
 
     if figure in fields:
         chosen = [Series(fields[figure].name, [fields[figure]])]
@@ -104,9 +104,9 @@ def _by_month(columns: list[Cells], figure: str) -> list[dict[str, Cells]]:
     ]
 
 
-def _ratio_layout(fields: dict[str, Cells], journal: Journal) -> Layout:
+def _ratio_layout(dataset: Dataset, fields: dict[str, Cells], journal: Journal) -> Layout:
     if lacking := [name for name in ("overdue", "total_loans", "currency") if name not in fields]:
-        raise columns_lacking(lacking, fields, [])
+        raise columns_lacking(lacking, dataset, fields, [])
     journal.notes.append(
         f"The share is {fields['overdue'].name} over {fields['total_loans'].name}."
     )
