@@ -24,12 +24,13 @@ class Written:
         found = re.search(f'id="answer-{name}" class="(\\w+)">(.*?)</article>', self.html, re.S)
         return found[1], plain(found[2])
 
-    def english(self):
+    def english(self, bank_name=""):
         """Return the page's and the workbook's passages that have a common English word."""
         cells = [str(cell) for rows in self.sheets().values() for row in rows for cell in row]
         cells = [cell for cell in cells if not cell.startswith('"')]  # A rule's value is JSON.
         words = r".{0,40}\b(?:the|there|is|are|of|and|it|with|for|not)\b.{0,40}"
-        return [found for text in (self.text, *cells) for found in re.findall(words, text)]
+        texts = [text.replace(bank_name, "") for text in (self.text, *cells)]
+        return [found for text in texts for found in re.findall(words, text)]
 
     def sheets(self):
         book = CalamineWorkbook.from_path(self.workbook)

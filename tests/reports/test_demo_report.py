@@ -126,8 +126,8 @@ def test_the_page_says_what_the_figures_rest_on_and_ends_with_the_run(demo, edit
     assert demo[1].fingerprints.fingerprint in text
 
 
-def test_nothing_in_the_spanish_demo_is_left_in_english(editions):
-    assert editions["es"].english() == []
+def test_nothing_in_the_spanish_demo_is_left_in_english(demo, editions):
+    assert editions["es"].english(demo[1].settings["bank"]["name"]) == []
 
 
 def test_the_workbook_holds_the_stored_numbers_and_real_dates(demo, editions):
