@@ -51,8 +51,10 @@ class Number:
         from pydantic_core import core_schema
 
         def validate(written: Any) -> Any:
-            if strictness().stored or (kind is int and isinstance(written, str)):
+            if strictness().stored:
                 return written
+            if kind is int and isinstance(written, str):
+                raise ValueError(f'must be a whole number with no quotes, not "{written}"')
             number = self.read(written)
             return kind(number) if number == kind(number) else number
 

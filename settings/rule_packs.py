@@ -96,6 +96,7 @@ def _read_rule(setting: str, rule: Rule, path: Path) -> Rule:
     section, _, key = setting.partition(".")
     if section == REFERENCE:
         return rule
+    kind: Any
     if section == "limits":
         kind, written = Limits, {key: rule.value}
     else:

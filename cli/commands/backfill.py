@@ -9,7 +9,9 @@ from ..options import WorkspaceFolder, parse_date
 
 
 def backfill(
-    start: Annotated[str, typer.Option("--from", metavar="DATE", help="The first date.")],
+    start: Annotated[
+        str, typer.Option("--from", metavar="DATE", help="The first date, from 1970.")
+    ],
     end: Annotated[str, typer.Option("--to", metavar="DATE", help="The last date.")],
     plan: Annotated[bool, typer.Option("--plan", help="List what is due; store nothing.")] = False,
     workers: Annotated[

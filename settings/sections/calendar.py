@@ -22,7 +22,8 @@ def _known_country(written: str) -> str:
 
 class Calendar(Section):
     country: Annotated[str, AfterValidator(_known_country)] | None = None
-    """Whose public and bank holidays apply, such as `UY`; by default the currency's country."""
+    """Whose [banks' days](fetch.md#calendars-and-publication) apply, such as `UY`; by default
+    the currency's country."""
     holidays: Many[Day] = []
     """Further days on which the bank is closed."""
     working_days: Many[Day] = []

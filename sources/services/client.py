@@ -7,8 +7,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import timedelta
 from time import monotonic, sleep
+from typing import NoReturn, cast
 
 import httpx
+from tenacity import RetryCallState, Retrying, retry_if_exception_type, wait_exponential
 
 from ...settings.errors import DataRefused
 from ...settings.messages import Message
@@ -63,28 +65,34 @@ class Client:
 
     def _with_retries(self, series: Series, span: Span) -> list[Quote]:
         request = self._service.request(series, span, self._token)
-        attempt = 1
-        while True:
-            try:
-                return self._read(series, self._send(request))
-            except TryAgain as failure:
-                seconds = self._wait_after(failure, attempt)
-                log.info("%s: %s; trying again in %g s", self._service.publisher, failure, seconds)
-            sleep(seconds)
-            attempt += 1
+        settings = self._settings
+        backoff = wait_exponential(settings.backoff_seconds, max=settings.max_wait_seconds)
+        retrying = Retrying(
+            retry=retry_if_exception_type(TryAgain),
+            wait=lambda state: max(backoff(state), _failure_in(state).seconds or 0),
+            stop=lambda state: (
+                state.attempt_number == settings.attempts or self._asks_too_long_a_wait(state)
+            ),
+            before_sleep=self._log_retry,
+            retry_error_callback=self._give_up,
+            sleep=sleep,
+        )
+        return retrying(lambda: self._read(series, self._send(request)))
 
-    def _wait_after(self, failure: TryAgain, attempt: int) -> float:
-        """Return the seconds until the next attempt, or raise if there is to be none."""
-        longest = self._settings.max_wait_seconds
-        if failure.seconds is not None and failure.seconds > longest:
-            raise ServiceDown(
-                Message("wait_too_long", cause=failure, seconds=failure.seconds)
-            ) from None
-        if attempt == self._settings.attempts:
-            tried = Message("after_attempts", cause=failure, attempts=attempt)
-            raise ServiceDown(tried if attempt > 1 else str(failure)) from None
-        backoff = min(self._settings.backoff_seconds * 2 ** (attempt - 1), longest)
-        return max(backoff, failure.seconds or 0)
+    def _asks_too_long_a_wait(self, state: RetryCallState) -> bool:
+        return state.upcoming_sleep > self._settings.max_wait_seconds
+
+    def _log_retry(self, state: RetryCallState) -> None:
+        publisher, seconds = self._service.publisher, state.upcoming_sleep
+        log.info("%s: %s; trying again in %g s", publisher, _failure_in(state), seconds)
+
+    def _give_up(self, state: RetryCallState) -> NoReturn:
+        failure, attempts = _failure_in(state), state.attempt_number
+        if self._asks_too_long_a_wait(state):
+            why = Message("wait_too_long", cause=failure, seconds=state.upcoming_sleep)
+            raise ServiceDown(why) from None
+        tried = Message("after_attempts", cause=failure, attempts=attempts)
+        raise ServiceDown(tried if attempts > 1 else str(failure)) from None
 
     def _read(self, series: Series, reply: Reply) -> list[Quote]:
         try:
@@ -142,3 +150,7 @@ class Client:
                 log.info("%s: waiting %.0f s for its quota", self._service.publisher, seconds)
                 sleep(seconds)
         self._sent_at.append(monotonic())
+
+
+def _failure_in(state: RetryCallState) -> TryAgain:
+    return cast(TryAgain, state.outcome and state.outcome.exception())

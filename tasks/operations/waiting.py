@@ -1,7 +1,9 @@
 """What a scheduled run waits for, and which of its failures another attempt may mend."""
 
-from datetime import date
+from datetime import date, timedelta
 
+from ...settings.calendars import business_days
+from ...settings.publishers import overdue_fixings
 from ...settings.sections import Settings
 from ...settings.workspace import Workspace
 from ...warehouse.datasets import DATASETS, FX
@@ -9,7 +11,7 @@ from ...warehouse.declarations import Dataset
 from ...warehouse.known_inputs import KnownInputs
 from ..context import RunContext
 from ..inputs.book import held_currencies
-from ..inputs.fixings import rate_history
+from ..inputs.fixings import pair_history, route, screened_pair
 from ..intake.inbox import MAPPING_FILE, waiting_files
 from ..publication import AnalysisFailed
 from .dates import closes_after, ends_month
@@ -34,16 +36,38 @@ def _late(run: RunContext, dataset: Dataset) -> list[str]:
             return [dataset.name]
         parts = run.inputs.missing_parts(dataset).get(run.as_of, [])
         return [f"{dataset.name} ({part})" for part in parts]
-    if not run.has(dataset) or run.rows(dataset)["date"].max().date() != run.as_of:
+    if not run.has(dataset):
         return [dataset.name]
-    if dataset is not FX:
-        return []
-    histories = {currency: rate_history(run, currency) for currency in held_currencies(run)}
+    if dataset is FX:
+        return _late_fixings(run)
+    return [] if run.rows(dataset)["date"].max().date() == run.as_of else [dataset.name]
+
+
+def _late_fixings(run: RunContext) -> list[str]:
+    """A fixing is not late before its publisher is due to give it out."""
+    settings, as_of = run.settings, run.as_of
+    later = business_days(settings, as_of + timedelta(1), as_of + timedelta(366))
+    run_on = [as_of, *later][settings.schedule.days_back]
+
+    def is_late(source: str, latest: date) -> bool:
+        return bool(overdue_fixings(settings, source, latest, as_of, run_on))
+
+    newest = run.rows(FX).fillna({"source": ""}).groupby("source")["date"].max()
+    if all(is_late(str(source), day.date()) for source, day in newest.items()):
+        return [FX.name]
+    routes = {currency: route(run, currency) for currency in held_currencies(run)}
     return [
         f"fx ({currency})"
-        for currency, history in histories.items()
-        if history.empty or history.index[-1].date() != run.as_of
+        for currency, pairs in routes.items()
+        if not pairs or any(is_late(*_last_fixing(run, pair)) for pair in pairs)
     ]
+
+
+def _last_fixing(run: RunContext, pair: tuple[str, str]) -> tuple[str, date]:
+    """Return the source that feeds a pair, and the date of its last usable fixing."""
+    sources = screened_pair(run, frozenset(pair)).usable["source"].fillna("").unique().tolist()
+    preferred = [source for source in run.settings.inputs.fx_sources if source in sources]
+    return [*preferred, *sources][0], pair_history(run, *pair).index[-1].date()
 
 
 def state_of_inputs(workspace: Workspace) -> object:

@@ -22,6 +22,7 @@ def test_numbers_by_currency_are_read_as_typed():
         ("quote --days 9 --amount 100,000", "write 100000 or 100"),
         ("quote --days 9 --amount inf", "not a number"),
         ("backfill --from 1526-01-01 --to 2025-12-31", "--from 1526-01-01 is before"),
+        ("backfill --from 1926-01-01 --to 2025-12-31", "before 1970"),
         ("run --known-at 0001-01-01", "--known-at"),
     ],
 )  # fmt: skip

@@ -68,3 +68,18 @@ def test_only_the_machines_faults_are_worth_a_retry(cause, passes):
     failure = AnalysisFailed(None)
     failure.__cause__ = cause
     assert may_pass(cause) == may_pass(failure) == passes
+
+
+def test_the_schedule_waits_only_for_fixings_that_are_due(bank):
+    def late(settings=""):
+        bank.configure(settings)
+        return late_inputs(bank.workspace, bank.workspace.settings(), TODAY)
+
+    bank.load("loans", [loan(1), loan(2, currency="EUR")])
+    bank.load("fx", fixings([40.0, 40.1], end=in_days(-1)).assign(source="BCRP"))
+    assert late() == ["fx (EUR)"]
+    bank.load("fx", fixings([1.1], "EUR", "USD", end=date(2025, 12, 19)).assign(source="FRED"))
+    assert late() == ["fx (EUR)"]
+    bank.load("fx", fixings([1.1], "EUR", "USD", end=date(2025, 12, 26)).assign(source="FRED"))
+    assert late() == []
+    assert late("[schedule]\ndays_back = 2") == ["fx (EUR)", "fx (USD)"]
