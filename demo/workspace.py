@@ -36,7 +36,7 @@ def make_demo(workspace: Workspace, loans: int | None = None, snapshots: int = 3
                 f"{workspace.root} holds a demo of {held:,} loans: name another folder."
             )
         return
-    workspace.root.mkdir(parents=True, exist_ok=True)
+    workspace.make_private_folder()
     marker.write_text(str(loans or USUAL_LOANS))
     for dataset, name, rows in _files(loans or USUAL_LOANS, _MONTH_ENDS[-snapshots:]):
         workspace.make_inbox([dataset])

@@ -1,9 +1,13 @@
 """Where things are in a bank's folder."""
 
 import json
+import logging
+import os
 import re
+import stat
 import tomllib
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from string import Template
@@ -72,6 +76,25 @@ class Workspace:
     def catalogue(self) -> Path:
         return self.warehouse / "descalce.duckdb"
 
+    def make_private_folder(self) -> None:
+        """Make the workspace's folder and close it to other users, which closes all that is in it.
+
+        A folder that was given to a group beforehand stays open to that group. One that holds
+        other things may be in use by others, and is left as it is.
+        """
+        self.root.mkdir(mode=0o700, parents=True, exist_ok=True)
+        found = self.root.stat()
+        has_own_group = found.st_gid != os.getegid() or found.st_mode & stat.S_ISGID
+        closed = stat.S_IRWXO if has_own_group else stat.S_IRWXO | stat.S_IRWXG
+        if found.st_mode & closed and all(path == self.inbox for path in self.root.iterdir()):
+            with suppress(PermissionError):
+                self.root.chmod(stat.S_IMODE(found.st_mode) & ~closed)
+        if self.root.stat().st_mode & closed:
+            logging.getLogger("descalce").warning(
+                f"Other users of this machine can read {self.root}, and so the bank's loans. "
+                "`chmod go= FOLDER` closes it."
+            )
+
     def make_inbox(self, datasets: Iterable[str]) -> None:
         for dataset in datasets:
             (self.inbox / dataset).mkdir(parents=True, exist_ok=True)
@@ -96,7 +119,8 @@ class Workspace:
         performing = [rating for rating in credit.ratings if rating not in credit.defaults]
         ratings = {"good": performing[0], "weak": performing[-1], "default": credit.defaults[0]}
 
-        self.samples.mkdir(parents=True, exist_ok=True)
+        self.make_private_folder()
+        self.samples.mkdir(exist_ok=True)
         for sample in (_HERE / "samples").glob("*.csv"):
             if not (target := self.samples / sample.name).exists():
                 target.write_text(

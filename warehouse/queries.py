@@ -11,8 +11,9 @@ from ..settings.errors import SettingsError, WarehouseError
 from ..settings.workspace import Workspace
 from .connection import connect
 
-_EXPLAIN = re.compile(r"\s*explain\s+(analy[sz]e\s+)?", re.IGNORECASE)
 _READING_START = re.compile(r"[\s(]*(select|with|from|pivot)\b", re.IGNORECASE)
+_EXPLAIN_WORD = re.compile(r"(explain|analy[sz]e|verbose)\b", re.IGNORECASE)
+_EXPLAIN_OPTION = re.compile(r"(format|analy[sz]e|verbose)\b", re.IGNORECASE)
 
 
 @contextmanager
@@ -41,12 +42,30 @@ def _built_for(database: duckdb.DuckDBPyConnection) -> str:
 
 def _refuse_unless_it_reads(database: duckdb.DuckDBPyConnection, query: str) -> None:
     """The catalogue is attached read-only, but COPY and ATTACH could still write files."""
-    explained = _EXPLAIN.match(query)
-    statements = database.extract_statements(query[explained.end() :] if explained else query)
+    statements = database.extract_statements(query)
     if len(statements) != 1:
         raise SettingsError("Give exactly one query.")
     kind = statements[0].type
+    if kind == duckdb.StatementType.EXPLAIN:
+        # EXPLAIN ANALYZE runs its statement.
+        _refuse_unless_it_reads(database, _explained(query))
+        return
     # A PIVOT is parsed as several statements in one.
     is_pivot = kind == duckdb.StatementType.MULTI and _READING_START.match(query)
     if kind != duckdb.StatementType.SELECT and not is_pivot:
         raise SettingsError(f"`descalce sql` only reads: {kind.name} is not allowed.")
+
+
+def _explained(query: str) -> str:
+    """Return the statement after EXPLAIN and its options."""
+    text = query.encode()
+    # Each token's place is counted in bytes.
+    starts = (start for start, kind in duckdb.tokenize(query) if kind != duckdb.token_type.comment)
+    for start in starts:
+        if _EXPLAIN_WORD.match(rest := text[start:].decode()):
+            continue
+        if not rest.startswith("(") or not _EXPLAIN_OPTION.match(text[next(starts) :].decode()):
+            return rest
+        while text[next(starts)] != ord(")"):
+            pass
+    return ""

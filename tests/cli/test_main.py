@@ -1,9 +1,11 @@
 import json
+import os
+import stat
 import subprocess
 import sys
 
 import pytest
-from bank import loan
+from bank import Bank, loan
 
 from descalce.warehouse.catalogue import refresh_catalogue
 
@@ -48,14 +50,61 @@ def test_a_new_workspaces_samples_run_as_they_are(cli, tmp_path, monkeypatch):
     monkeypatch.setenv("DESCALCE_WORKSPACE", str(tmp_path))
     shown = cli("run", "--as-of", "2025-12-31").out
     assert "reported" in shown
-    assert cli("sql", "--csv", "SELECT count(*) AS n FROM meta.loads").out == "n\n8\n"
+    assert cli("sql", "--csv", "SELECT count(*) AS n FROM meta.loads").out == "n\n10\n"
 
 
 @pytest.fixture
-def sql(bank, cli):
+def usual_umask():
+    before = os.umask(0o022)
+    yield
+    os.umask(before)
+
+
+@pytest.mark.parametrize(("before", "after"), [(None, 0o700), (0o755, 0o700), (0o2775, 0o2770)])
+def test_a_new_workspace_is_closed_to_all_but_a_group_that_was_given_it(
+    cli, tmp_path, usual_umask, before, after
+):
+    folder = tmp_path / "bank"
+    if before:
+        folder.mkdir()
+        folder.chmod(before)
+    assert cli("init", folder, "--currency", "UYU").err == ""
+    assert stat.S_IMODE(folder.stat().st_mode) == after
+
+    folder.chmod(0o755)
+    cli("rebuild", "-w", folder)
+    shared = [folder, folder / "warehouse", folder / "warehouse" / "descalce.duckdb"]
+    assert [path.stat().st_mode & 0o777 for path in shared] == [0o755, 0o755, 0o444]
+
+
+def test_a_folder_with_other_things_in_it_is_left_open_with_a_warning(cli, tmp_path):
+    (tmp_path / "notes.txt").touch()
+    tmp_path.chmod(0o755)
+    assert "Other users" in cli("init", tmp_path, "--currency", "UYU").err
+    assert stat.S_IMODE(tmp_path.stat().st_mode) == 0o755
+
+
+@pytest.fixture(scope="module")
+def queried(tmp_path_factory):
+    bank = Bank(tmp_path_factory.mktemp("queried"))
     bank.load("loans", [loan("007", name='=HYPERLINK("x")', balance=-5.0, sector="\x1b[2J")])
     refresh_catalogue(bank.workspace)
-    return lambda *arguments, **how: cli("sql", "-w", bank.folder, *arguments, **how)
+    return bank
+
+
+@pytest.fixture
+def sql(queried, cli):
+    return lambda *arguments, **how: cli("sql", "-w", queried.folder, *arguments, **how)
+
+
+def test_sql_gives_a_plan_as_json(sql):
+    [row] = json.loads(sql("EXPLAIN (FORMAT json) SELECT 1", "--json").out)
+    assert json.loads(row["explain_value"])[0]["name"] == "PROJECTION"
+
+
+def test_sql_reads_the_users_own_files(sql, tmp_path):
+    (own := tmp_path / "own.csv").write_text("n\n7\n")
+    assert sql(f"FROM read_csv('{own}')", "--csv").out == "n\n7\n"
 
 
 def test_sql_keeps_text_as_text_in_every_format(sql):
@@ -81,6 +130,8 @@ def test_sql_keeps_text_as_text_in_every_format(sql):
         "PIVOT inputs.loans ON currency USING sum(balance) GROUP BY rating",
         "EXPLAIN FROM meta.loads",
         "FROM meta.loads;",
+        "EXPLAIN (SELECT 1) UNION (SELECT 2)",
+        "/* ¿cómo? */ explain (analyze, format json) FROM meta.loads",
     ],
 )
 def test_sql_allows_whatever_reads(sql, query):
@@ -94,6 +145,9 @@ def test_sql_allows_whatever_reads(sql, query):
         "COPY inputs.loans TO 'out.csv'",
         "COPY (PIVOT inputs.loans ON currency) TO 'out.csv'",
         "EXPLAIN ANALYZE COPY inputs.loans TO 'out.csv'",
+        "EXPLAIN (ANALYZE, FORMAT json) COPY inputs.loans TO 'out.csv'",
+        "EXPLAIN (ANALYZE /* ñ ) SELECT 1 -- */) COPY inputs.loans TO 'out.csv'",
+        "EXPLAIN (FORMAT json) SELECT 1; COPY inputs.loans TO 'out.csv'",
         "SELECT 1; COPY inputs.loans TO 'out.csv'",
         "ATTACH 'out.csv'",
         "SELECT nothing FROM meta.loads",
