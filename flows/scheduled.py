@@ -2,20 +2,21 @@
 
 import logging
 import time
-from collections.abc import Callable
 from datetime import UTC, date, datetime, timedelta
-from typing import Any, TypeVar
+from typing import Any
 
 from prefect import flow
 from prefect.client.schemas.objects import FlowRun
 from prefect.runtime import flow_run
+from prefect.tasks import exponential_backoff
+from prefect.utilities.annotations import quote
 
 from ..reports.stored_run import StoredRun
 from ..reports.summary import limits
 from ..settings.errors import DataRefused
 from ..settings.sections import Settings
 from ..settings.workspace import Workspace
-from ..tasks.inputs.calendar import in_utc
+from ..tasks.inputs.calendar import business_days, in_utc
 from ..tasks.operations.backfill import described
 from ..tasks.operations.dates import scheduled_date
 from ..tasks.operations.freshness import dates_to_catch_up
@@ -29,8 +30,10 @@ from .intake import take_in
 from .outbox import alert, alert_once, send_unsent
 from .result import BackfillResult
 from .service_folder import last_good_settings
+from .steps import step
 
-T = TypeVar("T")
+_LATE_START = timedelta(minutes=15)
+"""How long after its deadline a scheduled run may start, and not count as catching up."""
 
 log = logging.getLogger("descalce")
 
@@ -49,7 +52,7 @@ def scheduled_run(folder: str, scheduled_for: datetime | None = None) -> None:
     workspace = Workspace.open(folder)
     alerting = last_good_settings(workspace)
     try:
-        _run_what_is_due(workspace, scheduled_for or flow_run.scheduled_start_time)
+        _run_what_is_due(workspace, scheduled_for)
     except Exception as error:
         alert(workspace, alerting, "The scheduled run failed", described(error))
         raise
@@ -57,18 +60,22 @@ def scheduled_run(folder: str, scheduled_for: datetime | None = None) -> None:
         send_unsent(workspace, alerting)
 
 
-def _run_what_is_due(workspace: Workspace, scheduled: datetime) -> None:
+def _run_what_is_due(workspace: Workspace, scheduled_for: datetime | None) -> None:
     settings = workspace.settings()
-    scheduled = in_utc(scheduled, settings.bank.timezone)
+    scheduled = in_utc(scheduled_for or flow_run.scheduled_start_time, settings.bank.timezone)
     as_of, is_open = scheduled_date(settings, scheduled)
     deadline = scheduled + timedelta(minutes=settings.schedule.wait_minutes)
     failure = None
     if is_open:
+        # Whoever repeats a past start by hand knows that it is late.
+        is_late = scheduled_for is None and datetime.now(UTC) > deadline + _LATE_START
+        missed = _without_a_run(workspace, [as_of]) if is_late else []
         try:
-            _retrying(settings, lambda: _run_by(workspace, as_of, deadline))
+            _run_with_retries(settings)(quote(workspace), as_of, deadline)
         except Exception as error:
             failure = error
         # Even after a failure, which may have been the report's, of a run that is published.
+        _alert_of_catching_up(workspace, settings, missed)
         _alert_of_breaches(workspace, settings, as_of)
     else:
         log.info("The bank is closed on the scheduled day.")
@@ -120,17 +127,12 @@ def _pause(settings: Settings, deadline: datetime) -> None:
     time.sleep(max(0, min(settings.schedule.poll_seconds, left)))
 
 
-def _retrying(settings: Settings, attempt: Callable[[], T]) -> T:
-    for retry in range(settings.schedule.retries):
-        try:
-            return attempt()
-        except Exception as error:
-            if not may_pass(error):
-                raise
-            seconds = settings.schedule.retry_seconds * 2**retry
-            log.warning(f"{described(error)}. Trying again in {seconds:g} seconds.")
-            time.sleep(seconds)
-    return attempt()
+def _run_with_retries(settings: Settings) -> Any:
+    return step("run-when-ready", _run_by).with_options(
+        retries=settings.schedule.retries,
+        retry_delay_seconds=exponential_backoff(settings.schedule.retry_seconds),
+        retry_condition_fn=lambda _task, _run, state: may_pass(state.data),
+    )
 
 
 def _catch_up(workspace: Workspace, last: date) -> None:
@@ -138,11 +140,29 @@ def _catch_up(workspace: Workspace, last: date) -> None:
     if not dates_to_catch_up(workspace, settings, last):
         return
     take_in(workspace, settings, fetch_until=last)
-    outcomes = run_dates(workspace, dates_to_catch_up(workspace, settings, last), workers=None)
+    owed = dates_to_catch_up(workspace, settings, last)
+    # A month's end on a day off has no start of its own, so it is never late.
+    missed = _without_a_run(workspace, [day for day in owed if business_days(settings, day, day)])
+    outcomes = run_dates(workspace, owed, workers=None)
+    _alert_of_catching_up(workspace, settings, missed)
     for outcome in outcomes:
         if outcome.status == "published":
             _alert_of_breaches(workspace, settings, outcome.as_of)
     BackfillResult(outcomes, up_to_date=0).raise_unless_whole()
+
+
+def _without_a_run(workspace: Workspace, days: list[date]) -> list[date]:
+    published = latest_versions(runs_of(workspace))
+    return [day for day in days if day not in published]
+
+
+def _alert_of_catching_up(workspace: Workspace, settings: Settings, missed: list[date]) -> None:
+    """Tell of those of the missed dates that have a run by now."""
+    if not (days := sorted({*missed} - {*_without_a_run(workspace, missed)})):
+        return
+    which = f"The run of {days[0]} was" if len(days) == 1 else f"{len(days)} dates were"
+    body = f"Not published on schedule, and published now: {', '.join(map(str, days))}."
+    alert(workspace, settings, f"{which} caught up late", body)
 
 
 def _alert_of_breaches(workspace: Workspace, settings: Settings, as_of: date) -> None:

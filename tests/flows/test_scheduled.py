@@ -1,6 +1,9 @@
 import errno
 import os
-from datetime import UTC, date, datetime
+import time
+from datetime import UTC, date, datetime, timedelta
+from types import SimpleNamespace
+from unittest.mock import Mock
 
 import pytest
 from bank import TODAY, fixings, in_days, loan
@@ -30,7 +33,9 @@ def test_a_start_that_is_late_and_repeated_gives_one_version_and_catches_up(lend
         scheduled_run(str(lender.folder), NEW_YEARS_EVE)
     assert versions(lender) == [(in_days(-2), 1), (in_days(-1), 1), (TODAY, 1)]
     assert [post["subject"] for post in webhook.posts] == [
-        f"descalce: Limits breached on {day}: mismatch_value" for day in (TODAY, in_days(-1))
+        f"descalce: Limits breached on {TODAY}: mismatch_value",
+        f"descalce: The run of {in_days(-1)} was caught up late",
+        f"descalce: Limits breached on {in_days(-1)}: mismatch_value",
     ]
     assert "BREACH" in webhook.posts[0]["body"]
 
@@ -38,10 +43,35 @@ def test_a_start_that_is_late_and_repeated_gives_one_version_and_catches_up(lend
     assert len(versions(lender)) == 3, "1 January is a holiday"
 
 
-def test_a_time_with_no_zone_is_the_banks(lender):
-    lender.set(head=MONTEVIDEO)
-    scheduled_run(str(lender.folder), datetime.fromisoformat("2025-12-31T01:00"))
+def test_a_start_long_after_its_time_is_alerted_and_a_time_with_no_zone_is_the_banks(
+    lender, webhook, monkeypatch
+):
+    lender.set(ALERTS, head=MONTEVIDEO)
+    start = SimpleNamespace(scheduled_start_time=datetime.fromisoformat("2025-12-31T01:00"))
+    monkeypatch.setattr(scheduled, "flow_run", start)
+    for _ in range(2):
+        scheduled_run(str(lender.folder))
     assert versions(lender) == [(TODAY, 1)]
+    [post] = webhook.posts
+    assert post["subject"] == f"descalce: The run of {TODAY} was caught up late"
+
+
+def test_a_fault_that_lasts_is_tried_as_often_as_set_with_doubling_waits(
+    lender, webhook, monkeypatch
+):
+    lender.set(f"{ALERTS}[schedule]\nretries = 2\nretry_seconds = 0.2")
+    attempts = []
+
+    def full_disk(*_, **__):
+        attempts.append(time.monotonic())
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(scheduled, "take_in", full_disk)
+    with pytest.raises(OSError, match="No space"):
+        scheduled_run(str(lender.folder), NEW_YEARS_EVE - timedelta(1))
+    first, second, third = attempts
+    assert (second - first >= 0.2, third - second >= 0.4) == (True, True)
+    assert ["No space left" in post["body"] for post in webhook.posts] == [True]
 
 
 def test_it_waits_for_a_late_fixing_and_for_a_refused_file_to_be_mended(
@@ -88,8 +118,8 @@ def test_at_the_deadline_it_runs_on_what_it_has_and_retries_a_full_disk(
 
 
 def test_a_refusal_and_broken_settings_are_alerted_and_not_retried(lender, webhook, monkeypatch):
-    monkeypatch.setattr(scheduled, "time", None)
-    lender.set(ALERTS)
+    lender.set(f"{ALERTS}[schedule]\nretry_seconds = 0")
+    monkeypatch.setattr(scheduled, "daily_run", attempt := Mock(wraps=scheduled.daily_run))
     with pytest.raises(DataRefused):
         scheduled_run(str(lender.folder), datetime(2026, 2, 2, 19, tzinfo=UTC))
     lender.configure("curency = 1")
@@ -98,7 +128,7 @@ def test_a_refusal_and_broken_settings_are_alerted_and_not_retried(lender, webho
     refusal, slip = (post["body"] for post in webhook.posts)
     assert "33 days old" in refusal
     assert 'unknown key "curency"' in slip
-    assert versions(lender) == []
+    assert (versions(lender), attempt.call_count) == ([], 1)
 
 
 def test_a_published_runs_late_inputs_and_breaches_are_told_whoever_ran_it_or_failed_after(
