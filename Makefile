@@ -4,8 +4,11 @@ INSTALLED := .venv/installed
 PACKAGES := cli demo expectations flows models reports settings sources tasks warehouse
 BENCHMARKS := option_prices default_simulation cohort_migration read_million daily_run questions \
 	backfill query_growth
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses=2 --dist=loadfile --no-loadscope-reorder
+QUICK_TESTS := tests/settings tests/sources tests/expectations tests/stored tests/docs \
+	tests/cli/test_main.py tests/cli/test_check.py tests/cli/test_questions.py
 
-.PHONY: install demo test lint docs bench constraints
+.PHONY: install demo test quick lint docs bench constraints
 
 install: $(INSTALLED)
 
@@ -13,7 +16,11 @@ demo: $(INSTALLED)
 	@$(BIN)/descalce demo
 
 test: $(INSTALLED)
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses=2 --dist=loadfile
+	$(PYTEST)
+
+# What starts no flow and no other process, and publishes few runs.
+quick: $(INSTALLED)
+	$(PYTEST) -m "not prefect" $(QUICK_TESTS)
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

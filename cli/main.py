@@ -21,8 +21,10 @@ _EXIT_STATUS = {SettingsError: 2, DataRefused: 3}
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command. Return 0 if done, 1 if failed, 2 for a wrong call, 3 for refused data."""
+    owns_process = arguments is None
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     debug = "--debug" in arguments
+    words = [word for word in arguments if word != "--debug"]
     # Analyses have threads of their own and small matrices, so BLAS's threads would only spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Importing makes millions of objects that all live on, and each collection walks them.
@@ -30,7 +32,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
     atexit.register(gc.freeze)
     try:
         with _log_to_standard_error(debug):
-            application()([word for word in arguments if word != "--debug"], prog_name="descalce")
+            # `serve` takes longer, to stop its runs and its server in turn.
+            if owns_process and words[:1] != ["serve"]:
+                from ..flows.stopping import end_soon_after_sigterm
+
+                end_soon_after_sigterm()
+            application()(words, prog_name="descalce")
     except SystemExit as stop:
         return stop.code if isinstance(stop.code, int) else 1
     except BrokenPipeError:

@@ -2,6 +2,7 @@
 
 import logging
 import os
+import secrets
 import socket
 import subprocess
 import sys
@@ -12,7 +13,11 @@ from tempfile import TemporaryDirectory
 
 import httpx
 
+from ..settings.files import write_whole
+
+PASSWORD_FILE = "password"
 _START_UP_SECONDS = 300
+_RECORDERS = ("TASK_RUN_RECORDER", "EVENT_PERSISTER", "TRIGGERS")
 
 log = logging.getLogger("descalce")
 
@@ -20,38 +25,57 @@ log = logging.getLogger("descalce")
 @contextmanager
 def prefect_server() -> Iterator[None]:
     """Point Prefect at a server that answers, for as long as the block lasts."""
-    from prefect.settings import PREFECT_API_URL, temporary_settings
+    from prefect.settings import PREFECT_API_URL
 
     if PREFECT_API_URL.value():
         if (fault := api_fault()) is None:
             yield
             return
-        log.warning(f"The Prefect server in PREFECT_API_URL does not answer: {fault}")
+        log.warning(fault)
     log.info("Starting a temporary Prefect server…")
-    with temporary_server() as url, temporary_settings({PREFECT_API_URL: url}):
+    with temporary_server():
         yield
 
 
 @contextmanager
 def temporary_server() -> Iterator[str]:
-    """Run a server with no schedules and no memory, and yield its API's address."""
+    """Run a server with no schedules and no memory, point Prefect at it, and yield its address."""
     with (
         TemporaryDirectory(prefix="descalce-prefect-") as home,
-        _server(Path(home), port=0, is_temporary=True) as url,
+        _server(Path(home), port=0, password=_new_password(), is_temporary=True) as url,
     ):
         yield url
 
 
 @contextmanager
 def lasting_server(home: Path, port: int) -> Iterator[str]:
-    """Run a server that schedules, shows its pages and keeps its history in `home`."""
+    """Run a server that schedules, shows its pages and keeps its history and password in `home`."""
     home.mkdir(parents=True, exist_ok=True)
-    with _server(home, port, is_temporary=False) as url:
+    # Its database holds the saved blocks, with their secrets.
+    home.chmod(0o700)
+    file = home / PASSWORD_FILE
+    kept = file.read_text(encoding="utf-8").strip() if file.exists() else ""
+    password = kept or _new_password()
+    write_whole(file, f"{password}\n".encode(), mode=0o600)
+    with _server(home, port, password, is_temporary=False) as url:
         yield url
 
 
 @contextmanager
-def _server(home: Path, port: int, is_temporary: bool) -> Iterator[str]:
+def logged_in(url: str, password: str) -> Iterator[None]:
+    """Point Prefect at a server, for as long as the block lasts."""
+    from prefect.settings import PREFECT_API_AUTH_STRING, PREFECT_API_URL, temporary_settings
+
+    with temporary_settings({PREFECT_API_URL: url, PREFECT_API_AUTH_STRING: password}):
+        yield
+
+
+def _new_password() -> str:
+    return f"descalce:{secrets.token_urlsafe(32)}"
+
+
+@contextmanager
+def _server(home: Path, port: int, password: str, is_temporary: bool) -> Iterator[str]:
     with ExitStack() as stack:
         output = stack.enter_context((home / "server.log").open("wb"))
         # Bound here and handed down, so that nothing else can take the port in between.
@@ -61,7 +85,7 @@ def _server(home: Path, port: int, is_temporary: bool) -> Iterator[str]:
             process = subprocess.Popen(
                 [sys.executable, "-P", "-m", f"{__package__}.server_process", *arguments],
                 pass_fds=[listener.fileno()],
-                env=_server_environment(home, url, is_temporary),
+                env=_server_environment(home, url, password, is_temporary),
                 cwd=home,
                 stdin=subprocess.PIPE,
                 stdout=output,
@@ -78,6 +102,7 @@ def _server(home: Path, port: int, is_temporary: bool) -> Iterator[str]:
         except httpx.HTTPError as error:
             said = (home / "server.log").read_text(errors="replace")[-2000:]
             raise OSError(f"The Prefect server did not start: {error}\n{said}") from None
+        stack.enter_context(logged_in(url, password))
         stack.callback(_flush_to_server)
         yield url
 
@@ -101,13 +126,20 @@ def _flush_to_server() -> None:
         worker.drain_all(timeout=10)
 
 
-def _server_environment(home: Path, url: str, is_temporary: bool) -> dict[str, str]:
+def _server_environment(home: Path, url: str, password: str, is_temporary: bool) -> dict[str, str]:
     """Leave out the user's own Prefect settings, which may name a real database."""
     inherited = {key: value for key, value in os.environ.items() if not key.startswith("PREFECT_")}
-    return inherited | {
+    origin = url.removesuffix("/api")
+    own_pages = [origin, origin.replace("127.0.0.1", "localhost")]
+    # Recording a run's tasks and events takes as long as a small run, and nobody would see them.
+    recording = {f"PREFECT_SERVER_SERVICES_{name}_ENABLED": "false" for name in _RECORDERS}
+    return (inherited | recording if is_temporary else inherited) | {
         "PREFECT_HOME": str(home),
         "PREFECT_PROFILES_PATH": str(home / "profiles.toml"),
         "PREFECT_API_URL": url,
+        "PREFECT_API_AUTH_STRING": password,
+        "PREFECT_SERVER_API_AUTH_STRING": password,
+        "PREFECT_SERVER_CORS_ALLOWED_ORIGINS": ",".join(own_pages),
         "PREFECT_API_BLOCKS_REGISTER_ON_START": "false",
         "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
         "PREFECT_SERVER_UI_ENABLED": str(not is_temporary),
@@ -116,9 +148,22 @@ def _server_environment(home: Path, url: str, is_temporary: bool) -> dict[str, s
     }
 
 
-def api_fault() -> Exception | None:
-    """Return why the server in PREFECT_API_URL does not answer, if it does not."""
+def api_fault() -> str | None:
+    """Say why the server in PREFECT_API_URL cannot be used, if it cannot."""
     from prefect.client.orchestration import get_client
 
+    server = "The Prefect server in PREFECT_API_URL"
     with get_client(sync_client=True, httpx_settings={"timeout": 10}) as client:
-        return client.api_healthcheck()
+        if fault := client.api_healthcheck():
+            return f"{server} does not answer: {fault}"
+        try:
+            # Unlike the health check, this needs the password.
+            client.hello()
+        except httpx.HTTPError as error:
+            if isinstance(error, httpx.HTTPStatusError) and error.response.status_code == 401:
+                return (
+                    f"{server} wants its password in PREFECT_API_AUTH_STRING. "
+                    f"`descalce serve` keeps its own in service/prefect/{PASSWORD_FILE}."
+                )
+            return f"{server} does not answer: {error}"
+    return None

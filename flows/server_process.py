@@ -1,5 +1,6 @@
 """A Prefect server's own process. Its arguments are a listening socket and its kind."""
 
+import gc
 import os
 import shutil
 import signal
@@ -7,6 +8,9 @@ import socket
 import sys
 import threading
 import time
+from pathlib import Path
+
+from .server_database import create_database
 
 _GRACE_SECONDS = 15
 
@@ -23,9 +27,13 @@ def _end_with_parent(is_temporary: bool) -> None:
 
 
 def _serve(descriptor: int, is_temporary: bool) -> None:
+    # Importing makes millions of objects that all live on, and each collection walks them.
+    gc.set_threshold(100_000)
     import uvicorn
     from prefect.server.api.server import create_app
 
+    if not (database := Path(os.environ["PREFECT_HOME"], "prefect.db")).exists():
+        create_database(database)
     # An ephemeral server has no scheduler and no web pages.
     application = create_app(ephemeral=is_temporary, final=True)
     config = uvicorn.Config(application, log_level="warning", timeout_graceful_shutdown=2)

@@ -16,7 +16,7 @@ from prefect.client.orchestration import get_client
 from prefect.deployments.runner import RunnerDeployment
 from prefect.runner import Runner
 from prefect.schedules import Cron
-from prefect.settings import PREFECT_API_URL, temporary_settings
+from prefect.settings import PREFECT_API_URL
 from prefect.states import Scheduled
 from prefect.types.entrypoint import EntrypointType
 
@@ -34,7 +34,7 @@ from .daily import daily_run
 from .deployed import SERVICE_VARIABLE
 from .outbox import alert
 from .scheduled import scheduled_run
-from .server import api_fault, lasting_server
+from .server import PASSWORD_FILE, api_fault, lasting_server
 from .service_folder import last_good_settings, service_folder
 
 _POLL_SECONDS = 3
@@ -56,6 +56,8 @@ def deployments(workspace: Workspace, settings: Settings) -> list[RunnerDeployme
         "name": f"{stem}-{value_hash(str(workspace.root))[:6]}",
         "parameters": {"folder": str(workspace.root)},
         "tags": ["descalce"],
+        # A `serve` that was stopped left its deployments paused.
+        "paused": False,
         "entrypoint_type": EntrypointType.MODULE_PATH,
     }
     return [
@@ -98,8 +100,10 @@ def serve_workspace(workspace: Workspace) -> None:
         else:
             log.info("Starting a Prefect server…")
             home = service_folder(workspace) / "prefect"
-            url = stack.enter_context(lasting_server(home, settings.schedule.port))
-            stack.enter_context(temporary_settings({PREFECT_API_URL: url}))
+            stack.enter_context(lasting_server(home, settings.schedule.port))
+            log.info(f"Its password is in {home / PASSWORD_FILE}")
+            # For the runs' processes, in which a password meant for another server would prevail.
+            os.environ.pop("PREFECT_API_AUTH_STRING", None)
             os.environ[SERVICE_VARIABLE] = str(os.getpid())
         check_channels(settings)
         # A backfill that is cut short leaves its last dates stored, and not yet listed.
@@ -158,7 +162,7 @@ def _list_what_is_stored(workspace: Workspace) -> None:
 
 def _require_server() -> None:
     if fault := api_fault():
-        raise OSError(f"The Prefect server in PREFECT_API_URL does not answer: {fault}")
+        raise OSError(fault)
 
 
 @contextmanager

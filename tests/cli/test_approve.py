@@ -1,7 +1,7 @@
 from bank import TODAY, loan
 from mismatched import with_loans
 
-ONE_STRESS = '[[stress]]\nname = "deval_35"\ndepreciation = 0.35\n'
+LITTLE_WORK = '[credit]\nscenarios = 1000\n[[stress]]\nname = "deval_35"\ndepreciation = 0.35\n'
 
 
 def test_sql_can_ask_for_a_date_as_filed_or_as_now_known(bank, cli):
@@ -12,7 +12,7 @@ def test_sql_can_ask_for_a_date_as_filed_or_as_now_known(bank, cli):
     def approve(*arguments, **how):
         return cli("approve", "-w", bank.folder, *arguments, **how)
 
-    first = with_loans(bank, [loan(1)], rest=ONE_STRESS).publish()
+    first = with_loans(bank, [loan(1)], rest=LITTLE_WORK).publish()
     assert exposures("filed") == (0, 0)
     assert approve(first.run_id, "--note", "Sent to the supervisor").err == ""
     assert "already filed" in approve(TODAY).out

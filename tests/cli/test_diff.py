@@ -10,7 +10,7 @@ from descalce.tasks.audit import changes
 from descalce.tasks.mismatch import valuation
 
 YESTERDAY = in_days(-1)
-ONE_STRESS = '[[stress]]\nname = "deval_35"\ndepreciation = 0.35\n'
+LITTLE_WORK = '[[stress]]\nname = "deval_35"\ndepreciation = 0.35\n[credit]\nscenarios = 1000\n'
 
 
 def book(as_of, *balances):
@@ -21,7 +21,7 @@ def book(as_of, *balances):
 
 @pytest.fixture
 def explain(bank, cli):
-    bank.configure(settings(rest=ONE_STRESS))
+    bank.configure(settings(rest=LITTLE_WORK))
     bank.load("fx", fixings([40.0, 42.0]))
     bank.load("loans", book(YESTERDAY, 1000.0, 500.0))
 
@@ -35,7 +35,7 @@ def explain(bank, cli):
 def test_a_change_is_split_into_market_book_and_settings(bank, cli, explain):
     bank.publish(YESTERDAY)
     bank.load("loans", book(TODAY, 1000.0, 3000.0, 200.0))
-    bank.configure(settings(rest=ONE_STRESS).replace("volatility = 0.1", "volatility = 0.2"))
+    bank.configure(settings(rest=LITTLE_WORK).replace("volatility = 0.1", "volatility = 0.2"))
     bank.publish()
 
     start, moved = garman_kohlhagen(40, 44, 361), garman_kohlhagen(42, 44, 360)
@@ -107,7 +107,7 @@ def test_a_mixture_that_cannot_be_priced_says_so(bank, explain):
 
 def test_a_book_is_not_valued_on_a_scale_that_lacks_its_ratings(bank, explain):
     def scale(*ratings):
-        bank.configure(settings(rest=f"{ONE_STRESS}[credit]\nratings = {list(ratings)}"))
+        bank.configure(settings(rest=f"{LITTLE_WORK}ratings = {list(ratings)}"))
 
     scale("A", "D")
     bank.publish(YESTERDAY)

@@ -13,7 +13,7 @@ from descalce.warehouse.storage import staging_folder
 from descalce.warehouse.tables.market import BACKTEST
 from descalce.warehouse.tables.mismatch import LOAN_MISMATCH
 
-ONE_STRESS = '[[stress]]\nname = "deval_35"\ndepreciation = 0.35\n'
+LITTLE_WORK = '[credit]\nscenarios = 1000\n[[stress]]\nname = "deval_35"\ndepreciation = 0.35\n'
 
 
 def test_only_loan_level_results_of_ordinary_runs_are_freed(bank, cli, monkeypatch):
@@ -24,7 +24,7 @@ def test_only_loan_level_results_of_ordinary_runs_are_freed(bank, cli, monkeypat
         return sorted({day.date() for day in bank.sql(f"FROM {table}").as_of})
 
     ordinary, approved, month_end = days = [in_days(-2), in_days(-1), TODAY]
-    with_loans(bank, [loan(1, as_of=ordinary)], rates=(39.0, 39.5, 40.0), rest=ONE_STRESS)
+    with_loans(bank, [loan(1, as_of=ordinary)], rates=(39.0, 39.5, 40.0), rest=LITTLE_WORK)
     for day in days:
         bank.publish(day)
     call("approve", approved)

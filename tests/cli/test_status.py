@@ -9,7 +9,15 @@ from descalce.tasks.operations.backfill import store_date
 from descalce.warehouse.catalogue import refresh_catalogue
 
 NOVEMBER = date(2025, 11, 28)
-LIMIT = '[[stress]]\nname = "deval_35"\ndepreciation = 0.35\n[limits]\nmismatch_value = 1\n'
+LIMIT = """
+[credit]
+scenarios = 1000
+[[stress]]
+name = "deval_35"
+depreciation = 0.35
+[limits]
+mismatch_value = 1
+"""
 
 
 def test_an_empty_workspace_says_what_to_do(bank, cli):

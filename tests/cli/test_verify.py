@@ -18,13 +18,15 @@ from descalce.warehouse.integrity import inspect_files
 from descalce.warehouse.manifests import Approval, Pruning
 from descalce.warehouse.marks import add_mark
 
-ONE_STRESS = '[[stress]]\nname = "deval_35"\ndepreciation = 0.35\n'
+LITTLE_WORK = '[credit]\nscenarios = 1000\n[[stress]]\nname = "deval_35"\ndepreciation = 0.35\n'
 
 
 @pytest.fixture(scope="module")
 def audited(tmp_path_factory):
     """One approved run, after which its fixing was withdrawn and its book and settings changed."""
-    bank = with_loans(Bank(tmp_path_factory.mktemp("audited")), [loan(1), loan(2)], rest=ONE_STRESS)
+    bank = with_loans(
+        Bank(tmp_path_factory.mktemp("audited")), [loan(1), loan(2)], rest=LITTLE_WORK
+    )
     wrong = bank.load("fx", fixings([41.0]))
     approve_run(bank.workspace, bank.publish().run_id, None)
     withdraw_load(bank.workspace, wrong.load_id, None)

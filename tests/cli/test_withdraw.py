@@ -8,14 +8,14 @@ from mismatched import with_loans
 from descalce.settings.errors import WarehouseError
 from descalce.warehouse.datasets import LOANS
 
-ONE_STRESS = '[[stress]]\nname = "deval_35"\ndepreciation = 0.35\n'
+LITTLE_WORK = '[credit]\nscenarios = 1000\n[[stress]]\nname = "deval_35"\ndepreciation = 0.35\n'
 
 
 def test_a_withdrawn_load_gives_way_to_what_it_replaced_and_stays_on_record(bank, cli):
     def balances(known_at=None):
         return bank.plan(known_at=known_at).context().rows(LOANS).balance.tolist()
 
-    wrong = with_loans(bank, [loan(1)], rest=ONE_STRESS).load("loans", [loan(1, balance=7.0)])
+    wrong = with_loans(bank, [loan(1)], rest=LITTLE_WORK).load("loans", [loan(1, balance=7.0)])
     bank.publish()
     while_it_stood = datetime.now(UTC)
     shown = cli("withdraw", "-w", bank.folder, wrong.load_id, "--note", "In thousands").out

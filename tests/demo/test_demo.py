@@ -1,8 +1,4 @@
-import os
 import re
-import subprocess
-import sys
-from pathlib import Path
 
 import pytest
 
@@ -11,19 +7,9 @@ from descalce.settings.workspace import Workspace
 from descalce.warehouse import connect
 
 
-def descalce(*arguments):
-    """The installed command in a process of its own, with no Prefect server to find."""
-    command = [Path(sys.executable).with_name("descalce"), *arguments]
-    environment = {key: value for key, value in os.environ.items() if "PREFECT" not in key}
-    done = subprocess.run(command, capture_output=True, text=True, env=environment)
-    assert done.returncode == 0, done.stderr
-    return done
-
-
 @pytest.fixture(scope="module")
-def demo(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("demo")
-    return folder, descalce("demo", folder, "--loans", "600")
+def demo(demo_copy):
+    return demo_copy()
 
 
 def value(demo, query):
@@ -37,34 +23,34 @@ def test_the_summary_gives_the_warehouses_headlines_and_says_what_is_made_up(dem
         demo, "SELECT var FROM results.fx_var WHERE method = 'historical' AND horizon_days = 10"
     )
     mismatch = value(demo, "SELECT sum(value) FROM results.mismatch WHERE model = 'merton'")
-    assert f"VaR MXN {var:,.0f}" in first.stdout
-    assert f"Value of the mismatch: MXN {mismatch:,.0f}" in first.stdout
+    assert f"VaR MXN {var:,.0f}" in first.out
+    assert f"Value of the mismatch: MXN {mismatch:,.0f}" in first.out
     for scenario in ("reported", "deval_35"):
         ratio = value(
             demo, f"SELECT ratio FROM results.capital_stress WHERE scenario = '{scenario}'"
         )
-        assert re.search(rf"{scenario} .* {ratio:.2%}", first.stdout)
+        assert re.search(rf"{scenario} .* {ratio:.2%}", first.out)
     breach = value(
         demo, "SELECT depreciation FROM results.reverse_stress WHERE target = 'minimum_ratio'"
     )
-    assert f"minimum of 8% at USD/MXN {21.0528 / 1.0939 * (1 + breach):.4f}" in first.stdout
-    assert "For the worst capital ratio: buy USD" in first.stdout
-    assert "The bank and its curves are made up" in first.stdout
+    assert f"minimum of 8% at USD/MXN {21.0528 / 1.0939 * (1 + breach):.4f}" in first.out
+    assert "For the worst capital ratio: buy USD" in first.out
+    assert "The bank and its curves are made up" in first.out
 
 
 def test_it_starts_its_own_server_and_shows_none_of_its_log(demo):
     _, first = demo
-    assert "temporary Prefect server" in first.stderr
-    assert not re.search(r"INFO|Error|Task run|Flow run", first.stderr)
+    assert "temporary Prefect server" in first.err
+    assert not re.search(r"INFO|Error|Task run|Flow run", first.err)
 
 
-def test_a_second_run_is_up_to_date_without_prefect(demo):
+def test_a_second_run_is_up_to_date_without_prefect(demo, installed):
     report = demo[0] / "reports" / "2026-11-23" / "report.xlsx"
     report.unlink()
-    again = descalce("demo", demo[0])
+    again = installed("demo", demo[0])
     assert report.exists()
-    assert "is up to date" in again.stdout
-    assert "Prefect" not in again.stderr
+    assert "is up to date" in again.out
+    assert "Prefect" not in again.err
     assert value(demo, "SELECT count(*) FROM meta.runs") == 1
 
 
@@ -87,6 +73,7 @@ def test_the_same_seed_makes_the_same_bank(tmp_path):
         return {path.name: path.read_bytes() for path in workspace.inbox.glob("*/*")}
 
     assert files("one") == files("two") != {}
+    assert (tmp_path / "one").stat().st_mode & 0o077 == 0
 
 
 def test_it_overwrites_nothing(demo, bank, cli):

@@ -3,19 +3,36 @@ import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
-from bank import TODAY, fixings, in_days, loan
+from bank import TODAY, Bank, fixings, in_days, loan
 from mismatched import settings
 
-ONE_STRESS = '[[stress]]\nname = "deval_35"\ndepreciation = 0.35\n'
+LITTLE_WORK = '[credit]\nscenarios = 1000\n[[stress]]\nname = "deval_35"\ndepreciation = 0.35\n'
+
+
+def _lender(bank):
+    bank.set = lambda rest="", head="": bank.configure(settings(rest=LITTLE_WORK + rest, head=head))
+    bank.set()
+    bank.load("fx", fixings([39.0, 39.5, 40.0], end=TODAY))
+    bank.load("loans", [loan(n, as_of=in_days(-2), max_depreciation=0.1 * n) for n in (1, 2)])
+    bank.load("loans", [loan(n, max_depreciation=0.1 * n) for n in range(1, 6)])
+    return bank
 
 
 @pytest.fixture
 def lender(bank):
-    """Two loans from Monday 29 December, and fixings to the 31st. `set` adds to its settings."""
-    bank.set = lambda rest="", head="": bank.configure(settings(rest=ONE_STRESS + rest, head=head))
-    bank.set()
-    bank.load("fx", fixings([39.0, 39.5, 40.0], end=TODAY))
-    bank.load("loans", [loan(n, as_of=in_days(-2), max_depreciation=0.1 * n) for n in (1, 2)])
+    """Two loans from Monday 29 December, five on the 31st, and the fixings of those days.
+
+    `set` adds to its settings.
+    """
+    return _lender(bank)
+
+
+@pytest.fixture(scope="session")
+def run_singly(tmp_path_factory):
+    """The same lender, with each of its three dates run alone and out of order."""
+    bank = _lender(Bank(tmp_path_factory.mktemp("singly")))
+    for day in (0, -2, -1):
+        bank.publish(in_days(day))
     return bank
 
 

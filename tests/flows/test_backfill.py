@@ -1,5 +1,4 @@
 import os
-import shutil
 import subprocess
 import sys
 import threading
@@ -9,7 +8,7 @@ from datetime import datetime
 
 import pandas as pd
 import pytest
-from bank import TODAY, Bank, fixings, in_days, loan
+from bank import TODAY, fixings, in_days
 
 from descalce.flows.cluster import cluster_for_partitions, workers_for
 from descalce.settings.errors import SettingsError
@@ -34,18 +33,7 @@ def results(bank):
     }
 
 
-def copy_of(bank, folder):
-    settings = bank.workspace.settings_file.read_text()
-    twin = Bank(shutil.copytree(bank.folder, folder))
-    twin.workspace.settings_file.write_text(settings)
-    return twin
-
-
-def test_a_backfill_runs_what_is_due_and_gives_the_rows_of_single_runs(lender, cli, tmp_path):
-    singly = copy_of(lender, tmp_path / "singly")
-    for day in (0, -2, -1):
-        singly.publish(in_days(day))
-
+def test_a_backfill_runs_what_is_due_and_gives_the_rows_of_single_runs(lender, cli, run_singly):
     lender.publish(in_days(-1))
     planned = backfill(cli, lender, "--plan", first=-5).out.splitlines()
     assert planned == [
@@ -55,7 +43,7 @@ def test_a_backfill_runs_what_is_due_and_gives_the_rows_of_single_runs(lender, c
     refused = backfill(cli, lender, first=-5, status=3).err
     assert "2 published, 1 already up to date, 1 refused" in refused
     assert f"{in_days(-5)} refused: nothing is loaded" in refused
-    assert results(lender) == results(singly)
+    assert results(lender) == results(run_singly)
     assert lender.sql("FROM results.loan_mismatch").as_of.nunique() == 3
     assert not lender.workspace.reports.exists()
     assert backfill(cli, lender).out == "Dates: 0 published, 3 already up to date.\n"
@@ -107,13 +95,9 @@ def dask_cluster(tmp_path):
 
 
 def test_a_cluster_gives_the_local_results_though_a_worker_is_killed(
-    lender, cli, dask_cluster, tmp_path
+    lender, cli, dask_cluster, run_singly
 ):
     address, client, workers = dask_cluster
-    lender.load("loans", [loan(n, max_depreciation=0.1 * n) for n in range(1, 6)])
-    locally = copy_of(lender, tmp_path / "locally")
-    for day in (-2, -1, 0):
-        locally.publish(in_days(day))
     lender.set(f'[dask]\naddress = "{address}"\npartition_loans = 2')
 
     with cluster_for_partitions(lender.workspace, lender.workspace.settings(), None) as cluster:
@@ -155,7 +139,7 @@ def test_a_cluster_gives_the_local_results_though_a_worker_is_killed(
         done.set()
         killer.join()
     assert len(killed) == 1
-    assert results(lender) == results(locally)
+    assert results(lender) == results(run_singly)
     assert [run.version for run in runs_of(lender.workspace)] == [1, 1, 1]
 
 
@@ -172,14 +156,12 @@ def test_a_backfill_starts_the_processes_that_pay_and_fit(
 
 
 def test_a_backfill_on_local_workers_gives_the_rows_of_single_runs(
-    lender, cli, tmp_path, monkeypatch
+    lender, cli, run_singly, monkeypatch
 ):
-    singly = copy_of(lender, tmp_path / "singly")
-    for day in (0, -1):
-        singly.publish(in_days(day))
     monkeypatch.setattr("descalce.flows.backfill.workers_for", lambda *_: 2)
     assert "Starting 2 Dask workers" in backfill(cli, lender, first=-1).err
-    assert results(lender) == results(singly)
+    singly = results(run_singly)
+    assert results(lender) == {key: singly[key] for key in singly if key[0] > in_days(-2)}
 
 
 def test_the_flows_check_their_dates_as_the_commands_do(lender):

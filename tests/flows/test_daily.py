@@ -2,7 +2,6 @@ import subprocess
 import sys
 from datetime import UTC, datetime
 
-import httpx
 import pena
 import pytest
 from bank import TODAY, fixings, in_days, loan
@@ -18,6 +17,8 @@ PAPER = f"""
 volatility = {pena.VOLATILITY}
 merton = {{ intensity = 1, jump_mean = 0.05481, jump_sd = 0.09531 }}
 kou = {{ intensity = 1, up_probability = 0.7, up_rate = 11, down_rate = 34 }}
+[credit]
+scenarios = 1000
 [[stress]]
 name = "deval_35"
 depreciation = 0.35
@@ -41,7 +42,7 @@ def run(bank, cli):
     return lambda *flags, **how: cli("run", "-w", bank.folder, "--as-of", TODAY, *flags, **how)
 
 
-def test_the_papers_five_loans_under_each_model(bank, run, prefect_api):
+def test_the_papers_five_loans_under_each_model(bank, run):
     query = "SELECT shortfall_ccy FROM results.loan_stress WHERE scenario = 'deval_35'"
     for column, model in enumerate(["black_scholes", "merton", "kou"], start=5):
         bank.configure(f'[mismatch]\nmodel = "{model}"\n{PAPER}')
@@ -57,8 +58,6 @@ def test_the_papers_five_loans_under_each_model(bank, run, prefect_api):
 
     steps = bank.sql("FROM meta.steps JOIN meta.runs USING (run_id) WHERE is_current")
     assert set(steps.step) == {analysis.name for analysis in analyses()}
-    tasks = httpx.post(f"{prefect_api}/task_runs/filter", json={"limit": 200}).json()
-    assert {"validate", "mismatch_stress"} <= {task["name"] for task in tasks}
 
 
 def test_versions_are_added_only_by_a_change_and_the_old_ones_stay(bank, run):

@@ -25,6 +25,8 @@ wait_for = ["capital"]
 wait_minutes = 0
 runs_at_once = 1
 port = 0
+[credit]
+scenarios = 1000
 [limits]
 mismatch_value = 1
 [alerts]
@@ -63,12 +65,24 @@ def test_serve_publishes_a_scheduled_run_and_stops_cleanly(bank, cli, webhook, t
         until(lambda: len(webhook.posts) > 1, service)
 
         def listed(kind):
-            return httpx.post(f"{address}/api/{kind}/filter").json()
+            return httpx.post(f"{address}/api/{kind}/filter", auth=login, timeout=60).json()
 
+        password = bank.folder / "service" / "prefect" / "password"
+        login = tuple(password.read_text().strip().split(":"))
+        assert [path.stat().st_mode & 0o077 for path in (password, password.parent)] == [0, 0]
+        assert httpx.post(f"{address}/api/deployments/filter").status_code == 401
         assert len(listed("deployments")) == 3
         started = [run for run in listed("flow_runs") if run["deployment_id"] and run["start_time"]]
         assert all(run["auto_scheduled"] for run in started)
         assert "is published: version 1" in "".join(each["data"] for each in listed("artifacts"))
+        until(
+            lambda: {"validate", "mismatch_stress"} <= {it["name"] for it in listed("task_runs")},
+            service,
+        )
+
+        os.utime(bank.drop("loans", [loan(1, balance="mucho")]), (0, 0))
+        until(lambda: any("failed" in post["subject"] for post in webhook.posts), service)
+        until(lambda: "Finished in state Failed" in log.read_text(), service)
     finally:
         service.send_signal(signal.SIGTERM)
         status = service.wait(120)
@@ -77,7 +91,8 @@ def test_serve_publishes_a_scheduled_run_and_stops_cleanly(bank, cli, webhook, t
     assert bank.sql("FROM results.loan_mismatch").loan_id[0] == "1"
     assert "went ahead with late inputs" in webhook.posts[0]["subject"]
     assert "Limits breached" in webhook.posts[1]["subject"]
-    assert "s3cret" not in log.read_text()
+    for unwanted in ("s3cret", login[1], "Traceback", "py.warnings"):
+        assert unwanted not in log.read_text()
     with pytest.raises(ConnectionRefusedError):
         socket.create_connection(("127.0.0.1", int(address.rpartition(":")[2])))
 
@@ -87,16 +102,22 @@ def test_a_wrong_schedule_is_refused_before_anything_starts(bank, cli):
     assert "schedule.cron" in cli("serve", "-w", bank.folder, status=2).err
 
 
-def test_deployments_go_to_a_work_pool_on_the_banks_time(bank, cli, prefect_api):
+def test_deployments_go_to_a_work_pool_on_the_banks_time(bank, cli, prefect_http):
     bank.configure('timezone = "America/Montevideo"')
     deploy = ("serve", "-w", bank.folder, "--pool", "risk")
     assert 'no work pool "risk"' in cli(*deploy, status=2).err
-    httpx.post(f"{prefect_api}/work_pools/", json={"name": "risk", "type": "process"})
+    prefect_http.post("work_pools/", json={"name": "risk", "type": "process"})
     name = cli(*deploy).out.splitlines()[1].strip()
-    deployed = httpx.get(f"{prefect_api}/deployments/name/{name}").json()
+    deployed = prefect_http.get(f"deployments/name/{name}").json()
     assert deployed["work_pool_name"] == "risk"
     assert deployed["entrypoint"] == "descalce.flows.scheduled.scheduled_run"
     assert deployed["schedules"][0]["schedule"]["timezone"] == "America/Montevideo"
+
+    # As `serve` does when it stops.
+    prefect_http.post(f"deployments/{deployed['id']}/pause_deployment").raise_for_status()
+    cli(*deploy)
+    deployed = prefect_http.get(f"deployments/name/{name}").json()
+    assert (deployed["paused"], deployed["schedules"][0]["active"]) == (False, True)
 
 
 def test_a_schedule_that_stops_by_itself_says_so(bank, cli, webhook, prefect_api, monkeypatch):

@@ -8,10 +8,10 @@ from datetime import date
 import pytest
 from bank import Bank
 
-from descalce.demo.workspace import RUN_DATE, make_demo
+from descalce.demo.workspace import RUN_DATE
 from descalce.reports.workbook.topics import TOPICS
 from descalce.settings.workspace import Workspace
-from descalce.tasks.intake.inbox import ingest_inbox
+from descalce.warehouse.runs import latest_run
 
 CHARTS = {
     "capital-ratio", "hidden-position", "provisions", "break-even", "backtest", "migration",
@@ -24,14 +24,12 @@ HEADLINES = {
 
 
 @pytest.fixture(scope="module")
-def demo(tmp_path_factory):
-    workspace = Workspace.at(tmp_path_factory.mktemp("demo"))
-    make_demo(workspace, loans=600, snapshots=1)
+def demo(demo_copy):
+    workspace = Workspace.open(demo_copy()[0])
     settings = workspace.settings_file.read_text()
     bank = Bank(workspace.root)
     workspace.settings_file.write_text(settings)
-    ingest_inbox(workspace, workspace.settings())
-    return bank, bank.publish(RUN_DATE)
+    return bank, latest_run(workspace, RUN_DATE)
 
 
 @pytest.fixture(scope="module")

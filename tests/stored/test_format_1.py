@@ -1,7 +1,9 @@
 """A workspace from the first release, which every later one must open whole."""
 
 import json
+import shutil
 
+from descalce.settings.workspace import Workspace
 from descalce.tasks.plan import context_of
 from descalce.warehouse import connect
 from descalce.warehouse.hashing import value_hash
@@ -47,7 +49,8 @@ def test_its_runs_can_be_compared(stored, cli):
     assert [loan["loan_id"] for loan in shown["loans"]] == ["1", "2"]
 
 
-def test_a_workspace_in_a_newer_format_is_refused_and_left_alone(stored, cli):
+def test_a_workspace_in_a_newer_format_is_refused_and_left_alone(stored, cli, tmp_path):
+    stored = Workspace.open(shutil.copytree(stored.root, tmp_path / "newer"))
     (stored.warehouse / "format").write_text("2\n")
     before = sorted(stored.warehouse.glob("*/*/*"))
     empty_book = ["ingest", "--dataset", "loans", "--empty", "--as-of", "2026-01-05"]
