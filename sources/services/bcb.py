@@ -22,7 +22,7 @@ def _request(series: Series, span: Span, token: str) -> Request:
 
 def _read(series: Series, reply: Reply) -> list[Quote]:
     if reply.status == 406:
-        raise SpanTooLong("HTTP 406, its answer to too many days in one request")
+        raise SpanTooLong(Message("too_many_days"))
     reply.require_success("message")
     page = reply.json()
     if "@odata.nextLink" in page:

@@ -34,8 +34,7 @@ def connected(service: Service, settings: Fetch) -> Iterator["Client"]:
     except (OSError, ValueError, ImportError, httpx.InvalidURL) as error:
         # Its message may quote the proxy's address, with the password in it.
         raise ServiceDown(
-            f"{service.publisher} cannot be called: the proxy or certificates that the "
-            f"environment names are unusable ({type(error).__name__})"
+            Message("proxy_unusable", publisher=service.publisher, error=type(error).__name__)
         ) from None
     with http, hidden_from_logs(token):
         yield Client(service, settings, http, token)

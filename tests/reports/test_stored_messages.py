@@ -20,8 +20,11 @@ from descalce.reports.writing import write_reports
 from descalce.settings.messages import Message, english_fields, english_templates, pieces
 from descalce.settings.rule_packs import built_in_packs, load_rules
 from descalce.settings.workspace import Workspace
+from descalce.sources.mapping import Mapping
+from descalce.tasks.intake.acceptance import accept_file
 from descalce.warehouse import connect
 from descalce.warehouse.catalogue import refresh_catalogue
+from descalce.warehouse.datasets import FX
 from descalce.warehouse.manifests import Check, Manifest, Step
 from descalce.warehouse.runs import runs_folder, runs_of
 from descalce.warehouse.storage import parquet_path, read_parquet, write_parquet
@@ -214,3 +217,13 @@ def test_an_analysis_that_has_no_translation_is_shown_in_its_own_words(
     for words in ("The moon's cover", "tides the sea is 1,000 m off", "The balance has no assets"):
         assert words in report.text
     assert "The moon's gap" in [row[0] for rows in report.sheets().values() for row in rows]
+
+
+def test_the_first_bad_row_of_a_file_is_described_in_spanish(tmp_path):
+    path = tmp_path / "fx.csv"
+    rows = [f"2025-12-{day:02},USD,UYU,40.5" for day in range(1, 31)]
+    path.write_text("\n".join(["date,base,quote,rate", *rows, "2025-12-31,USD,UYU,4o.5"]))
+    checks = accept_file(path, FX, Mapping()).accepted.checks
+    assert [after_storage(check.message) for check in checks if check.name == "bad_rows"] == [
+        "filas inválidas apartadas: 1. La primera: línea 32, rate: «4o.5» no es un número"
+    ]
