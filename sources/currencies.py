@@ -4,12 +4,18 @@ import re
 from functools import cache
 
 from ..settings.currencies import CURRENCY_PATTERN, INDEXED_UNITS
-from .vocabulary import key, meanings, mentioned, vocabulary
+from .languages import currency_names
+from .vocabulary import key, meanings, phrases_in, vocabulary, words
 
+Pair = tuple[str, str]
+"""A base and a quote."""
 _QUOTED_FIRST = ("XAU", "EUR", "GBP", "AUD", "NZD", "USD", "CAD", "CHF")
 """The market writes a pair with the earlier of these as its base."""
 _SIGNS = {"S/": "PEN", "S/.": "PEN", "GS.": "PYG", "₲": "PYG", "₡": "CRC"}
 """Those that are no longer themselves without their punctuation."""
+_LOCAL_CODES = {"CLF": "UF", "COU": "UVR", "MXV": "UDI", "UYI": "UI", "UYW": "UP"}
+"""What indexed units are called at home, by their ISO codes."""
+_ANY_DOLLAR = "$"
 
 
 @cache
@@ -30,19 +36,50 @@ def currency_in_cell(text: str) -> str | None:
     """Read a cell that must hold a currency, where a code that we do not know is still a code."""
     numbered = meanings("currency_numbers").get(text.lstrip("0")) if text.isdigit() else None
     unknown = text.upper() if re.fullmatch(CURRENCY_PATTERN, text.upper()) else None
-    return numbered or known_currency(text) or unknown
+    return numbered or known_currency(text) or unknown or currency_named(text)
+
+
+def currency_named(text: str) -> str | None:
+    """As `known_currency`, and also by a full name in any of the vocabulary's languages."""
+    return known_currency(text) or currency_names().get("".join(words(text)))
 
 
 def currencies_in(text: str) -> list[str]:
     """Return the currencies that a header mentions."""
-    if whole := known_currency(text):
+    if whole := currency_named(text):
         return [whole]
-    codes = re.findall(r"(?<![A-Za-z])[A-Z]{3}(?![A-Za-z])", text)
-    named = [code for code in codes if code in known_codes()] + mentioned("currencies", text)
+    codes = re.findall(r"(?<![A-Za-z])[A-Z]{3}(?![A-Za-z])|(?<=\()U[PR](?=\))", text)
+    named = [code for code in codes if code in known_codes()]
+    named += phrases_in(re.sub(r"(?<=\d)(?=\D)|(?<=\D)(?=\d)", " ", text), _phrases())
+    if _ANY_DOLLAR in named:
+        # A bare "dollar" is the US one, unless a code or a country says that it is another.
+        stems = {code: tuple(s.split()) for code, s in vocabulary()["other_dollars"].items()}
+        others = (
+            code
+            for code in stems
+            if code in named or any(word.startswith(stems[code]) for word in words(text))
+        )
+        dollar = next(others, "USD")
+        named = [dollar if code == _ANY_DOLLAR else code for code in named]
     return list(dict.fromkeys(named))
 
 
-def pair_in(text: str) -> tuple[str, str] | None:
+@cache
+def _phrases() -> dict[str, str]:
+    bare = dict.fromkeys(("dollar", "dollars", "dolar", "dolares"), _ANY_DOLLAR)
+    return currency_names() | meanings("currencies") | bare
+
+
+def is_same(code: str, other: str) -> bool:
+    """Say whether two codes are one currency, as UF and its ISO code CLF are."""
+    return _LOCAL_CODES.get(code, code) == _LOCAL_CODES.get(other, other)
+
+
+def is_indexed_unit(code: str) -> bool:
+    return any(code in units for units in INDEXED_UNITS.values())
+
+
+def pair_in(text: str) -> Pair | None:
     """Return the base and quote of `USD/UYU`, `USDUYU`, `usd_uyu` or `UYU per USD`."""
     if ticker := re.fullmatch(r"([A-Z]{3})=X", text):
         text = f"USD{ticker[1]}"  # Yahoo leaves the dollar out

@@ -124,6 +124,8 @@ class Grid:
     bare_numbers: bool = False
     """The file has commas between its cells and no quotes round numbers: a point is a decimal."""
     ends_mid_line: bool = False
+    captions: tuple[str, ...] = ()
+    """Titles and notes that are in no cell, once a table has been turned upright."""
 
     def row(self, at: int | np.integer) -> list[str]:
         return [column[at] for column in self.columns]

@@ -127,7 +127,10 @@ class Mapping(Section):
             raise SettingsError(
                 f'--{name.replace("_", "-")} "{given[name]}" is wrong: {cause}'
             ) from None
-        return self.model_copy(update={name: getattr(checked, name) for name in given})
+        overruled = {"base", "quote"} if "pair" in given else set()
+        return self.model_copy(
+            update={name: getattr(checked, name) for name in {*given, *overruled}}
+        )
 
     def of_no_use_to(self, dataset: Dataset) -> list[str]:
         return [

@@ -1,6 +1,5 @@
 """The one reader: a file's bytes to a dataset's typed rows, and an account of every row."""
 
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
 
@@ -10,20 +9,22 @@ import pyarrow as pa
 from ..settings.messages import Message
 from ..warehouse.declarations import LINE, Column, Dataset, Kind
 from .body import check_widths, filtered_out, leave_out_repeated_headers
-from .cells.dates import looks_like_date
-from .cells.numbers import looks_like_number
 from .cells.spelling import Speller
 from .formats.container import read_grids
 from .grid import Cells, Grid, mask, pc
-from .headers import column_named, match_headers, others, recognised
-from .journal import Journal, Unreadable, listed, quoted
+from .headers import column_named, match_headers, others
+from .journal import Journal, listed
+from .layouts.blocks import realigned, without_breaks
 from .layouts.curves import curve_layout
+from .layouts.date_parts import with_whole_dates
 from .layouts.dating import with_date
 from .layouts.fixings import FixingLayout
 from .layouts.layout import Layout, with_constants
 from .layouts.proposal import columns_lacking
 from .layouts.records import record_layout
+from .layouts.scales import refuse_unit_of_no_use, without_scales
 from .layouts.series import PRICE_FIELDS, find_series
+from .layouts.sheets import only_table
 from .layouts.statistics import FIGURE, statistic_layout, statistic_values
 from .layouts.transposed import upright
 from .mapping import Mapping
@@ -56,15 +57,15 @@ class Reading:
 def read_table(data: bytes, dataset: Dataset, mapping: Mapping, day: date | None = None) -> Reading:
     """Read a file, or raise Unreadable. `day` dates the rows if they do not date themselves."""
     grids = read_grids(data, mapping)
-    if dataset.name in SERIES:
-        grids = [upright(grid) for grid in grids]
-    table = _only_table(grids, dataset, mapping)
+    table = (_series_table if dataset.name in SERIES else only_table)(grids, dataset, mapping)
     journal = Journal(list(table.notes))
     if table.grid.description not in _UNREMARKABLE:
         journal.notes.insert(0, f"Read as {table.grid.description}.")
     for option in mapping.of_no_use_to(dataset):
         journal.warnings.append(Message("option_ignored", option=option, name=dataset.name))
     leave_out_repeated_headers(table, journal)
+    if dataset.name in SERIES:
+        table = without_breaks(table, journal, has_lots=dataset.name == "fx")
     leave = _FOUND_BY_LAYOUT if dataset.name in SERIES else ()
     fields, spare = match_headers(table.columns, dataset, mapping, leave)
     totals = find_total_rows(table, dataset, fields)
@@ -115,38 +116,11 @@ def read_table(data: bytes, dataset: Dataset, mapping: Mapping, day: date | None
     return Reading(rows, fields, journal, values.get(ROW_RATE), tentative)
 
 
-def _only_table(grids: list[Grid], dataset: Dataset, mapping: Mapping) -> Table:
-    """Return the one sheet or file that holds this dataset. Covers and notes are passed over."""
-    if not grids:
-        raise Unreadable("it is empty")
-    if len(grids) == 1:
-        return find_table(grids[0], dataset, mapping)
-    tables = []
-    for grid in grids:
-        with suppress(Unreadable):
-            tables.append(find_table(grid, dataset, mapping))
-    likely = [table for table in tables if _may_hold(table, dataset, mapping)]
-    if len(likely) != 1:
-        raise Unreadable(
-            f"it holds several tables: {listed((quoted(grid.name) for grid in grids), 20)}. "
-            "Choose one with --sheet NAME"
-        )
-    unread = listed(quoted(grid.name) for grid in grids if grid is not likely[0].grid)
-    return replace(
-        likely[0], notes=[*likely[0].notes, f"Not read, as no {dataset.name}: {unread}."]
-    )
-
-
-def _may_hold(table: Table, dataset: Dataset, mapping: Mapping) -> bool:
-    """A sheet that only continues another has no header, but it has dates and figures."""
-    samples = [column.sample(20) for column in table.columns]
-    has_figures = any(looks_like_number(text) for sample in samples for text in sample)
-    has_dates = any(all(map(looks_like_date, sample)) for sample in samples if sample)
-    headers = recognised([column.name for column in table.columns], dataset, mapping)
-    required = sum(not column.optional for column in dataset.columns)
-    if dataset.name in SERIES or table.header is None:
-        return has_figures and (has_dates or headers > 1)
-    return headers > required / 2
+def _series_table(grids: list[Grid], dataset: Dataset, mapping: Mapping) -> Table:
+    """Return a publisher's table with its dates whole and down a column, and its blocks aligned."""
+    table = only_table([with_whole_dates(upright(grid)) for grid in grids], dataset, mapping)
+    aligned = realigned(table)
+    return replace(find_table(aligned, dataset, mapping), notes=table.notes) if aligned else table
 
 
 def _layout(
@@ -190,9 +164,10 @@ def _layout(
         return statistic_layout(dataset, fields, spare, table, mapping, journal)
     if "date" not in fields:
         raise columns_lacking(["date"], dataset, fields, spare)
-    found = find_series(fields, spare, table.columns, mapping)
+    refuse_unit_of_no_use(dataset.name, mapping)
+    found = find_series(fields, without_scales(spare, dataset.name), table.columns, mapping)
     if dataset.name == "fx":
-        return FixingLayout(fields, spare, found, mapping, journal).layout()
+        return FixingLayout(table, fields, spare, found, mapping, journal).layout()
     return curve_layout(fields, spare, found, table.titles, mapping, journal)
 
 

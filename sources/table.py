@@ -7,7 +7,9 @@ import numpy as np
 
 from ..warehouse.declarations import Dataset
 from .cells.dates import looks_like_date
+from .cells.lots import bare_lot, has_word, lots_in, without_lots
 from .cells.numbers import looks_like_number
+from .currencies import known_currency
 from .grid import Cells, Grid, Positions
 from .headers import closeness, recognised
 from .journal import Unreadable, listed
@@ -38,6 +40,17 @@ class Table:
     titles: str
     """All that is written above the body, outside the header."""
     notes: list[str]
+    above: list[list[str]]
+    """The rows above the body: titles and headers."""
+    below: list[list[str]]
+    header_place: int
+    """The header's place in `above`, or its length if there is none."""
+
+    def place_of(self, column: Cells) -> int:
+        """Return the position of a column, or of the one that a mapping made it from."""
+        same = [at for at, own in enumerate(self.columns) if own is column]
+        alike = (at for at, own in enumerate(self.columns) if own.name == column.name)
+        return same[0] if same else next(alike, 0)
 
     @property
     def lines(self) -> Positions:
@@ -50,6 +63,8 @@ def find_table(grid: Grid, dataset: Dataset, mapping: Mapping) -> Table:
         raise Unreadable("it is empty")
     head = [grid.row(at) for at in filled[:_HEAD_ROWS]]
     header, start = _header_and_start(head, grid.lines[filled], dataset, mapping)
+    while dataset.name == "fx" and start < len(head) and gives_lots(head[start]):
+        start += 1
     stop = _end_of_body(grid, filled, start, dataset)
     if stop == start:
         empty = " A snapshot that has none is declared with --empty." if dataset.is_snapshot else ""
@@ -70,10 +85,20 @@ def find_table(grid: Grid, dataset: Dataset, mapping: Mapping) -> Table:
             f"Notes below the table are not read: line {listed(grid.lines[filled[stop:]])}."
         )
     around = [row for at, row in enumerate(head[:start]) if at != header]
-    around += [grid.row(at) for at in filled[stop:]]
+    below = [grid.row(at) for at in filled[stop:]]
+    around += [*below, list(grid.captions)]
     titles = " | ".join(text for row in around for text in row if text)
     header_row = None if header is None else int(filled[header])
-    return Table(grid, columns, rows, header_row, titles, notes)
+    header_place = start if header is None else header
+    return Table(grid, columns, rows, header_row, titles, notes, head[:start], below, header_place)
+
+
+def gives_lots(row: list[str]) -> bool:
+    """Say whether a row's only numbers are lots, as in "Unit, 1, 100" or "per 100 JPY"."""
+    numbered = [text for text in row if re.search(r"\d", text)]
+    is_unit_row = has_word("unit", row[0]) and all(map(str.isdecimal, numbered))
+    are_lots = all(bare_lot(t) or (lots_in(t) and not looks_like_date(t)) for t in numbered)
+    return bool(numbered) and (is_unit_row or are_lots)
 
 
 def _header_and_start(
@@ -133,6 +158,9 @@ def _above_the_dates(head: list[list[str]]) -> tuple[int | None, int] | None:
     floor = 0 if header is None else header + 1
     while start > floor and _is_mistyped(head[start - 1], at, under_header=header is not None):
         start -= 1
+    if header is None:
+        named = [n for n in range(max(start - 4, 0), start) if _names_currencies(head[n], at)]
+        header = min(named, default=None)
     if header is None and start and any(closeness(t, "rate") is not None for t in head[start - 1]):
         header = start - 1
     if header is None and start == 1 and _count(head[0]) >= max(2, _count(head[1]) - 1):
@@ -140,16 +168,29 @@ def _above_the_dates(head: list[list[str]]) -> tuple[int | None, int] | None:
     return header, start
 
 
+def _names_currencies(row: list[str], date_at: int) -> bool:
+    """Spot a header by its currencies, where its word for the date is in an unknown language."""
+    codes = [known_currency(without_lots(t)) for at, t in enumerate(row) if t and at != date_at]
+    return len(set(codes) - {None}) > max(1, len(codes) / 2)
+
+
 def _is_observation(row: list[str]) -> bool:
     return any(map(looks_like_date, row)) and any(map(looks_like_number, row))
 
 
 def _is_mistyped(row: list[str], date_at: int, under_header: bool) -> bool:
+    if gives_lots(row) and not re.search(r"\d", row[date_at]):
+        return False
     has_number = any(looks_like_number(text) for at, text in enumerate(row) if at != date_at)
     return has_number and (under_header or len(re.findall(r"\d", row[date_at])) >= 4)
 
 
 def _names(above: list[list[str]], header: int | None, width: int) -> list[str]:
+    # A row of bare lots says nothing of what its columns are.
+    above = [
+        [""] * width if at != header and _holds_bare_lots(row) else row
+        for at, row in enumerate(above)
+    ]
     if header is None:
         described = [row for row in above if any(row[1:])]
         names = [max((row[at] for row in described), key=len, default="") for at in range(width)]
@@ -171,6 +212,10 @@ def _names(above: list[list[str]], header: int | None, width: int) -> list[str]:
             spanning[level] = tier[at] or (spanning[level] if spanned else "")
         names.append(" ".join(" ".join(spanning).split()))
     return names
+
+
+def _holds_bare_lots(row: list[str]) -> bool:
+    return any(row[1:]) and all(bare_lot(text) for text in row[1:] if text)
 
 
 def _end_of_body(grid: Grid, filled: Positions, start: int, dataset: Dataset) -> int:

@@ -51,9 +51,14 @@ def meanings(*section: str) -> dict[str, str]:
 
 def mentioned(section: str, text: str) -> list[str]:
     """Return the meanings of a section's phrases in a text. A longer phrase hides its parts."""
-    known, remaining, found = meanings(section), words(text), []
+    return phrases_in(text, meanings(section))
+
+
+def phrases_in(text: str, known: dict[str, str]) -> list[str]:
+    """Return what a text's phrases mean, given the meanings of their words run together."""
+    remaining, found = words(text), []
     while remaining:
-        for length in range(min(4, len(remaining)), 0, -1):
+        for length in range(min(5, len(remaining)), 0, -1):
             if meaning := known.get("".join(remaining[:length])):
                 found.append(meaning)
                 break

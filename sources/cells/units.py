@@ -45,6 +45,13 @@ def stated_unit(column: Column, cells: Cells, titles: str, mapping: Mapping) -> 
     units = _DIVISORS if is_rate(column) else _MULTIPLES if is_money(column) else {}
     if (unit := mapping.units.get(column.name)) and unit not in units:
         raise Unreadable(f"{column.name} cannot be in {unit}, as [units] says it is")
+    if not unit and units.get(mapping.unit or "", 1) > 1:
+        headed = set(mentioned("units", " | ".join([cells.name, *cells.labels]))) & set(units)
+        if headed and mapping.unit not in headed:
+            raise Unreadable(
+                f"{quoted(cells.name)} is said to be in {min(headed).replace('_', ' ')}, and "
+                f"--unit {mapping.unit} disagrees. Give {column.name} its own unit under [units]"
+            )
     if unit or mapping.unit in units:
         return unit or mapping.unit
     for text in (cells.name, " | ".join(cells.labels)):

@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+import numpy as np
 import pyarrow as pa
 
 from ...settings.messages import Message
@@ -15,6 +16,7 @@ from ..journal import Journal, Unreadable, listed, quoted
 from ..mapping import Mapping
 from ..vocabulary import mentioned, significant_words, words
 from .layout import Layout, stacked
+from .scales import is_multiplier, is_scaling
 from .series import Series, report_choice, the_one, unused
 
 
@@ -36,7 +38,7 @@ def curve_layout(
     chosen = termed or [the_one(found)]
     report_choice(chosen, [] if is_long else found, journal)
 
-    own = [series.prices for series in chosen]
+    own = [series.prices for series in _with_unit_column(chosen, spare, mapping, journal)]
     if not is_long:
         tenors = [
             mapping.tenor_days or _tenor(s) or _lone_tenor(s, titles, journal) for s in chosen
@@ -58,6 +60,38 @@ def curve_layout(
     elif "compounding" not in shared and not is_long:
         journal.warnings.append(Message("compounding_assumed"))
     return stacked(shared, own, as_extras(unused(spare, chosen), CURVES) if is_long else [])
+
+
+def _with_unit_column(
+    chosen: list[Series], spare: list[Cells], mapping: Mapping, journal: Journal
+) -> list[Series]:
+    """Take the unit from a column that holds nothing else, as if the header gave it."""
+    rows = np.flatnonzero(journal.standing(len(chosen[0].columns[0])))
+    for column in spare:
+        sample = column.sample(20)
+        if is_multiplier(column.name) and not (mapping.unit or mapping.units):
+            if any(map(is_scaling, column.take(rows).distinct[0])):
+                raise Unreadable(
+                    f"{column.name} scales its rates by a power of ten. Say what they are in, as "
+                    "written, with --unit"
+                )
+        elif sample and all(len(words(t)) < 5 and _unit(t) for t in sample):
+            units = {_unit(text): text for text in column.take(rows).distinct[0] if text}
+            if len(units) > 1:
+                raise Unreadable(
+                    f"{quoted(column.name)} gives several units: "
+                    f"{listed(map(quoted, units.values()))}. Read one at a time, with [keep]"
+                )
+            labels = tuple(units.values())
+            chosen = [
+                replace(s, columns=[replace(c, labels=labels + c.labels) for c in s.columns])
+                for s in chosen
+            ]
+    return chosen
+
+
+def _unit(text: str) -> str | None:
+    return next((u for u in mentioned("units", text) if u in ("percent", "basis_points")), None)
 
 
 def _in_days(terms: Cells, journal: Journal) -> Cells:

@@ -1,41 +1,39 @@
-"""Exchange rates: which pair each series is, and which way up."""
+"""Exchange rates, with the pair of each row or column and the lot that it is priced for."""
 
-import re
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 
-from ...settings.messages import Message
 from ...warehouse.datasets import FX
+from ..cells.lots import priced_in, without_lots
 from ..currencies import (
-    currencies_in,
+    Pair,
     currency_in_cell,
-    is_market_order,
+    currency_named,
+    is_same,
     known_currency,
-    looks_upside_down,
     pair_in,
-    usual_side,
 )
-from ..grid import Cells, Mask, matching
+from ..grid import Cells, Mask, Positions
 from ..headers import as_extras, others
-from ..journal import Journal, Unreadable, listed, quoted, shortened
+from ..journal import Journal, Unreadable, listed, quoted
 from ..mapping import Mapping
-from ..vocabulary import key
-from .anchor import is_all_ones, refuse_if_per_euro, shared_side, typical_rate
+from ..table import Table
+from .anchor import refuse_if_per_euro, shared_side, typical_rate
 from .layout import Layout, stacked
+from .lots import Lots
+from .pairs import Columns, refuse_if_reversed
 from .series import Series, report_choice, the_one, unused
 
-_PAIR_NEEDED = (
-    "it does not say which pair its rates are. Give it as --pair USD/UYU, for the price of one "
-    "USD in UYU"
-)
 _SIDES = ("base", "quote")
 
 
 @dataclass(frozen=True)
 class FixingLayout:
+    table: Table
     fields: dict[str, Cells]
     spare: list[Cells]
     found: list[Series]
@@ -43,41 +41,64 @@ class FixingLayout:
     journal: Journal
 
     def layout(self) -> Layout:
+        self._refuse_options_at_odds()
         sides = {side: self.fields[side] for side in _SIDES if side in self.fields}
-        if len(sides) < 2 and "pair" in self.fields:
-            return self._pair_in_each_row(*_split(self.fields["pair"]))
-        if len(sides) == 2:
-            return self._pair_in_each_row(sides["base"], sides["quote"])
+        if len(sides) < 2 and (pairs := self.fields.get("pair")):
+            return self._pair_in_each_row(*_split(pairs), pairs)
         named = self.fields.get("currency") if sides else self._column_of_currencies()
         if sides:
             base, quote = (sides.get(side, named) or self._stated(side) for side in _SIDES)
-            return self._pair_in_each_row(base, quote)
+            return self._pair_in_each_row(_codes(base), _codes(quote), base, quote)
         return self._pair_in_each_column() if named is None else self._currency_in_each_row(named)
 
     @property
-    def _pair(self) -> tuple[str, str] | None:
+    def _pair(self) -> Pair | None:
         mapping = self.mapping
         base, _, quote = (mapping.pair or "").partition("/")
         base, quote = base or mapping.base, quote or mapping.quote
         return (base, quote) if base and quote else None
 
+    def _refuse_options_at_odds(self) -> None:
+        for side, code in zip(_SIDES, self._pair or (), strict=False):
+            if (given := getattr(self.mapping, side)) and not is_same(given, code):
+                raise Unreadable(f"--pair {self.mapping.pair} and --{side} {given} disagree")
+        if self._pair and is_same(*self._pair):
+            raise Unreadable(f"the base and the quote are both given as {self._pair[0]}")
+
+    def _given(self, side: str) -> str | None:
+        return self._pair[_SIDES.index(side)] if self._pair else getattr(self.mapping, side)
+
     def _stated(self, side: str) -> Cells:
         """Return one side of the pair as the options give it."""
-        code = self._pair[_SIDES.index(side)] if self._pair else getattr(self.mapping, side)
-        if code is None:
+        if (code := self._given(side)) is None:
             raise Unreadable(f"it has no column for the {side} currency. Give --{side} or --pair")
         return Cells.constant(code, len(self.fields["date"]), "the pair")
 
-    def _pair_in_each_row(self, base: Cells, quote: Cells) -> Layout:
+    def _pair_in_each_row(self, base: Cells, quote: Cells, *naming: Cells) -> Layout:
+        sides = {"base": base, "quote": quote}
         if pair := self._pair:
-            self._keep(_holds(base, pair[0]) & _holds(quote, pair[1]), base, "/".join(pair))
-        return self._long({"base": base, "quote": quote})
+            self._keep(_holds(base, pair[0]) & _holds(quote, pair[1]), naming[0], "/".join(pair))
+            if not all(
+                cells.equal_to(code).any() for cells, code in zip((base, quote), pair, strict=True)
+            ):
+                sides = self._constants(*pair)  # the file's UF is stored as the user's CLF
+        elif shared := self.mapping.base or self.mapping.quote:
+            side, other = _SIDES if self.mapping.base else _SIDES[::-1]
+            if len(against := np.flatnonzero(_holds(sides[other], shared))):
+                raise Unreadable(
+                    f"line {self.table.lines[against[0]]} has {shared} as its {other}, and "
+                    f"--{side} {shared} disagrees. Leave --{side} out, or choose with --pair"
+                )
+            wanted = f"{shared}/…" if side == "base" else f"…/{shared}"
+            self._keep(_holds(sides[side], shared), sides[side], wanted)
+        # Rows that give both sides need no title to say which way up they are.
+        return self._long(sides, naming, [] if base.from_file and quote.from_file else self._titles)
 
-    def _currency_in_each_row(self, named: Cells) -> Layout:
-        rates = the_one(self.found).columns[0]
+    def _currency_in_each_row(self, written: Cells) -> Layout:
+        named, rates = _codes(written), the_one(self.found).columns[0]
         typical = {
             code: typical_rate(rates.take(np.flatnonzero(_holds(named, code))))
-            for code in set(map(known_currency, named.distinct[0][:500]))
+            for code in set(map(currency_named, named.distinct[0][:500]))
             if code
         }
         if pair := self._pair:
@@ -89,20 +110,23 @@ class FixingLayout:
                     "with --quote or --base, in place of --pair"
                 )
             code = [*listed_sides, pair[0] if _holds(named, pair[0]).any() else pair[1]][0]
-            self._keep(_holds(named, code), named, "/".join(pair))
+            self._keep(_holds(named, code), written, "/".join(pair))
             self.journal.notes.append(f"The rates are the price of one {pair[0]} in {pair[1]}.")
-            return self._long(self._constants(*pair), named)
+            return self._long(self._constants(*pair), (written,), self._titles)
         base, quote = shared_side(typical, self.mapping, self.journal)
         anchor = Cells.constant(base or quote or "", len(named), "the pair")
         sides = (anchor, named) if base else (named, anchor)
-        return self._long(dict(zip(_SIDES, sides, strict=True)))
+        return self._long(dict(zip(_SIDES, sides, strict=True)), (written,), self._titles)
 
     def _pair_in_each_column(self) -> Layout:
+        columns = Columns(self.found, self.spare, self._titles, self.mapping, self.journal)
         pair = self._pair
-        chosen = [(self._series_of(pair), pair)] if pair else self._every_pair()
+        chosen = [(columns.series_of(pair), pair)] if pair else columns.every_pair()
         report_choice([series for series, _ in chosen], self.found, self.journal)
+        lots = Lots(self.table, self.fields, self.spare, self.mapping, self.journal)
+        rows = np.flatnonzero(self._standing)
         own = [
-            series.prices | self._constants(*pair) | self._per(series, pair[0])
+            series.prices | self._constants(*pair) | {"per": lots.of(series, {pair: rows})}
             for series, pair in chosen
         ]
         pairs = listed("/".join(pair) for _, pair in chosen)
@@ -111,132 +135,66 @@ class FixingLayout:
         )
         return stacked(self._shared(), own, [])
 
-    def _series_of(self, pair: tuple[str, str]) -> Series:
-        """Return the series that is this pair, and refuse one that says it is another."""
-        said = [(series, _currencies(series)) for series in self.found]
-        # A table against the dollar may list the dollar too, at 1.
-        anchors = [s for s, codes in said if len(codes) == 1 and is_all_ones(s.columns[0])]
-        said = [(s, codes) for s, codes in said if not any(s is anchor for anchor in anchors)]
-        fitting = [series for series, codes in said if codes and set(codes) <= set(pair)]
-        if len(anchors) == 1 and _currencies(anchors[0])[0] not in pair and fitting:
-            raise Unreadable(
-                f"its rates are all against {_currencies(anchors[0])[0]}, which is at 1, so none "
-                f"is {'/'.join(pair)}. Give --base or --quote in place of --pair"
-            )
-        plain = [series for series in fitting if known_currency(series.name)]
-        silent = [series for series, codes in said if not codes]
-        described = [s for s in silent if set(currencies_in(" | ".join(s.labels))) >= set(pair)]
-        candidates = (
-            plain or fitting or described or silent or (self.found if self.mapping.column else [])
-        )
-        if not candidates:
-            titles = listed(series.title for series in self.found)
-            raise Unreadable(
-                f"none of its series is {'/'.join(pair)}: it has {titles}. If one is, name it "
-                "with --column"
-            )
-        series = the_one(candidates)
-        reversed_by = [
-            text
-            for text in series.labels
-            if (per := re.search(r"(?i)(?<![a-z])(?:per|por|into)[ _](.+)", text))
-            and currencies_in(per[1]) == [pair[1]]
-        ]
-        by_code = {code: cells for cells in self.spare if (code := known_currency(cells.name))}
-        refuse_if_per_euro({code: typical_rate(cells) for code, cells in by_code.items()}, pair)
-        if reversed_by:
-            raise Unreadable(
-                f"its header {quoted(reversed_by[0])} says that it is the price of one {pair[1]}. "
-                f"Give --pair {pair[1]}/{pair[0]}"
-            )
-        if _pair_of(series) == pair[::-1] and is_market_order(pair[1], pair[0]):
-            self.journal.warnings.append(
-                Message(
-                    "title_against_pair", title=shortened(series.title), usual=pair[1], base=pair[0]
-                )
-            )
-        return series
-
-    def _every_pair(self) -> list[tuple[Series, tuple[str, str]]]:
-        paired = [(series, pair) for series in self.found if (pair := _pair_of(series))]
-        for series, (base, quote) in paired:
-            worded = re.search(r"(?i)(?<![a-z])p[eo]r(?![a-z])", series.title)
-            usual = is_market_order(base, quote) or usual_side(base, quote)
-            if not worded and (
-                not usual or looks_upside_down(base, quote, typical_rate(series.columns[0]))
-            ):
-                raise Unreadable(
-                    f"{quoted(series.title)} may be the price of one {base} or of one {quote}. "
-                    f"Say which with --pair {base}/{quote} or --pair {quote}/{base}"
-                )
-        if paired:
-            return _one_each(paired)
-        typical = self._typical_by_currency()
-        if not typical:
-            raise Unreadable(_PAIR_NEEDED)
-        base, quote = shared_side(typical, self.mapping, self.journal)
-        if marked := [s.title for s in self.found if re.search(r"\(\d\)$", s.title)]:
-            raise Unreadable(
-                f"{listed(map(quoted, marked))} has a footnote, which may say that it is quoted "
-                "the other way up. Read each pair by itself, with --pair BASE/QUOTE"
-            )
-        return _one_each(
-            [
-                (series, (base or codes[0], quote or codes[0]))
-                for series in self.found
-                if len(codes := _currencies(series)) == 1 and codes[0] not in (base, quote)
-            ]
-        )
-
-    def _typical_by_currency(self) -> dict[str, float]:
-        return {
-            codes[0]: typical_rate(series.columns[0])
-            for series in self.found
-            if len(codes := _currencies(series)) == 1
-        }
-
     def _column_of_currencies(self) -> Cells | None:
         if "currency" in self.fields:
             return self.fields["currency"]
-        coded = [
-            column
-            for column in self.spare
-            if (sample := column.sample())
-            and np.mean([bool(known_currency(t)) for t in sample]) > 0.8
-        ]
-        if len(coded) > 1:
-            raise Unreadable(
-                f"{listed(quoted(column.name) for column in coded)} hold currencies. In a mapping, "
-                "say under [columns] which is the base and which the quote"
-            )
-        return coded[0] if coded else None
+        # A column of codes outranks one of names, which may stand beside it.
+        for names_one in (known_currency, lambda text: currency_named(without_lots(text))):
+            coded = [
+                column
+                for column in self.spare
+                if (sample := column.sample())
+                and np.mean([bool(names_one(text)) for text in sample]) > 0.8
+            ]
+            if len(coded) > 1 and not all(_codes(c).text == _codes(coded[0]).text for c in coded):
+                raise Unreadable(
+                    f"{listed(quoted(column.name) for column in coded)} hold currencies. In a "
+                    "mapping, say under [columns] which is the base and which the quote"
+                )
+            if coded:
+                return coded[0]
+        return None
 
     def _keep(self, rows: Mask, cells: Cells, pair: str) -> None:
         if not rows.any():
             raise Unreadable(f"no row is {pair}: {cells.name} has {listed(cells.distinct[0])}")
         self.journal.leave_out(~rows & cells.filled, cells, f"is not of the pair {pair}")
 
-    def _long(self, sides: dict[str, Cells], *used: Cells) -> Layout:
-        series = the_one(self.found)
-        for column in self.spare:
-            # SDMX's power of ten scales the price for some publishers, and the lot for others.
-            scaled = (
-                key(column.name).startswith("unitmult") and matching(column.text, "^[1-9]").any()
-            )
-            if scaled and "per" not in self.fields:
-                raise Unreadable(
-                    f"{column.name} scales some rates by a power of ten. In a mapping, name it as "
-                    'per under [columns], and give each lot under [values.per], as in "2" = 100'
-                )
+    def _long(
+        self, sides: dict[str, Cells], naming: tuple[Cells, ...], titles: list[str]
+    ) -> Layout:
+        series, rows_by_pair = the_one(self.found), self._rows_by_pair(sides)
+        for pair in rows_by_pair:
+            refuse_if_reversed(series, pair, titles, self.mapping)
+        lots = Lots(self.table, self.fields, self.spare, self.mapping, self.journal, naming)
+        own = series.prices | sides | {"per": lots.of(series, rows_by_pair)}
         report_choice([series], [series], self.journal)
         if len(self.found) > 1:
             self.journal.notes.append(f"{series.title} is the rate. --column chooses another.")
-        extras = others(unused(self.spare, [series]), [*sides.values(), *used])
-        return stacked(self._shared(), [series.prices | sides], as_extras(extras, FX))
+        extras = others(unused(self.spare, [series]), list(naming))
+        return stacked(self._shared(), [own], as_extras(extras, FX))
+
+    def _rows_by_pair(self, sides: dict[str, Cells]) -> dict[Pair, Positions]:
+        codes = {
+            s: c.converted(currency_in_cell, pa.string()).to_pandas() for s, c in sides.items()
+        }
+        groups = pd.DataFrame(codes)[self._standing].groupby(list(_SIDES))
+        return {(str(base), str(quote)): rows.index.to_numpy() for (base, quote), rows in groups}
+
+    @property
+    def _standing(self) -> Mask:
+        return self.journal.standing(len(self.table.rows))
+
+    @property
+    def _titles(self) -> list[str]:
+        """The titles and notes that stand over no one series."""
+        rows = self.table.above + self.table.below
+        alone = [text for row in rows if len(texts := set(row) - {""}) == 1 for text in texts]
+        labels = {text for series in self.found for text in series.labels}
+        return [*self.table.grid.captions, *(text for text in alone if text not in labels)]
 
     def _shared(self) -> dict[str, Cells]:
-        kept = ("date", "base", "quote", "source", "per")
-        return {name: cells for name, cells in self.fields.items() if name in kept}
+        return {name: cells for name, cells in self.fields.items() if name in ("date", "source")}
 
     def _constants(self, base: str, quote: str) -> dict[str, Cells]:
         rows = len(self.fields["date"])
@@ -245,16 +203,14 @@ class FixingLayout:
             "quote": Cells.constant(quote, rows, "the pair"),
         }
 
-    def _per(self, series: Series, base: str) -> dict[str, Cells]:
-        """Return how many units a price is for, as in the header "100 JPY"."""
-        if "per" in self.fields:
-            return {}
-        lot = re.search(r"(?<![\d.,=])(10{2,4})(?![\d.,])", series.title)
-        if lot and base not in _currencies(series):
-            raise Unreadable(f"{quoted(series.title)} has a {lot[1]} that fits no base currency")
-        if lot:
-            self.journal.notes.append(f"{series.title} is the price of {lot[1]} {base}.")
-        return {"per": Cells.constant(int(lot[1]) if lot else 1, len(self.fields["date"]), "")}
+
+def _codes(currencies: Cells) -> Cells:
+    """Return `JPY` for `100 JPY`. Text that is no currency is left, to be refused as it is."""
+
+    def code(text: str) -> str:
+        return currency_in_cell(text) or currency_named(without_lots(text)) or text
+
+    return replace(currencies, text=currencies.converted(code, pa.string()))
 
 
 def _split(pairs: Cells) -> tuple[Cells, Cells]:
@@ -264,30 +220,11 @@ def _split(pairs: Cells) -> tuple[Cells, Cells]:
 
 def _side(pair: str, at: int) -> str:
     """Return one side of a pair. Text that is no pair is left whole, to be refused as it is."""
-    sides = pair_in(pair) or pair.split("/")
-    return sides[at] if len(sides) == 2 else pair
+    sides = pair_in(pair) or pair_in(without_lots(pair)) or pair.split("/")
+    if len(sides) != 2:
+        return pair
+    return sides[1 - at] if priced_in(pair) == (sides[1],) else sides[at]
 
 
 def _holds(cells: Cells, code: str) -> Mask:
-    return cells.where(lambda text: currency_in_cell(text) == code)
-
-
-def _pair_of(series: Series) -> tuple[str, str] | None:
-    return pair_in(series.title) or pair_in(series.name)
-
-
-def _currencies(series: Series) -> list[str]:
-    return list(_pair_of(series) or currencies_in(series.name) or currencies_in(series.title))
-
-
-def _one_each(
-    pairs: list[tuple[Series, tuple[str, str]]],
-) -> list[tuple[Series, tuple[str, str]]]:
-    """Where several series are one pair, keep the one that is named for the currency alone."""
-    chosen = []
-    for pair in dict.fromkeys(pair for _, pair in pairs):
-        rivals = [series for series, other in pairs if other == pair]
-        chosen.append((the_one([s for s in rivals if known_currency(s.name)] or rivals), pair))
-    if not chosen:
-        raise Unreadable(_PAIR_NEEDED)
-    return chosen
+    return cells.where(lambda text: is_same(currency_in_cell(text) or "", code))

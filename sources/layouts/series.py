@@ -50,7 +50,7 @@ def find_series(
     if "buy" in fields or "sell" in fields:
         sides = [fields[side] for side in ("buy", "sell") if side in fields]
         return [_mid("", *sides) if len(sides) == 2 else Series(sides[0].name, sides)]
-    numeric = [column for column in spare if _holds_numbers(column)]
+    numeric = [column for column in spare if holds_numbers(column)]
     numeric = [column for column in numeric if not _is_code(column)] or numeric
     by_name: dict[str, list[Cells]] = {}
     for column in numeric:
@@ -144,7 +144,7 @@ def share(column: Cells, test: Callable[[str], bool]) -> float:
     return sum(map(test, sample)) / max(len(sample), 1)
 
 
-def _holds_numbers(column: Cells) -> bool:
+def holds_numbers(column: Cells) -> bool:
     """A series may be all gaps but for a few days, so the gaps are passed over."""
     written = Cells(column.text.filter(matching(column.text, r"[0-9]|\pL{5}")))
     return share(written, looks_like_number) >= 0.5 or key(column.name) == "rate"

@@ -1,0 +1,98 @@
+"""Which of a workbook's sheets, or of a zip's files, holds the dataset."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from ...warehouse.declarations import Dataset
+from ..cells.dates import DateSpellings, looks_like_date
+from ..cells.numbers import looks_like_number
+from ..currencies import currencies_in
+from ..grid import Grid
+from ..headers import recognised
+from ..journal import Unreadable, listed, quoted
+from ..mapping import Mapping
+from ..table import SERIES, Table, find_table
+from .series import share
+
+_LONGEST_DAILY_STEP = np.timedelta64(4, "D")
+_SHORTEST_MONTHLY_STEP = np.timedelta64(28, "D")
+
+
+def only_table(grids: list[Grid], dataset: Dataset, mapping: Mapping) -> Table:
+    """Return the one sheet or file that holds this dataset. Covers and notes are passed over."""
+    if not grids:
+        raise Unreadable("it is empty")
+    if len(grids) == 1:
+        return find_table(grids[0], dataset, mapping)
+    tables = []
+    for grid in grids:
+        with suppress(Unreadable):
+            tables.append(find_table(grid, dataset, mapping))
+    likely = [table for table in tables if _may_hold(table, dataset, mapping)]
+    chosen = _most_frequent(likely, tables) if dataset.name in SERIES else likely
+    if len(chosen) != 1:
+        described = {table.grid.name: _described(table) for table in tables}
+        names = (described.get(grid.name, quoted(grid.name)) for grid in grids)
+        raise Unreadable(
+            f"it holds several tables: {listed(names, 20)}. Choose one with --sheet NAME"
+        )
+    notes = list(chosen[0].notes)
+    if coarser := [_described(table) for table in likely if table is not chosen[0]]:
+        notes.append(f"Not read, as monthly or rarer: {listed(coarser)}. --sheet chooses another.")
+    if unread := [g.name for g in grids if not any(g is table.grid for table in likely)]:
+        notes.append(f"Not read, as no {dataset.name}: {listed(map(quoted, unread))}.")
+    return replace(chosen[0], notes=notes)
+
+
+def _may_hold(table: Table, dataset: Dataset, mapping: Mapping) -> bool:
+    """A sheet that only continues another has no header, but it has dates and figures."""
+    samples = [column.sample(20) for column in table.columns]
+    has_figures = any(looks_like_number(text) for sample in samples for text in sample)
+    has_dates = any(share(column, looks_like_date) > 0.8 for column in table.columns)
+    headers = recognised([column.name for column in table.columns], dataset, mapping)
+    required = sum(not column.optional for column in dataset.columns)
+    if dataset.name in SERIES or table.header is None:
+        return has_figures and (has_dates or headers > 1)
+    return headers > required / 2
+
+
+def _most_frequent(likely: list[Table], tables: list[Table]) -> list[Table]:
+    """Prefer a daily series to its monthly averages, unless the sheets are of other currencies."""
+    finer = [table for table in likely if not _usual_step(table) >= _SHORTEST_MONTHLY_STEP]
+    if not finer:
+        # A longer sheet that was not understood may be the daily one.
+        longest = max((len(table.rows) for table in likely), default=0)
+        return likely + [t for t in tables if likely and _rows_of_figures(t) > longest]
+    is_daily = len(finer) == 1 and _usual_step(finer[0]) <= _LONGEST_DAILY_STEP
+    named = {tuple(currencies_in(table.grid.name)) for table in likely}
+    return finer if is_daily and len(named) == 1 else likely
+
+
+def _rows_of_figures(table: Table) -> float:
+    return len(table.rows) * max(share(column, _is_decimal) for column in table.columns)
+
+
+def _is_decimal(text: str) -> bool:
+    return looks_like_number(text) and not text.isdecimal()
+
+
+def _days(table: Table) -> np.ndarray:
+    """Return a table's different dates, in order."""
+    column = max(table.columns, key=lambda column: share(column, looks_like_date))
+    if share(column, looks_like_date) <= 0.5:
+        return np.array([], "datetime64[D]")
+    spelled = DateSpellings.of(column, in_future=False, year_first=False)
+    return np.unique(spelled.values(spelled.possible_orders()[0]).drop_null().to_numpy(False))
+
+
+def _usual_step(table: Table) -> np.timedelta64:
+    steps = np.sort(np.diff(_days(table)))
+    return steps[len(steps) // 2] if len(steps) else np.timedelta64("NaT", "D")
+
+
+def _described(table: Table) -> str:
+    days = _days(table)
+    span = f", {days[0]} to {days[-1]}" if len(days) else ""
+    return f"{quoted(table.grid.name)} ({len(table.rows):,} row{'s' * (len(table.rows) > 1)}{span})"
