@@ -33,7 +33,7 @@ def only_table(grids: list[Grid], dataset: Dataset, mapping: Mapping) -> Table:
     likely = [table for table in tables if _may_hold(table, dataset, mapping)]
     chosen = _most_frequent(likely, tables) if dataset.name in SERIES else likely
     if len(chosen) != 1:
-        described = {table.grid.name: _described(table) for table in tables}
+        described = {t.grid.name: _described(t) for t in tables if dataset.name in SERIES}
         names = (described.get(grid.name, quoted(grid.name)) for grid in grids)
         raise Unreadable(
             f"it holds several tables: {listed(names, 20)}. Choose one with --sheet NAME"
