@@ -66,11 +66,13 @@ def _likeliest(field: Column, dataset: Dataset, spare: list[Cells]) -> Cells | N
 
 def _suggests(header: str, field: str, dataset: Dataset) -> bool:
     """Allow a typing slip, and words that change no meaning: "liquid assets" are not the assets."""
-    rest = " ".join(
-        word
-        for word in significant_words(header)
-        if word not in meanings("neutral") | meanings("units") and not known_currency(word)
-    )
-    return closeness(rest, field) is not None or any(
-        nearest_field(text, list(dataset.names), cutoff=0.82) == field for text in (header, rest)
+    written = significant_words(header)
+    neutral = meanings("neutral") | meanings("units")
+    telling = [word for word in written if word not in neutral and not known_currency(word)]
+    # If every word is neutral, as in "Saldo total", any of them may be the name.
+    names = [" ".join(telling)] if telling else written
+    return any(
+        closeness(name, field) is not None
+        or nearest_field(name, list(dataset.names), cutoff=0.82) == field
+        for name in [header, *names]
     )
