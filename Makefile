@@ -6,7 +6,8 @@ BENCHMARKS := option_prices default_simulation cohort_migration read_million dai
 	backfill query_growth
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses=2 --dist=loadfile --no-loadscope-reorder
 QUICK_TESTS := tests/settings tests/sources tests/expectations tests/stored tests/docs \
-	tests/cli/test_main.py tests/cli/test_check.py tests/cli/test_questions.py
+	tests/cli/test_main.py tests/cli/test_check.py tests/cli/test_questions.py \
+	$(patsubst %,tests/models/test_%.py,backtest capital curves market mismatch options)
 
 .PHONY: install demo test quick lint docs bench constraints
 

@@ -58,7 +58,10 @@ def rule_value(report: Report, name: str, stored: str) -> str:
 
 
 def version_notice(report: Report) -> str:
-    """Say so if the run is not its date's current version."""
+    """Say so if the run is not its date's current version, or is stale."""
     if known_at := report.run.manifest.known_at:
         return report.say("page.known_at", time=bank_time(report, known_at))
-    return "" if report.run.is_current() else report.say("page.replaced")
+    if not report.run.is_current():
+        return report.say("page.replaced")
+    changed = [report.say(f"page.stale_{part}") for part in report.changed_since]
+    return report.say("page.stale", changed=report.say.listed(changed)) if changed else ""

@@ -43,6 +43,8 @@ class Report:
     run: StoredRun
     language: str
     changes: Changes
+    changed_since: tuple[str, ...] = ()
+    """Which of the inputs, the settings and the methods have changed since the run."""
 
     @cached_property
     def show(self) -> Formats:

@@ -17,13 +17,17 @@ PAGE, WORKBOOK = "report.html", "report.xlsx"
 
 
 def write_reports(
-    workspace: Workspace, run: Run, language: str | None = None, changes: Changes | None = None
+    workspace: Workspace,
+    run: Run,
+    language: str | None = None,
+    changes: Changes | None = None,
+    changed_since: tuple[str, ...] = (),
 ) -> list[Path]:
     """Write `report.html` and `report.xlsx`, by default in `bank.language`, and return them."""
     language = checked_language(workspace, language)
     if run.status != "finished":
         raise SettingsError(f"Run {run.run_id} failed, and has no results to report.")
-    report = Report(StoredRun(workspace, run), language, changes or {})
+    report = Report(StoredRun(workspace, run), language, changes or {}, changed_since)
     files = {PAGE: page(report).encode(), WORKBOOK: workbook(report)}
     # Under a lock, so that a version that has just been replaced cannot overwrite its successor.
     with locked(workspace, "reports"):

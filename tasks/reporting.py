@@ -5,12 +5,15 @@ from pathlib import Path
 
 from ..reports.answers import EXPLAINED
 from ..reports.report import Changes
+from ..reports.stored_run import StoredRun
 from ..reports.writing import PAGE, WORKBOOK, checked_language, report_folder, write_reports
+from ..settings.errors import SettingsError
 from ..settings.workspace import Workspace
 from ..warehouse.manifests import Run
 from ..warehouse.runs import previous_run
 from ..warehouse.tables.mismatch import LOAN_STATUS
 from .audit.changes import changes_between
+from .operations.freshness import Freshness, changed_since
 
 MOST_LOANS_SPLIT = 100_000
 """When the book has changed, a split values the old one again, which on a larger book would hold
@@ -22,7 +25,9 @@ log = logging.getLogger("descalce")
 def report_run(workspace: Workspace, run: Run, language: str | None = None) -> list[Path]:
     """Write a run's page and workbook, by default in `bank.language`, and return their paths."""
     language = checked_language(workspace, language)
-    return write_reports(workspace, run, language, _changes(workspace, run))
+    return write_reports(
+        workspace, run, language, _changes(workspace, run), _staleness(workspace, run)
+    )
 
 
 def report_if_missing(workspace: Workspace, run: Run) -> None:
@@ -31,6 +36,19 @@ def report_if_missing(workspace: Workspace, run: Run) -> None:
     finished = run.finished_at.timestamp()
     if not all(file.exists() and file.stat().st_mtime >= finished for file in files):
         report_run(workspace, run)
+
+
+def _staleness(workspace: Workspace, run: Run) -> tuple[str, ...]:
+    if run.status != "finished" or not StoredRun(workspace, run).is_current():
+        return ()
+    try:
+        changed = changed_since(workspace, workspace.settings(), run)
+    except SettingsError:
+        # They were valid when the date was run.
+        changed = ("settings",)
+    if changed:
+        log.warning(f"{run.as_of} is {Freshness(run.as_of, run, changed)}. Its report says so.")
+    return changed
 
 
 def _changes(workspace: Workspace, run: Run) -> Changes:

@@ -118,6 +118,23 @@ def test_only_the_current_version_has_the_dates_own_folder(small, cli):
     assert "has been replaced" in replaced
 
 
+def test_a_report_on_a_stale_date_says_what_has_changed(small, cli, written):
+    def report(language):
+        said = cli("report", "-w", small.folder, "--language", language)
+        files = written.read([*map(Path, said.out.split())])
+        return files.text, str(files.sheets()), said.err
+
+    small.publish()
+    assert not any("is stale" in text for text in report("en"))
+    small.load("fx", fixings([41.0]))
+    page, workbook, warning = report("en")
+    assert all("stale: the inputs have changed" in text for text in (page, workbook))
+    assert f"{TODAY} is stale: inputs changed" in warning
+    small.configure("minimum_ratio = 0.1")
+    for text in report("es")[:2]:
+        assert "desactualizado: cambiaron los datos y los parámetros" in text
+
+
 def test_the_language_is_todays_setting_unless_the_command_names_one(small, cli):
     small.publish(in_days(-1))
     small.publish()
