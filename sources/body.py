@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from ..settings.messages import Message
+from .flaws import fault_flaws
 from .grid import Cells, Mask, Positions
 from .headers import column_named
 from .journal import Journal, Unreadable
@@ -90,6 +91,8 @@ def filtered_out(table: Table, mapping: Mapping, journal: Journal) -> Mask:
     for section, filters in (("exclude", mapping.exclude), ("keep", mapping.keep)):
         for header, values in filters.items():
             column = column_named(table.columns, header, f"[{section}]")
+            if section == "exclude":
+                fault_flaws(column, journal, may_have_gaps=True)
             wanted = {value.strip().casefold() for value in values}
             named = column.where(lambda text, wanted=wanted: text.casefold() in wanted)
             dropped = named if section == "exclude" else ~named

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from enum import IntEnum
 from functools import cached_property
 from typing import Any
 
@@ -19,6 +20,12 @@ pc: Any = pyarrow.compute
 _PADDING = " \t\r\n\u00a0\u2007\u202f\u200b\ufeff\x1a"
 
 
+class Merge(IntEnum):
+    """A cell's place in a merged range. Only the first holds the range's value."""
+
+    NONE, FIRST, BELOW, BESIDE = range(4)
+
+
 @dataclass(frozen=True)
 class Cells:
     """One column."""
@@ -33,6 +40,8 @@ class Cells:
     stacked: tuple["Cells", ...] = ()
     """The file's columns, if this is several of them end to end."""
     from_file: bool = True
+    merges: NDArray[np.int8] | None = None
+    """Each cell's `Merge`, if a sheet has merged any of them."""
 
     @classmethod
     def of(cls, text: list[str] | pa.Array, numbers: Numbers | None = None) -> "Cells":
@@ -96,7 +105,8 @@ class Cells:
 
     def take(self, rows: Positions) -> "Cells":
         numbers = None if self.numbers is None else self.numbers[rows]
-        return replace(self, text=self.text.take(rows), numbers=numbers)
+        merges = None if self.merges is None else self.merges[rows]
+        return replace(self, text=self.text.take(rows), numbers=numbers, merges=merges)
 
     def overlaid(self, rows: Mask, other: "Cells") -> "Cells":
         """Return this column with the other's cells in these rows."""
@@ -126,6 +136,11 @@ class Grid:
     ends_mid_line: bool = False
     captions: tuple[str, ...] = ()
     """Titles and notes that are in no cell, once a table has been turned upright."""
+    counts_from_1904: bool = False
+    """The workbook numbers its days from 1904, as Excel for Mac once did, and not from 1900."""
+    shown_as_months: frozenset[str] = frozenset()
+    """The dates that a sheet shows with no day."""
+    warnings: tuple[str, ...] = ()
 
     def row(self, at: int | np.integer) -> list[str]:
         return [column[at] for column in self.columns]

@@ -1,5 +1,8 @@
 """The most that a file may hold. Each is far above real use, and stops a wrong file quickly."""
 
+from io import BufferedIOBase
+from typing import IO
+
 from .journal import Unreadable
 
 MAX_BYTES = 2_000_000_000
@@ -11,8 +14,13 @@ MAX_SHEET_CELLS = 50_000_000
 """A sheet's cells pass through Python one by one, empty ones included."""
 MAX_CELL_LENGTH = 10_000
 MAX_EXPANSION = 200
-"""How many times its own size a zip or workbook may unpack to, once past `_SMALL`."""
-_SMALL = 20_000_000
+"""How many times its own size a packed file may unpack to, once past `_SMALL`."""
+_SMALL, SMALL_PARQUET = 20_000_000, 100_000_000
+"""Parquet packs a regular book far tighter than a zip does."""
+_FEW_CELLS, _LEAST_FILLED = 5_000_000, 0.02
+_CHUNK = 1 << 24
+ZIP, GZIP, XLS, PARQUET = _BINARY = b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0", b"PAR1"
+"""How the formats that are not text begin."""
 
 
 def refuse_above(limit: int, count: int, what: str) -> None:
@@ -26,12 +34,24 @@ def check_shape(rows: int, columns: int) -> None:
     refuse_above(MAX_CELLS, rows * columns, "cells")
 
 
-def most_unpacked(packed: int) -> int:
-    return min(MAX_BYTES, max(_SMALL, packed * MAX_EXPANSION))
+def is_mostly_blank(cells: int, filled: int) -> bool:
+    """Spot a table that one stray cell has made vast: blanks take memory too."""
+    return cells > _FEW_CELLS and filled < cells * _LEAST_FILLED
 
 
-def check_expansion(packed: int, unpacked: int) -> None:
-    if unpacked > most_unpacked(packed):
-        raise Unreadable(
-            f"its {packed:,} bytes unpack to more than the limit of {most_unpacked(packed):,}"
-        )
+def check_expansion(packed: int, unpacked: int, small: int = _SMALL) -> None:
+    most = min(MAX_BYTES, max(small, packed * MAX_EXPANSION))
+    if unpacked > most:
+        raise Unreadable(f"its {packed:,} bytes unpack to more than the limit of {most:,}")
+
+
+def check_stream(stream: IO[bytes] | BufferedIOBase, packed: int) -> None:
+    """Measure a file or what it unpacks to, and keep none of it, so a refusal takes no memory."""
+    size = lines = 0
+    is_text = None
+    while chunk := stream.read(_CHUNK):
+        is_text = not chunk.startswith(_BINARY) if is_text is None else is_text
+        size, lines = size + len(chunk), lines + is_text * chunk.count(b"\n")
+        check_expansion(packed, size)
+        if lines > MAX_ROWS:
+            raise Unreadable(f"it has {lines:,} or more rows, and the limit is {MAX_ROWS:,}")

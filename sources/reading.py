@@ -10,10 +10,11 @@ from ..settings.messages import Message
 from ..warehouse.declarations import LINE, Column, Dataset, Kind
 from .body import check_widths, filtered_out, leave_out_repeated_headers
 from .cells.spelling import Speller
+from .flaws import UNCALCULATED, counted_from_1900, leave_out_rows_of_errors
 from .formats.container import read_grids
 from .grid import Cells, Grid, mask, pc
 from .headers import column_named, match_headers, others
-from .journal import Journal, listed
+from .journal import Journal, Unreadable, listed
 from .layouts.blocks import realigned, without_breaks
 from .layouts.curves import curve_layout
 from .layouts.date_parts import with_whole_dates
@@ -57,8 +58,18 @@ class Reading:
 def read_table(data: bytes, dataset: Dataset, mapping: Mapping, day: date | None = None) -> Reading:
     """Read a file, or raise Unreadable. `day` dates the rows if they do not date themselves."""
     grids = read_grids(data, mapping)
+    try:
+        return _read(grids, dataset, mapping, day)
+    except Unreadable as cause:
+        if not any(column.equal_to(UNCALCULATED).any() for g in grids for column in g.columns):
+            raise
+        hint = "It has formulas with no saved value: open the workbook and save it."
+        raise Unreadable(f"{cause}\n  {hint}") from None
+
+
+def _read(grids: list[Grid], dataset: Dataset, mapping: Mapping, day: date | None) -> Reading:
     table = (_series_table if dataset.name in SERIES else only_table)(grids, dataset, mapping)
-    journal = Journal(list(table.notes))
+    journal = Journal(list(table.notes), list(table.grid.warnings))
     if table.grid.description not in _UNREMARKABLE:
         journal.notes.insert(0, f"Read as {table.grid.description}.")
     for option in mapping.of_no_use_to(dataset):
@@ -68,6 +79,9 @@ def read_table(data: bytes, dataset: Dataset, mapping: Mapping, day: date | None
         table = without_breaks(table, journal, has_lots=dataset.name == "fx")
     leave = _FOUND_BY_LAYOUT if dataset.name in SERIES else ()
     fields, spare = match_headers(table.columns, dataset, mapping, leave)
+    if dataset.name not in SERIES:
+        required = [fields[c.name] for c in dataset.columns if not c.nullable and c.name in fields]
+        leave_out_rows_of_errors(table.columns, required, journal)
     totals = find_total_rows(table, dataset, fields)
     journal.leave_out(totals, None, "is a total")
     totals = totals[~filtered_out(table, mapping, journal)[totals]]
@@ -79,6 +93,9 @@ def read_table(data: bytes, dataset: Dataset, mapping: Mapping, day: date | None
     if mapping.local_equivalents and (header := mapping.local_equivalents.rate_column):
         fields[ROW_RATE] = column_named(table.columns, header, "rate_column")
     journal.notes += _origins(fields, layout)
+    if table.grid.counts_from_1904:
+        dates = [c.name for c in dataset.columns if c.kind is Kind.DATE and c.name in fields]
+        fields |= {name: counted_from_1900(fields[name]) for name in dates}
     # A book's other columns may be codes such as 47.11, so only its totals count as evidence.
     witnesses = spare if dataset.name in SERIES else [c.take(totals) for c in table.columns]
     speller = Speller(table.grid, lines, witnesses, mapping, journal)

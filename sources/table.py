@@ -10,6 +10,7 @@ from .cells.dates import looks_like_date
 from .cells.lots import bare_lot, has_word, lots_in, without_lots
 from .cells.numbers import looks_like_number
 from .currencies import known_currency
+from .flaws import unmerged
 from .grid import Cells, Grid, Positions
 from .headers import closeness, recognised
 from .journal import Unreadable, listed
@@ -73,7 +74,7 @@ def find_table(grid: Grid, dataset: Dataset, mapping: Mapping) -> Table:
     names = _names(head[:start], header, len(grid.columns))
     columns = [
         replace(
-            column.take(rows),
+            unmerged(column.take(rows)),
             name=names[at] or f"column {at + 1}",
             labels=tuple(row[at] for row in head[:start] if row[at]),
         )

@@ -12,8 +12,9 @@ from .cells.dates import DateSpellings
 from .cells.missing import is_missing
 from .cells.numbers import NumberSpellings
 from .cells.spelling import Speller
-from .cells.units import in_standard_unit, refuse_if_fractions_already, stated_unit
+from .cells.units import in_standard_unit, is_money, refuse_if_fractions_already, stated_unit
 from .currencies import currency_in_cell, known_codes, known_currency
+from .flaws import fault_flaws
 from .grid import Cells, Numbers, mask, matching, pc
 from .journal import Journal, listed, shortened
 from .mapping import Mapping, amounts_of
@@ -21,6 +22,7 @@ from .vocabulary import key, meanings, spellings
 
 _EXCEL_TEXT = r'^="(.*)"$'
 """How exports keep a spreadsheet from dropping an id's zeros."""
+_SERIES_FIGURES = ("rate", "sell", "value", "share", "overdue", "total_loans")
 _STAGE = r"(?i)^(?:stage|etapa|fase|est[aá]gio|s|e)[ _-]?([123])$"
 _MANGLED_ID = r"^[0-9][.,][0-9]+E\+[0-9]{2}$"
 _ROUNDING_ERROR = 1e-6
@@ -54,6 +56,11 @@ def type_fields(
     def of_kind(*kinds: Kind) -> dict[str, Cells]:
         return {name: cells for name, cells in fields.items() if columns[name].kind in kinds}
 
+    for name, cells in fields.items():
+        # A borrower's name enters no figure.
+        if name != "name":
+            is_amount = is_money(columns[name]) or name == "pooled_borrowers"
+            fault_flaws(cells, journal, is_amount=is_amount, may_have_gaps=name in _SERIES_FIGURES)
     if "stage" in fields:
         number = pc.replace_substring_regex(fields["stage"].text, _STAGE, r"\1")
         fields = fields | {"stage": replace(fields["stage"], text=number)}

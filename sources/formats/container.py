@@ -5,20 +5,28 @@ import io
 import zipfile
 import zlib
 from dataclasses import replace
-from pathlib import PurePosixPath
+from pathlib import Path, PurePosixPath
 
 from .. import limits
 from ..grid import Grid, pc
 from ..journal import Unreadable, listed
+from ..limits import GZIP, PARQUET, XLS, ZIP
 from ..mapping import Mapping
 from .delimited import read_delimited
 from .parquet import read_parquet
-from .workbook import check_sheet_sizes, chosen, read_workbook
+from .workbook import chosen, read_workbook
 
-_ZIP, _GZIP, _XLS, _PARQUET = b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0", b"PAR1"
 _EMPTY_ZIP = b"PK\x05\x06"
 _WORKBOOK_PARTS = {"[Content_Types].xml", "content.xml"}
 _MOST_MEMBERS = 50
+
+
+def read_file(path: Path) -> bytes:
+    """Return a file's bytes, once it is known to be within the limits."""
+    limits.refuse_above(limits.MAX_BYTES, size := path.stat().st_size, "bytes")
+    with path.open("rb") as file:
+        limits.check_stream(file, size)
+    return path.read_bytes()
 
 
 def read_grids(data: bytes, mapping: Mapping, *, unpacked: bool = False) -> list[Grid]:
@@ -42,25 +50,23 @@ def read_grids(data: bytes, mapping: Mapping, *, unpacked: bool = False) -> list
 
 
 def _read(data: bytes, mapping: Mapping, unpacked: bool) -> list[Grid]:
-    if data.startswith(_PARQUET):
+    if data.startswith(PARQUET):
         return [read_parquet(data)]
-    if data.startswith(_XLS):
+    if data.startswith(XLS):
         return read_workbook(data, mapping.sheet)
-    if not data.startswith((_ZIP, _EMPTY_ZIP, _GZIP)):
+    if not data.startswith((ZIP, _EMPTY_ZIP, GZIP)):
         return [read_delimited(data, mapping)]
-    archive = None if data.startswith(_GZIP) else zipfile.ZipFile(io.BytesIO(data))
+    archive = None if data.startswith(GZIP) else zipfile.ZipFile(io.BytesIO(data))
     if archive:
         limits.check_expansion(len(data), sum(member.file_size for member in archive.infolist()))
         if _WORKBOOK_PARTS & set(archive.namelist()):
-            check_sheet_sizes(archive)
             return read_workbook(data, mapping.sheet)
     if unpacked:
         raise Unreadable("it is an archive inside an archive: unpack it first")
     if archive:
         return _members(archive, mapping)
-    content = gzip.GzipFile(fileobj=io.BytesIO(data)).read(limits.most_unpacked(len(data)) + 1)
-    limits.check_expansion(len(data), len(content))
-    return read_grids(content, mapping, unpacked=True)
+    limits.check_stream(gzip.GzipFile(fileobj=io.BytesIO(data)), len(data))
+    return read_grids(gzip.decompress(data), mapping, unpacked=True)
 
 
 def _members(archive: zipfile.ZipFile, mapping: Mapping) -> list[Grid]:
@@ -78,6 +84,8 @@ def _members(archive: zipfile.ZipFile, mapping: Mapping) -> list[Grid]:
         if archive.getinfo(name).flag_bits & 1:
             raise Unreadable("the zip needs a password: unpack it first")
         try:
+            with archive.open(name) as member:
+                limits.check_stream(member, archive.getinfo(name).file_size)
             found = read_grids(archive.read(name), mapping, unpacked=True)
         except Unreadable as cause:
             choice = f". Choose among {listed(names)} with --sheet" if len(names) > 1 else ""

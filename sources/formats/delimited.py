@@ -9,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv as arrow_csv
 
+from ...settings.messages import Message
 from .. import limits
 from ..grid import Cells, Grid, Positions, mask, pc
 from ..journal import Unreadable
@@ -52,7 +53,14 @@ def read_delimited(data: bytes, mapping: Mapping) -> Grid:
         separator=separator,
         bare_numbers=separator == "," and not re.search(rb'"-?\d{1,3}\.\d{3}"', data),
         ends_mid_line=ends_mid_line,
+        warnings=_garbled(data),
     )
+
+
+def _garbled(data: bytes) -> tuple[str, ...]:
+    """Warn of "PeÃ±a" for "Peña": one sector or group would count as two."""
+    found = re.search(rb"\xc3\x83\xc2[\xa1-\xba]", data)
+    return (Message("garbled", line=data.count(b"\n", 0, found.start()) + 1),) if found else ()
 
 
 def _refuse_other_kinds(data: bytes) -> None:
@@ -160,6 +168,13 @@ def _merged(columns: list[pa.Array], odd: dict[int, list[str]]) -> tuple[list[pa
     """Put the rows of other widths back in their places."""
     usual_rows, widest = len(columns[0]), max(len(columns), *map(len, odd.values()))
     limits.check_shape(usual_rows + len(odd), widest)
+    written = usual_rows * len(columns) + sum(map(len, odd.values()))
+    if limits.is_mostly_blank((usual_rows + len(odd)) * widest, written):
+        row = max(odd, key=lambda at: len(odd[at])) + 1
+        raise Unreadable(
+            f"its row {row:,} has {widest:,} cells where the others have {len(columns)}, which "
+            "takes the table past the limit of size"
+        )
     is_odd = np.zeros(usual_rows + len(odd), dtype=bool)
     is_odd[list(odd)] = True
     order = np.where(is_odd, usual_rows + np.cumsum(is_odd), np.cumsum(~is_odd)) - 1

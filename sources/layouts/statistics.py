@@ -11,7 +11,7 @@ from ...settings.messages import Message
 from ...warehouse.declarations import Dataset
 from ..cells.numbers import looks_like_number
 from ..currencies import currencies_in, currency_in_cell, known_currency
-from ..grid import Cells
+from ..grid import Cells, pc
 from ..headers import as_extras, closeness, others
 from ..journal import Journal, Unreadable, listed, quoted
 from ..mapping import Mapping
@@ -45,6 +45,11 @@ def statistic_layout(
         return stacked(shared | described, by_month, [])
     if "date" not in fields:
         raise columns_lacking(["date"], dataset, fields, spare)
+    if months := table.grid.shown_as_months:
+        # A sheet holds the month that it shows as "Jan-24" as its first day.
+        dates = shared["date"]
+        firsts = dates.where(lambda text: text in months and text.endswith("-01"))
+        shared["date"] = dates.overlaid(firsts, Cells(pc.utf8_slice_codeunits(dates.text, 0, 7)))
     if {"overdue", "total_loans"} & fields.keys():
         return _ratio_layout(dataset, shared, journal)
 

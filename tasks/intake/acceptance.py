@@ -14,7 +14,7 @@ from ...settings.errors import DataRefused, SettingsError
 from ...settings.messages import Message
 from ...settings.sections import Settings
 from ...settings.workspace import Workspace
-from ...sources import limits
+from ...sources.formats.container import read_file
 from ...sources.grid import Cells, Positions
 from ...sources.journal import Journal, Unreadable, listed
 from ...sources.mapping import Mapping
@@ -62,8 +62,7 @@ def accept_file(
     name = path.name.encode(errors="replace").decode()
     part, day = mapping.part_of(name), mapping.date_of(name)
     try:
-        limits.refuse_above(limits.MAX_BYTES, path.stat().st_size, "bytes")
-        data = path.read_bytes()
+        data = read_file(path)
         reading = read_table(data, dataset, mapping, day)
         if mapping.local_equivalents:
             reading = in_own_currency(
@@ -71,6 +70,8 @@ def accept_file(
             )
     except Unreadable as cause:
         raise refusal(name, str(cause)) from None
+    except MemoryError:
+        raise refusal(name, "its size is more than this machine's memory can hold") from None
     accepted = _judged(reading, dataset, name, mapping.allow_bad_rows, settings, workspace)
     digest = hashlib.sha256(data).hexdigest()
     accepted = replace(accepted, file_sha256=digest, part=part, declared_parts=list(mapping.parts))

@@ -4,7 +4,9 @@ import fcntl
 import signal
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 QUIET_SECONDS = 2.0
 """A file that changed more recently may still be growing."""
@@ -33,7 +35,16 @@ def wait_until_complete(path: Path) -> bool:
 
 
 def _is_open_for_writing(path: Path) -> bool:
-    """Spot a copy that has stalled. Linux grants a read lease only on a file with no writer."""
+    """Spot a copy that has stalled. Linux refuses a read lease on a file that has a writer."""
+    if _is_refused_a_lease(path):
+        # NFS and SMB refuse every lease, so there it says nothing: try a file with no writer.
+        with suppress(OSError), TemporaryDirectory(prefix=".", dir=path.parent) as folder:
+            (unopened := Path(folder, "probe")).touch()
+            return not _is_refused_a_lease(unopened)
+    return False
+
+
+def _is_refused_a_lease(path: Path) -> bool:
     if sys.platform != "linux":
         return False
     with path.open("rb") as file:

@@ -48,7 +48,6 @@ SAVED = {
     "cp850": CLEAN.encode("cp850"),
     "utf-16": CLEAN.encode("utf-16"),
     "utf-16 with no mark": CLEAN.encode("utf-16-be"),
-    "two encodings": CLEAN.encode().replace("Peña".encode(), "Peña".encode("cp1252")),
     "a byte-order mark": CLEAN.encode("utf-8-sig"),
     "semicolons": CLEAN.replace(",", ";").replace(".", ","),
     "tabs": CLEAN.replace(",", "\t"),
@@ -154,3 +153,47 @@ def test_too_many_rows_are_refused(read, monkeypatch, how):
     monkeypatch.setattr(limits, "MAX_ROWS", 1)
     with pytest.raises(Unreadable, match="rows, and the limit is 1"):
         read(SAVED[how], "obligors")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252", "cp850", "mac-roman", "utf-16-le"])
+def test_the_first_accent_may_come_late(read, encoding):
+    text = CLEAN.replace("debt\n", "debt\n" + "2025-12-31,1,Acme,1\n" * 20_000)
+    text += "2025-12-31,9,Construcción José García,1\n"
+    names = read(text.encode(encoding), "obligors")["name"]
+    assert names[-3:] == ["Peña", "Ibáñez", "Construcción José García"]
+
+
+def test_a_file_of_two_encodings_is_warned_of(read):
+    mixed = CLEAN.encode().replace("Peña".encode(), "Peña".encode("cp1252"))
+    assert "line 3 has garbled accents" in read(mixed, "obligors").said
+
+
+def test_an_int96_timestamp_may_be_open_ended(read):
+    buffer, never = io.BytesIO(), datetime.fromisoformat("9999-12-31")
+    table = pa.table({"as_of": [DAY], "obligor_id": ["1"], "assessed_on": [never]})
+    pq.write_table(table, buffer, use_deprecated_int96_timestamps=True, store_schema=False)
+    assert read(buffer.getvalue(), "obligors")["assessed_on"] == [never.date()]
+
+
+def long_texts(**options):
+    buffer, codes = io.BytesIO(), pa.repeat(pa.scalar(0, pa.int32()), 1024)
+    part = pa.table({"name": pa.array(["x" * 9_000]).take(codes)})
+    pq.write_table(pa.concat_tables([part] * 12), buffer, compression="zstd", **options)
+    return buffer.getvalue()
+
+
+EXPANDING = {
+    "a repeated text": long_texts,
+    "a delta-encoded text": lambda: long_texts(
+        use_dictionary=False, column_encoding="DELTA_BYTE_ARRAY"
+    ),
+    "empty rows": lambda: parquet(debt=pa.nulls(15_000_000, pa.bool_())),
+    "gzip": lambda: gzip.compress(bytes(10_000_000)) * 100,
+    "one wide row": lambda: CLEAN * 5_000 + "," * 1_900 + "\n",
+}
+
+
+@pytest.mark.parametrize("how", EXPANDING)
+def test_a_small_file_that_expands_is_refused_for_its_size(read, how):
+    with pytest.raises(Unreadable, match=r"unpack to more than the limit|past the limit of size"):
+        read(EXPANDING[how](), "obligors")

@@ -133,3 +133,20 @@ def test_typed_rows_are_judged_as_a_files_are(workspace):
     assert accepted.rejected.to_pylist() == [
         {"line": 1, "column_name": "rate", "value": "0", "reason": "is not above zero"}
     ]
+
+
+def test_a_file_is_read_on_a_disk_that_refuses_every_lease(workspace, monkeypatch):
+    def as_on_nfs(*_):
+        raise BlockingIOError
+
+    monkeypatch.setattr(arrival.fcntl, "fcntl", as_on_nfs)
+    monkeypatch.setattr(arrival, "PATIENCE_SECONDS", 0.2)
+    drop(workspace, "fx/fx.csv", FIXING)
+    assert ingest(workspace) == ["fx.csv"]
+    assert list((workspace.inbox / "fx").iterdir()) == []
+
+
+def test_an_older_workspace_gains_the_folders_that_it_lacks(workspace):
+    (workspace.inbox / "indices").rmdir()
+    ingest(workspace)
+    assert (workspace.inbox / "indices").is_dir()
