@@ -3,8 +3,11 @@
 import re
 
 import numpy as np
+import pandas as pd
+import pyarrow as pa
 
 from ..settings.messages import Message
+from ..warehouse.declarations import LINE, Dataset
 from .flaws import fault_flaws
 from .grid import Cells, Mask, Positions
 from .headers import column_named
@@ -23,6 +26,17 @@ def leave_out_repeated_headers(table: Table, journal: Journal) -> None:
         at for at in alike[:10_000].tolist() if table.grid.row(int(table.rows[at])) == header
     ]
     journal.leave_out(np.array(repeats, dtype=np.int64), None, "repeats the header")
+
+
+def leave_out_repeated_rows(rows: pa.Table, dataset: Dataset, journal: Journal) -> None:
+    """Leave out a series' exact repeats: a publisher that prints a fixing twice made no error."""
+    frame = rows.select([n for n in dataset.names if n in rows.column_names]).to_pandas()
+    frame = frame[journal.standing(rows.num_rows)]
+    if (repeated := frame.duplicated()).any():
+        lines = pd.Series(rows[LINE.name].to_numpy()[frame.index], frame.index)
+        first = lines.groupby([frame[name] for name in frame], dropna=False).transform("first")
+        reasons = [f"repeats line {line}" for line in first[repeated]]
+        journal.leave_out(frame.index[repeated].to_numpy(), None, reasons)
 
 
 def check_widths(table: Table, journal: Journal) -> None:

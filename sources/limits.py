@@ -40,18 +40,24 @@ def is_mostly_blank(cells: int, filled: int) -> bool:
 
 
 def check_expansion(packed: int, unpacked: int, small: int = _SMALL) -> None:
-    most = min(MAX_BYTES, max(small, packed * MAX_EXPANSION))
-    if unpacked > most:
-        raise Unreadable(f"its {packed:,} bytes unpack to more than the limit of {most:,}")
+    if unpacked > MAX_BYTES:
+        raise Unreadable(f"it would unpack to more than the limit of {MAX_BYTES:,} bytes")
+    if unpacked > max(small, packed * MAX_EXPANSION):
+        raise Unreadable(
+            f"it would unpack to more than the limit of {MAX_EXPANSION} times its size"
+        )
 
 
-def check_stream(stream: IO[bytes] | BufferedIOBase, packed: int) -> None:
-    """Measure a file or what it unpacks to, and keep none of it, so a refusal takes no memory."""
+def check_stream(stream: IO[bytes] | BufferedIOBase, packed: IO[bytes] | None = None) -> None:
+    """Measure a file's content, and keep none of it, so that a refusal takes no memory.
+
+    `packed` is what the stream is unpacking, if its expansion is not known beforehand.
+    """
     size = lines = 0
     is_text = None
     while chunk := stream.read(_CHUNK):
         is_text = not chunk.startswith(_BINARY) if is_text is None else is_text
         size, lines = size + len(chunk), lines + is_text * chunk.count(b"\n")
-        check_expansion(packed, size)
+        check_expansion(packed.tell() if packed else size, size)
         if lines > MAX_ROWS:
             raise Unreadable(f"it has {lines:,} or more rows, and the limit is {MAX_ROWS:,}")

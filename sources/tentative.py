@@ -59,7 +59,8 @@ class Tentative:
                 journal.warnings += trial.warnings
         for name, cause in causes.items():
             rows = self.given_up(rows, name, cause, journal)
-        return rows
+        declared = [name for name in self.dataset.names if name in rows.column_names]
+        return rows.select(list(dict.fromkeys([*declared, *rows.column_names])))
 
     def cause(self, name: str, failing: Positions, reason: str) -> Message:
         """Say what is wrong with the first of some rows, and name the lines of them all."""

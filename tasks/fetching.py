@@ -21,10 +21,8 @@ from ..sources.services.failures import ServiceFailed, TokenMissing
 from ..sources.services.service import Series, Service, Span
 from ..warehouse.datasets import FX
 from ..warehouse.known_inputs import KnownInputs
-from ..warehouse.loads import commit_loads, stage_load
 from ..warehouse.manifests import Check, Load
 from ..warehouse.sql import literal, memory_database
-from ..warehouse.storage import staging_folder
 from .inputs.calendar import today
 
 if TYPE_CHECKING:
@@ -171,39 +169,25 @@ def _store(
     fixings: list["Fixing"],
     set_aside: list["SetAside"],
 ) -> Load | None:
-    from ..warehouse.catalogue import refresh_catalogue
-    from .intake.acceptance import accept_rows
+    from .intake.acceptance import Examined, accept_rows
+    from .intake.ingestion import store
 
-    rows = pa.table(
-        {
-            "date": [fixing.day for fixing in fixings],
-            "base": [fixing.series.base for fixing in fixings],
-            "quote": [fixing.series.quote for fixing in fixings],
-            "rate": [fixing.rate for fixing in fixings],
-            "source": [publisher] * len(fixings),
-            "line": [fixing.line for fixing in fixings],
-        }
-    )
-    accepted = accept_rows(FX, rows, f"{publisher} web service", settings)
+    rows = [
+        (it.day, it.series.base, it.series.quote, it.rate, publisher, it.line) for it in fixings
+    ]
+    table = pa.table([pa.array(column) for column in zip(*rows, strict=True)], [*FX.names, "line"])
+    accepted = accept_rows(FX, table, f"{publisher} web service", settings)
     origins = [
         Check(name="fetched_series", status="passed", dataset=FX.name, message=description)
         for description in _descriptions(fixings)
     ]
+    rejected = [quote._asdict() | {"column_name": "rate"} for quote in set_aside]
+    rejected += accepted.rejected.to_pylist() if accepted.rejected else []
     accepted = replace(
-        accepted,
-        checks=[*accepted.checks, *origins],
-        rejected=_with_set_aside(accepted.rejected, set_aside),
+        accepted, checks=[*accepted.checks, *origins], rejected=pa.Table.from_pylist(rejected)
     )
-    with staging_folder(workspace) as staging:
-        (load,) = commit_loads(workspace, [stage_load(accepted, staging)])
-    refresh_catalogue(workspace)
-    return load
-
-
-def _with_set_aside(rejected: pa.Table | None, set_aside: list["SetAside"]) -> pa.Table | None:
-    ours = [quote._asdict() | {"column_name": "rate"} for quote in set_aside]
-    rows = ours + (rejected.to_pylist() if rejected is not None else [])
-    return pa.Table.from_pylist(rows) if ours else rejected
+    # The service is the authority on its own series, even against stored rows upside down.
+    return next(iter(store(workspace, [Examined(accepted)], replace=True, quiet=True)), None)
 
 
 def _descriptions(fixings: list["Fixing"]) -> list[str]:

@@ -1,5 +1,3 @@
-import logging
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
 
@@ -41,7 +39,6 @@ def ingest(
 ) -> None:
     """Store files as loads. If one is refused, none is stored."""
     from ...settings.workspace import Workspace
-    from ...warehouse.catalogue import refresh_catalogue
     from ...warehouse.datasets import dataset_named
     from ...warehouse.loads import Accepted
 
@@ -56,21 +53,12 @@ def ingest(
         raise SettingsError("--empty needs the snapshot's date: give --as-of DATE")
     mappings = [(file, options.mapping_for(file, declared, context)) for file in files or []]
 
-    def accepted() -> Iterator[Accepted]:
-        if empty and as_of:
-            yield Accepted.empty(declared, parse_date("--as-of", as_of))
-            return
-        from ...tasks.intake.acceptance import accept_file
-
-        for file, mapping in mappings:
-            examined = accept_file(file, declared, mapping, settings, workspace)
-            for note in examined.notes:
-                logging.getLogger("descalce").info("%s: %s", file.name, note)
-            yield examined.accepted
-
+    from ...tasks.intake.acceptance import Examined, accept_file
     from ...tasks.intake.ingestion import store
 
-    loads = store(workspace, accepted(), moment, replace)
-    refresh_catalogue(workspace)
-    for load in loads:
+    # One at a time, so that only one file's rows are in memory.
+    examined = (accept_file(file, declared, how, settings, workspace) for file, how in mappings)
+    if empty and as_of:
+        examined = [Examined(Accepted.empty(declared, parse_date("--as-of", as_of)))]
+    for load in store(workspace, examined, moment, replace):
         print(load.load_id)

@@ -18,7 +18,6 @@ _BREAK = 0.15
 """The least log move that can be a slip. Near parity, a reciprocal is lost among real moves."""
 _NEAR = 0.2
 """How far, in logs, the market may move on the day of a slip."""
-_INDEX_FALL, _INDEX_RISE = 0.05, 0.15
 _DAYS_TO_LOSE_TENFOLD = 92
 """Across a longer gap, inflation can explain a factor of ten."""
 
@@ -126,18 +125,3 @@ class _Series:
             else:
                 found.append(Slip(min(stretch), max(stretch) + 1, good, power))
         return found
-
-
-def index_jumps(values: Floats, days: Integers) -> Integers:
-    """Return the positions at which a price or wage index jumps, as it does when its base changes.
-
-    A move is judged against the pace of those around it, so steady inflation is no jump, however
-    high. A new base nearly always starts lower, and prices seldom fall, so a small fall counts.
-    """
-    moves, months = np.diff(np.log(values)), np.maximum(np.diff(days) / 30.4, 1)
-    pace = moves / months
-    around = (np.r_[pace[max(at - 3, 0) : at], pace[at + 1 : at + 4]] for at in range(len(pace)))
-    usual = np.array([np.median(each) if len(each) > 1 else 0.0 for each in around])
-    excess = (moves - usual * months) / np.sqrt(months)
-    falls = (excess < -_INDEX_FALL) & (moves < -_INDEX_FALL)
-    return np.flatnonzero(falls | ((excess > _INDEX_RISE) & (moves > _INDEX_RISE))) + 1

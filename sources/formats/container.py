@@ -23,9 +23,9 @@ _MOST_MEMBERS = 50
 
 def read_file(path: Path) -> bytes:
     """Return a file's bytes, once it is known to be within the limits."""
-    limits.refuse_above(limits.MAX_BYTES, size := path.stat().st_size, "bytes")
+    limits.refuse_above(limits.MAX_BYTES, path.stat().st_size, "bytes")
     with path.open("rb") as file:
-        limits.check_stream(file, size)
+        limits.check_stream(file)
     return path.read_bytes()
 
 
@@ -65,7 +65,8 @@ def _read(data: bytes, mapping: Mapping, unpacked: bool) -> list[Grid]:
         raise Unreadable("it is an archive inside an archive: unpack it first")
     if archive:
         return _members(archive, mapping)
-    limits.check_stream(gzip.GzipFile(fileobj=io.BytesIO(data)), len(data))
+    packed = io.BytesIO(data)
+    limits.check_stream(gzip.GzipFile(fileobj=packed), packed)
     return read_grids(gzip.decompress(data), mapping, unpacked=True)
 
 
@@ -85,7 +86,7 @@ def _members(archive: zipfile.ZipFile, mapping: Mapping) -> list[Grid]:
             raise Unreadable("the zip needs a password: unpack it first")
         try:
             with archive.open(name) as member:
-                limits.check_stream(member, archive.getinfo(name).file_size)
+                limits.check_stream(member)
             found = read_grids(archive.read(name), mapping, unpacked=True)
         except Unreadable as cause:
             choice = f". Choose among {listed(names)} with --sheet" if len(names) > 1 else ""

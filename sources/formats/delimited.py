@@ -131,6 +131,11 @@ def _split(data: bytes, separator: str) -> tuple[list[pa.Array], Positions, Posi
     line_count = data.count(b"\n")
     width, _ = _usual_width(_sample(data), separator)
     limits.check_shape(line_count, width)
+    separators = data.count(separator.encode())
+    if limits.is_mostly_blank(line_count * width, separators):
+        raise Unreadable(
+            f"its {line_count:,} lines are nearly all blank, which takes it past the limit of size"
+        )
     odd: dict[int, str] = {}
 
     def keep_for_later(row: arrow_csv.InvalidRow) -> str:

@@ -2,23 +2,25 @@
 
 import hashlib
 import logging
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 
-from ...expectations.validation import Outcome, validate
-from ...settings.errors import DataRefused, SettingsError
+from ...settings.errors import SettingsError
 from ...settings.messages import Message
 from ...settings.sections import Settings
 from ...settings.workspace import Workspace
+from ...sources.body import leave_out_repeated_rows
 from ...sources.formats.container import read_file
 from ...sources.grid import Cells, Positions
 from ...sources.journal import Journal, Unreadable, listed
 from ...sources.mapping import Mapping
 from ...sources.reading import Reading, read_table
+from ...sources.rebasing import index_warnings
 from ...sources.table import SERIES
 from ...warehouse.datasets import INDICES
 from ...warehouse.declarations import LINE, Dataset
@@ -26,8 +28,10 @@ from ...warehouse.known_inputs import KnownInputs
 from ...warehouse.loads import Accepted
 from ...warehouse.manifests import Check
 from .equivalents import in_own_currency
-from .rebasing import index_warnings
 from .refusal import describe_cell, describe_row, refusal, refusal_of_rows
+
+if TYPE_CHECKING:
+    from ...expectations.rules import Rule
 
 log = logging.getLogger("descalce")
 
@@ -41,7 +45,7 @@ _REJECTED = pa.schema(
 @dataclass(frozen=True)
 class Examined:
     accepted: Accepted
-    notes: list[str]
+    notes: list[str] = field(default_factory=list)
     """What was inferred or assumed in reading the file."""
 
 
@@ -68,11 +72,11 @@ def accept_file(
             reading = in_own_currency(
                 reading, dataset, mapping.local_equivalents, settings, workspace
             )
+        accepted = _judged(reading, dataset, name, mapping.allow_bad_rows, settings, workspace)
     except Unreadable as cause:
         raise refusal(name, str(cause)) from None
     except MemoryError:
         raise refusal(name, "its size is more than this machine's memory can hold") from None
-    accepted = _judged(reading, dataset, name, mapping.allow_bad_rows, settings, workspace)
     digest = hashlib.sha256(data).hexdigest()
     accepted = replace(accepted, file_sha256=digest, part=part, declared_parts=list(mapping.parts))
     return Examined(accepted, reading.journal.notes)
@@ -100,75 +104,62 @@ def _judged(
     settings: Settings | None,
     workspace: Workspace | None,
 ) -> Accepted:
-    rows, journal, tentative = reading.rows, reading.journal, reading.tentative
-    lines = rows[LINE.name].to_numpy()
+    """Return the rows that may be stored, or refuse them all if too many are invalid."""
+    journal = reading.journal
     if dataset.name in SERIES:
-        _leave_out_repeats(reading, dataset)
-    checks = []
-    candidates = np.flatnonzero(journal.standing(rows.num_rows))
-    if len(candidates):
-        subset = rows if len(candidates) == rows.num_rows else rows.take(candidates)
-        for outcome in validate(dataset, subset, settings):
-            rule, column, failing = outcome.rule, outcome.rule.columns[-1], outcome.failing
-            if tentative and column in tentative.in_use and len(failing) and not rule.warns:
-                cause = tentative.cause(column, candidates[failing], rule.reason)
-                rows = tentative.given_up(rows, column, cause, journal)
-            elif column in rows.column_names or column in dataset.key:
-                checks.append(_applied(outcome, candidates, reading, dataset))
+        leave_out_repeated_rows(reading.rows, dataset, journal)
+    rows, checks = _validated(reading, dataset, settings)
+    usable = journal.standing(rows.num_rows)
+    rows = rows if usable.all() else rows.filter(usable)
     if dataset is INDICES:
-        stored = KnownInputs.stored(workspace).rows(INDICES).to_pandas() if workspace else None
-        usable = rows.filter(journal.standing(rows.num_rows))
-        journal.warnings += index_warnings(usable.to_pandas(), stored)
-    checks[:0] = [
-        Check(name="reading", status="warning", dataset=dataset.name, message=warning)
-        for warning in journal.warnings
-    ]
+        known = KnownInputs.stored(workspace).rows(INDICES).to_pandas() if workspace else None
+        journal.warnings += index_warnings(rows.to_pandas(), known)
+    warning = partial(Check, status="warning", dataset=dataset.name)
+    checks[:0] = [warning(name="reading", message=message) for message in journal.warnings]
 
     verdicts = journal.verdicts()
-    verdicts["line"] = lines[verdicts["row"].to_numpy()]
+    verdicts["line"] = reading.rows[LINE.name].to_numpy()[verdicts["row"].to_numpy()]
     verdicts = verdicts.sort_values("line", kind="stable")
-    faults, stored = verdicts[verdicts["is_fault"]], rows.num_rows - len(verdicts)
+    faults, stored = verdicts[verdicts["is_fault"]], rows.num_rows
     if allowed_share is None:
         allowed_share = _BAD_SHARE_OF_A_SERIES if dataset.name in SERIES else 0
     if len(faults) > allowed_share * (stored + len(faults)) or (len(faults) and not stored):
         raise refusal_of_rows(name, faults, stored + len(faults), allowed_share, workspace)
     if not stored:
-        raise _nothing_left(name, verdicts)
+        example = f"\n  {describe_row(verdicts, 0)}" if len(verdicts) else ""
+        raise refusal(name, f"it has no rows to store{example}")
     if len(faults):
         message = Message("rows_set_aside", rows=len(faults), first=describe_row(faults, 0))
-        check = Check(name="bad_rows", status="warning", dataset=dataset.name, message=message)
-        checks.append(check.model_copy(update={"failing_rows": len(faults)}))
+        checks.append(warning(name="bad_rows", message=message, failing_rows=len(faults)))
     for check in checks:
         if check.status == "warning" and check.message != _SEE_REJECTED:
             log.warning("%s: %s", name, check.message)
-    if len(verdicts):
-        rows = rows.filter(journal.standing(rows.num_rows))
-    declared = [name for name in dataset.names if name in rows.column_names]
-    rows = rows.select([*declared, *(name for name in rows.column_names if name not in declared)])
     rejected = {f.name: pa.array(verdicts[f.name], f.type, from_pandas=True) for f in _REJECTED}
     return Accepted(dataset, rows, name, rejected=pa.table(rejected), checks=checks)
 
 
-def _nothing_left(name: str, verdicts: pd.DataFrame) -> DataRefused:
-    example = f"\n  {describe_row(verdicts, 0)}" if len(verdicts) else ""
-    return refusal(name, f"it has no rows to store{example}")
+def _validated(
+    reading: Reading, dataset: Dataset, settings: Settings | None
+) -> tuple[pa.Table, list[Check]]:
+    """Run the expectations. The rows come back with any invalid tentative column as text."""
+    # Here, since importing Great Expectations takes seconds, and a refusal need not wait.
+    from ...expectations.validation import validate
+
+    rows, tentative, checks = reading.rows, reading.tentative, []
+    candidates = np.flatnonzero(reading.journal.standing(rows.num_rows))
+    subset = rows if len(candidates) == rows.num_rows else rows.take(candidates)
+    for outcome in validate(dataset, subset, settings) if len(candidates) else ():
+        rule, column, failing = outcome.rule, outcome.rule.columns[-1], candidates[outcome.failing]
+        if tentative and column in tentative.in_use and len(failing) and not rule.warns:
+            cause = tentative.cause(column, failing, rule.reason)
+            rows = tentative.given_up(rows, column, cause, reading.journal)
+        elif column in rows.column_names:
+            checks.append(_applied(rule, failing, reading, dataset))
+    return rows, checks
 
 
-def _leave_out_repeats(reading: Reading, dataset: Dataset) -> None:
-    """A publisher that prints one fixing twice has made no error."""
-    rows, journal = reading.rows, reading.journal
-    frame = rows.select([n for n in dataset.names if n in rows.column_names]).to_pandas()
-    frame = frame[journal.standing(rows.num_rows)]
-    if (repeated := frame.duplicated()).any():
-        lines = pd.Series(rows[LINE.name].to_numpy()[frame.index], frame.index)
-        first = lines.groupby([frame[name] for name in frame], dropna=False).transform("first")
-        reasons = [f"repeats line {line}" for line in first[repeated]]
-        journal.leave_out(frame.index[repeated].to_numpy(), None, reasons)
-
-
-def _applied(outcome: Outcome, candidates: Positions, reading: Reading, dataset: Dataset) -> Check:
+def _applied(rule: "Rule", failing: Positions, reading: Reading, dataset: Dataset) -> Check:
     """Record an expectation's failing rows in the journal, and return its result."""
-    rule, failing = outcome.rule, candidates[outcome.failing]
     column = rule.columns[-1]
     check = Check(
         name=rule.expectation.expectation_type,

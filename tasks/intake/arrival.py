@@ -15,6 +15,7 @@ _POLL_SECONDS = 0.1
 
 
 def signature(path: Path) -> tuple[int, int, int]:
+    """Return what changes whenever a file is written or replaced."""
     status = path.stat()
     return status.st_ino, status.st_size, status.st_mtime_ns
 
@@ -23,7 +24,7 @@ def wait_until_complete(path: Path) -> bool:
     """Wait until nothing is writing a file. Return False if something still is after a minute."""
     start = changed = time.monotonic()
     seen = signature(path)
-    # An old file needs no wait. Its clock may be off, so that counts only this once.
+    # A file that is already old needs no wait. From here on our own clock is used, not the disk's.
     changed -= max(0.0, time.time() - path.stat().st_mtime)
     while time.monotonic() - changed < QUIET_SECONDS or _is_open_for_writing(path):
         if time.monotonic() - start > PATIENCE_SECONDS:

@@ -65,7 +65,8 @@ def warn_of_strays(workspace: Workspace) -> None:
 
 
 def _ingest(path: Path, workspace: Workspace, settings: Settings) -> list[Load]:
-    # Here, so that an empty inbox does not pay for importing Great Expectations.
+    """Store and archive one file. If it changes while it is being read, read it again."""
+    # Here, so that looking at the inbox does not import pandas.
     from ...sources.mapping import Mapping, load_mapping
     from .acceptance import accept_file
     from .ingestion import store
@@ -87,14 +88,13 @@ def _ingest(path: Path, workspace: Workspace, settings: Settings) -> list[Load]:
         else:
             if signature(path) == before:
                 break
-    for note in examined.notes:
-        log.info("%s: %s", path.name, note)
-    loads = store(workspace, [examined.accepted])
+    loads = store(workspace, [examined], refresh=False)
     _archive(path, workspace.archive / dataset.name)
     return loads
 
 
 def _archive(path: Path, folder: Path) -> None:
+    """Move a file to the archive, as `name.2.csv` and so on if its name is taken."""
     folder.mkdir(parents=True, exist_ok=True)
     names = (path.name if n == 1 else f"{path.stem}.{n}{path.suffix}" for n in count(1))
     shutil.move(path, next(folder / name for name in names if not (folder / name).exists()))

@@ -1,4 +1,4 @@
-"""Storing accepted files as loads."""
+"""Storing accepted rows as loads. Every load comes in through here."""
 
 import logging
 from collections.abc import Iterable
@@ -9,11 +9,13 @@ import numpy as np
 from ...models.market.screening import is_reciprocal
 from ...settings.workspace import Workspace
 from ...sources.currencies import looks_upside_down
+from ...warehouse.catalogue import refresh_catalogue
 from ...warehouse.datasets import FX
 from ...warehouse.known_inputs import ROWS, KnownInputs
 from ...warehouse.loads import Accepted, commit_loads, stage_load
 from ...warehouse.manifests import Load
 from ...warehouse.storage import staging_folder
+from .acceptance import Examined
 from .refusal import list_of_faults, refusal
 
 log = logging.getLogger("descalce")
@@ -21,32 +23,42 @@ log = logging.getLogger("descalce")
 
 def store(
     workspace: Workspace,
-    files: Iterable[Accepted],
+    files: Iterable[Examined],
     known_at: datetime | None = None,
     replace: bool = False,
+    *,
+    refresh: bool = True,
+    quiet: bool = False,
 ) -> list[Load]:
-    """Store all of these, or none if one is refused. The catalogue is not refreshed."""
+    """Store all of these, or none if one is refused, and return the loads that changed anything.
+
+    `known_at` backdates them. `replace` lets them replace stored rows however unlike these are.
+    Without `refresh` the caller updates the catalogue, and with `quiet` it tells the user.
+    """
     with staging_folder(workspace) as staging:
         staged = []
-        for accepted in files:
-            if accepted.dataset is FX and not replace:
-                _refuse_inverting_history(workspace, accepted)
-            staged.append(stage_load(accepted, staging))
+        for file in files:
+            for note in file.notes:
+                log.info("%s: %s", file.accepted.file, note)
+            if file.accepted.dataset is FX and not replace:
+                _refuse_inverting_history(workspace, file.accepted)
+            staged.append(stage_load(file.accepted, staging))
         outcomes = commit_loads(workspace, staged, known_at, replace)
-    for candidate, load in zip(staged, outcomes, strict=True):
-        name = candidate.load.file
-        if name:
+    for candidate, load in () if quiet else zip(staged, outcomes, strict=True):
+        if name := candidate.load.file:
             list_of_faults(workspace, name).unlink(missing_ok=True)
         if load is None:
             log.info("%s changes nothing, so it adds no load.", name or "The empty snapshot")
         else:
             log.info("%s", _summary(load))
             _warn_if_brought_back(workspace, load)
+    if refresh:
+        refresh_catalogue(workspace)
     return [load for load in outcomes if load is not None]
 
 
 def _warn_if_brought_back(workspace: Workspace, load: Load) -> None:
-    """The same file would have added no load, had nothing replaced or withdrawn it since."""
+    """Warn when an old file is stored again, which undoes whatever replaced it since."""
     alike = {"dataset", "file_sha256", "first_date", "last_date", "snapshots", "part"}
     for earlier in KnownInputs.stored(workspace).recorded if load.file_sha256 else ():
         if earlier.sequence < load.sequence and all(
@@ -70,7 +82,7 @@ def _summary(load: Load) -> str:
 
 
 def _refuse_inverting_history(workspace: Workspace, accepted: Accepted) -> None:
-    """Screening finds a series upside down by its neighbours, but not once it has replaced them."""
+    """Refuse fixings that are the reciprocals of those they replace: no later check could tell."""
     new = accepted.rows.to_pandas()
     key = ["date", "base", "quote", "source"]
     new["source"] = new["source"].fillna("") if "source" in new else ""

@@ -189,6 +189,7 @@ EXPANDING = {
     ),
     "empty rows": lambda: parquet(debt=pa.nulls(15_000_000, pa.bool_())),
     "gzip": lambda: gzip.compress(bytes(10_000_000)) * 100,
+    "blank lines": lambda: CLEAN + "\n" * 2_000_000,
     "one wide row": lambda: CLEAN * 5_000 + "," * 1_900 + "\n",
 }
 

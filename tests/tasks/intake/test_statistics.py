@@ -5,8 +5,8 @@ from datetime import date
 import numpy as np
 import pytest
 
-from descalce.models.market.screening import index_jumps
 from descalce.settings.errors import DataRefused
+from descalce.sources.rebasing import index_jumps
 
 ENDS = [date(2024, 1, 31), date(2024, 2, 29), date(2024, 3, 31)]
 
