@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass
 from functools import lru_cache
 
-from ..currencies import currencies_in
-from ..vocabulary import meanings, words
+from ..currencies import currencies_in, currency_named
+from ..vocabulary import meanings, significant_words, words
 from .dates import month_named
 
 _POWER_OF_TEN = r"10{0,2}(?:[.,' \u00a0\u202f]000){1,2}|10{0,6}"
@@ -14,9 +14,13 @@ _IN_TEXT = re.compile(
     r"|(?i:\bp[eo]r (unit|unidade?)\b)"
 )
 _CLAUSE_END = re.compile(r"[;|]|(?<=[a-z\d)]{2})\.\s")
-_PHRASE_END = re.compile(r"(?i)[,;:=/)\]]|\b(?:in|en|em|and|y|e)\b")
-_INDEX_BASE = re.compile(r"\d\s*=\s*$")
-_PER = re.compile(r"(?i)(?<![a-z])(?:per|por|pour|pro|je|za|for(?= one| 1))(?![a-z])")
+_PHRASE_END = re.compile(r"(?i)[,;:=/()\]]|\b(?:in|en|em|and|y|e)\b")
+_INDEX_BASE = re.compile(r"(?i)\d\s*=\s*$|(index|[ií]ndice).*base\W*$")
+_PER = re.compile(
+    r"(?i)(?<![a-z])(?:per|por|pour|pro|je|za|(?:for|to)(?= one| 1)"
+    r"|base currency|(?:moneda|divisa|moeda) base)(?![a-z])"
+)
+_PRICED_IN = re.compile(r"(?i)(.{1,40}?) (?:in|en|em) (.+)")
 
 
 @dataclass(frozen=True)
@@ -45,7 +49,8 @@ def bare_lot(text: str, decimal_mark: str | None = None) -> int | None:
 
 
 @lru_cache(maxsize=10_000)
-def lots_in(text: str) -> tuple[Lot, ...]:
+def lots_in(text: str, in_header: bool = False) -> tuple[Lot, ...]:
+    """Return the lots that a text may state. Outside a header, a lone 10 is seldom one."""
     lots = []
     for clause in _CLAUSE_END.split(text):
         found = [match for match in _IN_TEXT.finditer(clause) if _may_be_lot(match)]
@@ -53,8 +58,8 @@ def lots_in(text: str) -> tuple[Lot, ...]:
         ends = [*(match.start() for match in found[1:]), len(clause)]
         for match, start, end in zip(found, starts, ends, strict=False):
             lot = _lot(match, clause[start : match.start()], clause[match.end() : end])
-            is_counted = lot.is_worded or lot.of or (lot.after and lot.size > 1)
-            if lot.size >= 100 or is_counted:
+            is_placed = in_header or lot.after or re.match(r" ?[^\W\d]", clause[match.end() :])
+            if lot.size >= 100 or lot.is_worded or lot.of or (lot.size == 10 and is_placed):
                 lots.append(lot)
     return tuple(lots)
 
@@ -62,7 +67,7 @@ def lots_in(text: str) -> tuple[Lot, ...]:
 def without_lots(text: str) -> str:
     """Return `JPY` for `100 JPY`, `JPY100` and `JPY (per 100 units)`."""
     bare = re.sub(r"[(\[][^()\[\]]*\b10*\b[^()\[\]]*[)\]]", "", text)
-    return _IN_TEXT.sub("", bare).strip(" _-/*")
+    return " ".join(_IN_TEXT.sub("", bare).split()).strip(" _-/*")
 
 
 @lru_cache(maxsize=10_000)
@@ -70,28 +75,34 @@ def priced_in(text: str) -> tuple[str, ...]:
     """Return the currencies that a text gives the price of: USD in "pesos per dollar"."""
     after_per = (_leading_currency(text[per.end() :]) for per in _PER.finditer(text))
     counted = (lot.of for lot in lots_in(text))
-    return tuple(code for code in dict.fromkeys([*after_per, *counted]) if code)
+    priced = [code for code in dict.fromkeys([*after_per, *counted]) if code]
+    if not priced and (worded := _PRICED_IN.fullmatch(text)):
+        base, quote = currency_named(worded[1]), _leading_currency(worded[2])
+        priced = [base] if base and quote else []
+    return tuple(priced)
 
 
 def has_word(kind: str, text: str) -> bool:
     """Say whether a text has a word of one of the vocabulary's kinds under [lots]."""
-    return any(meanings("lots").get(word) == kind for word in words(text))
+    return kind in map(_kind, words(text))
 
 
 def _may_be_lot(match: re.Match[str]) -> bool:
     """Rule out the numbers of dates, times, tables, codes and indices."""
     if not match[1]:
         return True
-    before, after = match.string[: match.start()], match.string[match.end() :]
-    beside = [*words(before[-40:])[-1:], *words(after[:40])[:1]]
-    if _INDEX_BASE.search(before) or any(has_word("counted", word) for word in beside):
+    before, after = match.string[: match.start()][-40:], match.string[match.end() :][:40]
+    previous, following = words(before)[-1:], significant_words(after)[:1]
+    is_small = len(match[1]) < 3
+    if _INDEX_BASE.search(before) or "counted" in map(_kind, following) or following == ["basis"]:
         return False
-    if len(match[1]) < 3 and (after.startswith((".", ")")) and "(" not in before):
-        return False  # the number of an item in a list
-    if len(match[1]) < 3 and any(map(month_named, beside)):
+    if "counted" in map(_kind, previous) and (is_small or not _leading_currency(after)):
         return False
-    glued = re.findall("[A-Za-z]+$", before[-40:]) + re.findall("^[A-Za-z]+", after)
-    return all(currencies_in(word) or word.lower() in meanings("lots") for word in glued)
+    is_item_of_a_list = after.startswith((".", ")")) and "(" not in before
+    if is_small and (is_item_of_a_list or any(map(month_named, previous + following))):
+        return False
+    glued = re.findall("[A-Za-z]+$", before) + re.findall("^[A-Za-z]+", after)
+    return all(currencies_in(word) or _kind(word) for word in glued)
 
 
 def _lot(match: re.Match[str], before: str, after: str) -> Lot:
@@ -120,12 +131,13 @@ def _last_named(codes: list[str], pieces: list[str]) -> str | None:
 
 def _leading_currency(text: str) -> str | None:
     """Return the currency that a text starts with, after words such as "one unit of"."""
-    phrase = _PHRASE_END.split(text[:100].lstrip(" :_."), maxsplit=1)[0]
+    phrase = _PHRASE_END.split(text[:100].lstrip(" :_.(="), maxsplit=1)[0]
     pieces = re.split(r"[\s_]+", phrase.strip())
-    while pieces and (bare_lot(pieces[0]) or meanings("lots").get("".join(words(pieces[0])))):
+    while pieces and (bare_lot(pieces[0]) or _kind(pieces[0]) in ("per", "unit", "filler")):
         del pieces[0]
-    starts = (" ".join(pieces[:length]) for length in (2, 3, 4))
-    found = next(filter(None, map(currencies_in, starts)), [])
-    whole = currencies_in(" ".join(pieces[:4]))
-    # "Dólar" may go on as "dólar de Singapur".
-    return next(iter(found if set(found) <= set(whole) else whole), None)
+    whole_names = (currency_named(" ".join(pieces[:length])) for length in (5, 4, 3))
+    return next(filter(None, [*whole_names, *currencies_in(" ".join(pieces[:2]))]), None)
+
+
+def _kind(word: str) -> str | None:
+    return meanings("lots").get("".join(words(word)))

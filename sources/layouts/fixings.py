@@ -1,5 +1,6 @@
 """Exchange rates, with the pair of each row or column and the lot that it is priced for."""
 
+import re
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -25,7 +26,7 @@ from ..table import Table
 from .anchor import refuse_if_per_euro, shared_side, typical_rate
 from .layout import Layout, stacked
 from .lots import Lots
-from .pairs import Columns, refuse_if_reversed
+from .pairs import Columns, refuse_if_contradicted
 from .series import Series, report_choice, the_one, unused
 
 _SIDES = ("base", "quote")
@@ -164,8 +165,9 @@ class FixingLayout:
         self, sides: dict[str, Cells], naming: tuple[Cells, ...], titles: list[str]
     ) -> Layout:
         series, rows_by_pair = the_one(self.found), self._rows_by_pair(sides)
+        codes = [code for cells in naming for code in _codes(cells).distinct[0]]
         for pair in rows_by_pair:
-            refuse_if_reversed(series, pair, titles, self.mapping)
+            refuse_if_contradicted(series, pair, titles, codes, self.mapping)
         lots = Lots(self.table, self.fields, self.spare, self.mapping, self.journal, naming)
         own = series.prices | sides | {"per": lots.of(series, rows_by_pair)}
         report_choice([series], [series], self.journal)
@@ -205,10 +207,12 @@ class FixingLayout:
 
 
 def _codes(currencies: Cells) -> Cells:
-    """Return `JPY` for `100 JPY`. Text that is no currency is left, to be refused as it is."""
+    """Return `JPY` for `100 JPY` or `Yen (JPY)`. Other text is left, to be refused as it is."""
 
     def code(text: str) -> str:
-        return currency_in_cell(text) or currency_named(without_lots(text)) or text
+        bracketed = next(iter(re.findall(r"\(([A-Z]{3})\)$", text)), "")
+        found = currency_in_cell(text) or currency_named(without_lots(text))
+        return found or known_currency(bracketed) or text
 
     return replace(currencies, text=currencies.converted(code, pa.string()))
 

@@ -15,14 +15,22 @@ import pyarrow as pa
 from ..cells.lots import Lot, bare_lot, has_word, lots_in
 from ..cells.numbers import NumberSpellings
 from ..currencies import Pair, currencies_in, is_same
-from ..grid import Cells, Numbers, Positions, matching
+from ..grid import Cells, Numbers, Positions
 from ..journal import Journal, Unreadable, quoted
 from ..mapping import Mapping
 from ..table import Table
-from .scales import holds_lots, holds_worded_lots, is_multiplier, is_scaling, speaks_of_a_scale
+from .scales import (
+    holds_lots,
+    holds_worded_lots,
+    is_multiplier,
+    is_scaling,
+    names_lots,
+    speaks_of_a_scale,
+)
 from .series import Series, holds_numbers
 
 _FOOTNOTE_MARK = re.compile(r"\(?\*+\)?|\(\w\)|\[\w\]|\d/|[¹²³†]")
+_WORDED = re.compile(r"[^\W\d]\W*10|10.{0,12}[^\W\d]")
 _SETTLE = (
     "In a mapping, say how many units a rate is for: per = 1 or per = 100, under [constants], "
     "with one pair at a time"
@@ -93,7 +101,7 @@ class Lots:
                 yield Statement(
                     self._sizes(column, series, rows),
                     f"the column {quoted(column.name)}",
-                    has_word("unit", column.name),
+                    names_lots(column.name),
                     "In a mapping, name it as per under [columns], or list it under ignore",
                 )
         for column in self._multipliers:
@@ -128,7 +136,7 @@ class Lots:
         for column in series.columns:
             yield from _in_header(column.name, pair)
         places = [self.table.place_of(column) for column in series.columns]
-        mark = NumberSpellings.of(series.columns[0]).evident_mark()
+        mark = self._decimal_mark(series)
         for row in self.table.above + self.table.below:
             heading = " ".join(text for at, text in enumerate(row) if at not in self._series_at)
             sizes = [bare_lot(row[at], mark) for at in self._series_at if row[at]]
@@ -201,16 +209,18 @@ class Lots:
                 yield row[beside[0]], False
 
     def _sizes(self, column: Cells, series: Series, rows: Positions) -> Numbers:
-        mark = (
-            self.mapping.decimal or NumberSpellings.of(series.columns[0].take(rows)).evident_mark()
-        )
-        cells = column.take(rows)
+        mark, cells = self._decimal_mark(series), column.take(rows)
 
         def size(text: str) -> int | None:
             worded = [lot.size for lot in lots_in(text) if lot.is_written]
             return bare_lot(text, mark) or (worded[0] if len(worded) == 1 else None)
 
         return cells.converted(size, pa.float64()).to_numpy(zero_copy_only=False)
+
+    def _decimal_mark(self, series: Series) -> str | None:
+        """Return what tells a lot of 1.000 from one of a thousand."""
+        sample = Cells.of(series.columns[0].sample(20))
+        return self.mapping.decimal or NumberSpellings.of(sample).evident_mark()
 
     def _lot_columns(self, series: Series) -> list[Cells]:
         return [c for c in self._holding_lots if not any(c is own for own in series.columns)]
@@ -226,7 +236,7 @@ class Lots:
     @cached_property
     def _worded_columns(self) -> list[Cells]:
         texts = [c for c in self.spare if self.table.place_of(c) not in self._series_at]
-        return [c for c in [*self.naming, *texts] if matching(c.text, r"\pL.*10|10.*\pL").any()]
+        return [c for c in [*self.naming, *texts] if any(map(_WORDED.search, c.distinct[0]))]
 
     @cached_property
     def _series_at(self) -> list[int]:
@@ -244,9 +254,8 @@ class Lots:
 
 def _in_header(text: str, pair: Pair) -> Iterator[Statement]:
     """Read a text that belongs to the series, so that any lot in it is about the series."""
-    named = currencies_in(text)
-    names_base = any(is_same(code, pair[0]) for code in named)
-    for lot in lots_in(text):
+    for lot in lots_in(text, in_header=True):
+        names_base = any(is_same(code, pair[0]) for code in currencies_in(text))
         is_of_another = lot.of and not is_same(lot.of, pair[0])
         if lot.size > 1 and is_of_another:
             yield Statement(np.inf if names_base else lot.size, quoted(text), False)

@@ -2,9 +2,10 @@
 
 import re
 from dataclasses import dataclass
+from functools import cached_property
 
 from ...settings.messages import Message
-from ..cells.lots import has_word, priced_in, without_lots
+from ..cells.lots import has_word, lots_in, priced_in, without_lots
 from ..currencies import (
     Pair,
     currencies_in,
@@ -48,7 +49,7 @@ class Columns:
         if self.mapping.column is None:
             self._refuse_if_footnote_may_reverse(series, pair)
             self._refuse_if_titled_as_another(series, pair)
-        refuse_if_reversed(series, pair, self.titles, self.mapping)
+        refuse_if_contradicted(series, pair, self.titles, self._codes, self.mapping)
         if _pair_of(series) == pair[::-1] and is_market_order(pair[1], pair[0]):
             self.journal.warnings.append(
                 Message(
@@ -62,8 +63,12 @@ class Columns:
         paired = [(series, pair) for series in prices if (pair := _pair_of(series))]
         chosen = _one_each(self._as_stated(paired) if paired else self._against_one(prices))
         for series, pair in chosen:
-            refuse_if_reversed(series, pair, self.titles, self.mapping)
+            refuse_if_contradicted(series, pair, self.titles, self._codes, self.mapping)
         return chosen
+
+    @cached_property
+    def _codes(self) -> list[str]:
+        return [code for series in self.found for code in _currencies(series)]
 
     def _candidates(self, pair: Pair) -> list[Series]:
         # A table against the dollar may list the dollar too, at 1.
@@ -164,26 +169,38 @@ class Columns:
         return [(series, (base or code, quote or code)) for series, code in named]
 
 
-def refuse_if_reversed(series: Series, pair: Pair, titles: list[str], mapping: Mapping) -> None:
-    """Refuse a series that the file says is the price of the pair's quote currency."""
+def refuse_if_contradicted(
+    series: Series, pair: Pair, titles: list[str], listed_codes: list[str], mapping: Mapping
+) -> None:
+    """Refuse a series that the file says is the price of another currency than the pair's base.
+
+    A title may speak of one of the file's other currencies, which are `listed_codes`.
+    """
     # The Bank of England writes "US $ into Sterling" for the price of a pound.
-    own = [re.sub(r"(?i)\binto\b", "per", text) for text in series.labels]
-    own = dict(zip(own, series.labels, strict=True)) | {series.title: series.title}
+    own = {
+        code: text
+        for text in (*series.labels, series.title)
+        for code in priced_in(re.sub(r"(?i)\binto\b", "per", text))
+    }
     # "Except those marked (1)" still speaks of every series that has no mark.
-    general = [t for t in titles if not has_word("hedge", t) or re.search(r"\(\d\)", t)]
+    titled = {
+        code: text
+        for text in titles
+        if not has_word("hedge", text) or re.search(r"\(\d\)", text)
+        for code in priced_in(text)
+    }
     if mapping.column is not None or _FOOTNOTE.search(series.title):
-        general = []
-    for texts in (own, dict(zip(general, general, strict=True))):
-        priced = {code: written for text, written in texts.items() for code in priced_in(text)}
+        titled = {}
+    for priced in (own, titled):
         if _within(pair[:1], list(priced)):
             return
         for code, text in priced.items():
+            said = f"{quoted(text)} says that its rates are the price of {code}, not of {pair[0]}"
             if is_same(code, pair[1]):
-                option = "--pair" if mapping.pair else "the option that says so, such as --pair"
-                raise Unreadable(
-                    f"{quoted(text)} says that its rates are the price of {pair[1]}, not of "
-                    f"{pair[0]}. Give {option} {pair[1]}/{pair[0]}"
-                )
+                raise Unreadable(f"{said}. Give --pair {pair[1]}/{pair[0]}")
+            is_for_all = all(lot.size == 1 for lot in lots_in(text)) and not _pair_of(series)
+            if priced is titled and is_for_all and not _within([code], listed_codes):
+                raise Unreadable(f"{said}. Give --base {code}, or name a series with --column")
 
 
 def _either_way(series: Series, pair: Pair) -> Unreadable:

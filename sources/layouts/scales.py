@@ -30,7 +30,12 @@ def without_scales(columns: list[Cells], dataset: str) -> list[Cells]:
 
 
 def _is_about_lots(column: Cells) -> bool:
-    return holds_lots(column) or holds_worded_lots(column)
+    if holds_lots(column):
+        is_named_as_a_rate = (
+            currencies_in(column.name) or closeness(column.name, "rate") is not None
+        )
+        return names_lots(column.name) or not is_named_as_a_rate
+    return holds_worded_lots(column)
 
 
 def holds_worded_lots(column: Cells) -> bool:
@@ -54,19 +59,22 @@ def is_multiplier(header: str) -> bool:
     return bool(re.match("unitmult|multiplier|multiplicador|powercode|scale$|escala$", key(header)))
 
 
+def names_lots(header: str) -> bool:
+    """Say whether a header speaks of units, and is no price such as "UYU per unit"."""
+    is_price = has_word("per", header) and currencies_in(header)
+    return has_word("unit", header) and not is_price and closeness(header, "rate") is None
+
+
 def holds_lots(column: Cells) -> bool:
-    """Say whether a column seems to say how many units each rate is for."""
+    """Say whether a column may say how many units each rate is for."""
     sample = column.sample()
-    if not sample or is_multiplier(column.name) or closeness(column.name, "rate") is not None:
+    if not sample or is_multiplier(column.name):
         return False
     sizes = [bare_lot(text) for text in sample]
-    if has_word("unit", column.name) and not mentioned("series", column.name):
-        is_constant = len(sample) > 1 and len(set(sample)) == 1 and sample[0].isdecimal()
-        if sum(map(bool, sizes)) > len(sizes) / 2 or is_constant:
-            return not currencies_in(column.name) or not has_word("per", column.name)
-    is_another = (
-        currencies_in(column.name)
-        or has_word("counted", column.name)
-        or any(word in meanings("roles") for word in words(column.name))
+    is_constant = len(sample) > 1 and len(set(sample)) == 1 and sample[0].isdecimal()
+    if (sum(map(bool, sizes)) > len(sizes) / 2 or is_constant) and names_lots(column.name):
+        return True
+    is_another = has_word("counted", column.name) or any(
+        word in meanings("roles") for word in words(column.name)
     )
-    return all(sizes) and any(re.match("10", text) for text in sample) and not is_another
+    return all(sizes) and any(text.startswith("10") for text in sample) and not is_another

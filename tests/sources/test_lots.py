@@ -26,6 +26,8 @@ def single(above="", header="Date;Rate", below=""):
         wide(header="Päivä;EUR;JPY", under="Yksikkö;1;100"),
         wide(header="Päivä;EUR;JPY", under="Yksikkö;1;100", above="Valuuttakurssit"),
         wide(under=";1;100"),
+        wide(under="Base;1;100"),
+        f"Date,Currency,Rate\n{DAY},EURO ZONE (EUR),401.1\n{DAY},JAPAN (100 YEN) (JPY),240.5\n",
         wide(under="Unidades;;100"),
         wide(under="Unit;1.00;100.00"),
         wide(under="Unit;1 EUR;100 JPY"),
@@ -79,6 +81,7 @@ def test_each_currency_has_its_own_lot(fixings, file):
         single(above="Forintos por cada {} JPY"),
         single(above="HUF per {} units of foreign currency"),
         single(above="Unit:;{}"),
+        single(above="Quotation basis: {} JPY"),
         single(above="Nominal: {}"),
         single(below="\nSource: the bank. Quoted per {} JPY."),
         single(header="Date;Rate per {} units"),
@@ -123,6 +126,11 @@ def test_a_row_of_lots_in_a_workbook_and_under_a_stated_header(fixings, sheets):
         "Multiplier:;1",
         "Decimals;1",
         "Tel. 555-1000",
+        "Anexo 10",
+        "Lunes 10 de junio",
+        "Top 10 currencies",
+        "Spread: 100 basis points",
+        "Índice, base 100",
     ],
 )
 def test_other_numbers_are_no_lot(fixings, title):
@@ -134,6 +142,9 @@ def test_other_numbers_are_no_lot(fixings, title):
     [
         (single(above="Kurssi 100 yksikköä kohti"), "100 yksikköä"),
         (single(above="Yksikkö;100"), "Yksikkö 100"),
+        (single(above="10 jeniä"), "10 jeniä"),
+        (single(header="Date;Kurssi 10"), "Kurssi 10"),
+        (f"Date;Quotation basis;Rate\n{DAY};100;240.5\n", "Quotation basis"),
         (single(above="Multiplier:;0.01"), "Multiplier: 0.01"),
         (single(above="UNIT_MULT;2"), "UNIT_MULT 2"),
         (single(above="Forints per hundred yen"), "per hundred"),
@@ -199,6 +210,12 @@ def test_a_power_of_ten_is_refused_in_any_layout(fixings, file):
 def test_a_power_of_ten_in_other_rows_refuses_nothing(fixings):
     file = f"BASE_CUR,UNIT_MULT,TIME_PERIOD,OBS_VALUE\nEUR,0,{DAY},401.1\nJPY,2,{DAY},240.5\n"
     assert fixings(file, pair="EUR/HUF") == {"EUR/HUF": {DAY: 401.1}}
+
+
+@pytest.mark.parametrize("header", ["Value", "JPY"])
+def test_a_column_of_lots_is_not_passed_over_when_another_is_chosen(fixings, header):
+    with pytest.raises(Unreadable, match=f'the column "{header}"'):
+        fixings(f"Date;{header};HUF\n{DAY};100;240.5\n", pair="JPY/HUF", column="HUF")
 
 
 def test_a_pegged_rate_is_no_lot(fixings):

@@ -129,12 +129,30 @@ def test_a_shared_side_settles_the_headers(fixings, header, keys, pairs):
         (file("CZK;PLN", 24.5, 4.2, title="Units per euro"), {"quote": "EUR"}, "Units per euro"),
         (file("Valor", 3.7, title="Soles por dólar"), {"pair": "PEN/USD"}, "--pair USD/PEN"),
         (file("Kurs", 4.2, title="1 EUR = … PLN"), {"pair": "PLN/EUR"}, "--pair EUR/PLN"),
+        (file("USD in AUD", 1.5), {"pair": "AUD/USD"}, "--pair USD/AUD"),
+        (file("Australian Dollars to One U.S. Dollar", 1.5), {"pair": "AUD/USD"}, "--pair USD/AUD"),
+        (file("USD;CZK", 1.1, 24.5, title="Base currency: EUR"), {"base": "PLN"}, "--base EUR"),
+        (file("GBP;CZK", 0.8, 24.5, title="Units per euro"), {"pair": "USD/CZK"}, "--base EUR"),
         (file("Rate", 3.7, title="USD/PEN, daily"), {"pair": "EUR/PEN"}, "titled"),
     ],
 )
 def test_a_direction_that_the_file_or_another_option_contradicts(fixings, text, keys, cause):
     with pytest.raises(Unreadable, match=cause):
         fixings(text, **keys)
+
+
+@pytest.mark.parametrize(
+    "title",
+    [
+        "Cotizaciones por día (pesos uruguayos)",
+        "Publicado por el Banco Central, en pesos uruguayos",
+        "Pesos por dólar",
+        "Pesos uruguayos por unidad de moneda extranjera",
+    ],
+)
+def test_a_title_that_states_no_other_direction(fixings, title):
+    found = fixings(file("Dólar;Euro", 40, 46, title=title), quote="UYU")
+    assert on_the_day(found) == {"USD/UYU": 40, "EUR/UYU": 46}
 
 
 def test_a_pair_on_the_command_line_overrules_the_mappings_shared_side():
