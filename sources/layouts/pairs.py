@@ -70,6 +70,13 @@ class Columns:
     def _codes(self) -> list[str]:
         return [code for series in self.found for code in _currencies(series)]
 
+    @cached_property
+    def _marked(self) -> list[str]:
+        """The headers with a footnote's mark. Beside "JPY (100)", "USD (1)" is a lot."""
+        titles = [series.title for series in self.found]
+        has_lots = any(re.search(r"\(10+\)$", title) for title in titles)
+        return [] if has_lots else [title for title in titles if _FOOTNOTE.search(title)]
+
     def _candidates(self, pair: Pair) -> list[Series]:
         # A table against the dollar may list the dollar too, at 1.
         anchors = [series for series in self.found if _is_anchor(series)]
@@ -103,8 +110,8 @@ class Columns:
         """The IMF lists units per dollar, and marks with (1) those that are dollars per unit."""
         bases = [code for text in self.titles for code in priced_in(text)]
         bases += [_currencies(other)[0] for other in self.found if _is_anchor(other)]
-        has_unmarked = not all(_FOOTNOTE.search(other.title) for other in self.found)
-        if _FOOTNOTE.search(series.title) and has_unmarked and pair[0] in bases:
+        has_unmarked = len(self._marked) < len(self.found)
+        if series.title in self._marked and has_unmarked and pair[0] in bases:
             raise Unreadable(
                 f"{quoted(series.title)} has a footnote, which may say that it is quoted the other "
                 f"way up. If so, give --pair {pair[1]}/{pair[0]}. If not, name it with --column"
@@ -161,7 +168,7 @@ class Columns:
             raise Unreadable(_PAIR_NEEDED)
         typical = {code: typical_rate(series.columns[0]) for series, code in named}
         base, quote = shared_side(typical, self.mapping, self.journal)
-        if marked := [series.title for series in self.found if _FOOTNOTE.search(series.title)]:
+        if marked := self._marked:
             raise Unreadable(
                 f"{listed(map(quoted, marked))} has a footnote, which may say that it is quoted "
                 "the other way up. Read each pair by itself, with --pair BASE/QUOTE"

@@ -5,7 +5,7 @@ import re
 from ..cells.lots import bare_lot, has_word, lots_in
 from ..currencies import currencies_in
 from ..grid import Cells
-from ..headers import closeness
+from ..headers import closeness, others
 from ..journal import Unreadable
 from ..mapping import Mapping
 from ..vocabulary import key, meanings, mentioned, words
@@ -25,8 +25,9 @@ def refuse_unit_of_no_use(dataset: str, mapping: Mapping) -> None:
 def without_scales(columns: list[Cells], dataset: str) -> list[Cells]:
     """Return the columns that may be series. A lone column of 100s is a pegged rate."""
     rest = [column for column in columns if not is_multiplier(column.name)]
+    named = [column for column in rest if dataset == "fx" and names_lots(column.name)]
     series = [column for column in rest if dataset != "fx" or not _is_about_lots(column)]
-    return series if any(map(holds_numbers, series)) else rest
+    return series if any(map(holds_numbers, series)) else others(rest, named)
 
 
 def _is_about_lots(column: Cells) -> bool:

@@ -40,6 +40,7 @@ def single(above="", header="Date;Rate", below=""):
         wide(header="Date;1 EUR;100 JPY"),
         wide(header="Date;EUR1;JPY100"),
         wide(header="Date;Euro;Yen (100)"),
+        wide(header="Date;EUR (1);JPY (100)"),
         wide(header="Date;Euro;Yen(100Yen)"),
         wide(header="Datum;1 Euro;100 Japanischer Yen"),
         wide(header="日期;欧元;100日元"),
@@ -220,6 +221,8 @@ def test_a_column_of_lots_is_not_passed_over_when_another_is_chosen(fixings, hea
 
 def test_a_pegged_rate_is_no_lot(fixings):
     assert fixings(f"Date;Peg\n{DAY};100\n", pair="USD/XCD") == {"USD/XCD": {DAY: 100}}
+    with pytest.raises(Unreadable, match="no column of rates"):
+        fixings(f"Date;Nominal value\n{DAY};100\n", pair="JPY/RUB")
 
 
 def test_a_unit_that_cannot_apply_is_refused(read):
