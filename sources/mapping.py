@@ -53,6 +53,12 @@ def _known_encoding(name: str) -> str:
         raise ValueError(f'"{name}" is not an encoding such as cp1252') from None
 
 
+def _separator(mark: str) -> str:
+    if len(mark) != 1 or not mark.isascii() or mark in "\0\r\n":
+        raise ValueError('it must be one ASCII character, such as ";" or "\\t"')
+    return mark
+
+
 def _date_pattern(pattern: str) -> str:
     directives = re.findall("%.?", pattern)
     if sorted(directive.lower() for directive in directives) not in (
@@ -97,7 +103,7 @@ class Mapping(Section):
     as_of: Annotated[date, BeforeValidator(_as_date)] | None = None
     date_from_name: Annotated[str, AfterValidator(_date_pattern)] | None = None
     encoding: Annotated[str, AfterValidator(_known_encoding)] | None = None
-    separator: Annotated[str, Field(min_length=1, max_length=1)] | None = None
+    separator: Annotated[str, AfterValidator(_separator)] | None = None
     header_line: Annotated[int, Field(ge=0)] | None = None
     """0 for a file with no header."""
     allow_bad_rows: Share | None = None

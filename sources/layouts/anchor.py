@@ -19,7 +19,9 @@ def typical_rate(cells: Cells) -> float:
 
 
 def is_all_ones(cells: Cells) -> bool:
-    return bool(cells.filled.any()) and all(re.fullmatch(r"1([.,]0+)?", t) for t in cells.sample())
+    return bool(cells.filled.any()) and all(
+        re.fullmatch(r"(?i)1([.,]0+)?(e\+?0+)?", t) for t in cells.sample()
+    )
 
 
 def shared_side(

@@ -12,7 +12,7 @@ from ..currencies import currencies_in
 from ..grid import Cells, Grid, Positions, matching
 from ..journal import Journal, Unreadable
 from ..table import Table, gives_lots
-from ..vocabulary import mentioned
+from ..vocabulary import key, mentioned
 
 _MOST_UNDATED = 10_000
 
@@ -31,11 +31,13 @@ def realigned(table: Table) -> Grid | None:
     if all(row == header for row in headers.values()):
         return None
     names = list(dict.fromkeys(text for row in headers.values() for text in row if text))
-    has_one_tier = len(table.above) == table.header_place + 1
-    if not has_one_tier or not all(_heads_each_column_once(row) for row in headers.values()):
-        raise _another_table(grid.lines[next(at for at in headers if headers[at] != header)])
     bounds = [0, *list(headers)[1:], len(grid.lines)]
     blocks = list(zip(headers.values(), map(np.arange, bounds, bounds[1:]), strict=True))
+    has_one_tier = len(table.above) == table.header_place + 1
+    if not has_one_tier or not all(
+        _heads_each_column_once(grid, row, np.intersect1d(rows, table.rows)) for row, rows in blocks
+    ):
+        raise _another_table(grid.lines[next(at for at in headers if headers[at] != header)])
     is_header = np.isin(np.arange(len(grid.lines)), list(headers))
     columns = [
         _column(grid, name, blocks).overlaid(is_header, Cells.constant(name, len(is_header), ""))
@@ -53,7 +55,8 @@ def realigned(table: Table) -> Grid | None:
 def without_breaks(table: Table, journal: Journal, has_lots: bool) -> Table:
     """Leave out the headers and notes between blocks. The notes count as the table's own."""
     undated = _undated(table)
-    repeats = {at for at, row in undated.items() if row in table.above and sum(map(bool, row)) > 1}
+    headers = [_keys(row) for row in table.above if sum(map(bool, row)) > 1]
+    repeats = {at for at, row in undated.items() if _keys(row) in headers}
     lots = {at for at, row in undated.items() if has_lots and gives_lots(row)} - repeats
     notes = set()
     for at in [*repeats, *([len(table.rows)] if lots else [])]:
@@ -83,13 +86,13 @@ def _undated(table: Table) -> dict[int, list[str]]:
 def _is_header(row: list[str], header: list[str]) -> bool:
     first = next(at for at, text in enumerate(header) if text)
     has_figures = any(map(looks_like_number, row)) and not gives_lots(row)
-    return row[first] == header[first] and sum(map(bool, row)) > 1 and not has_figures
+    return key(row[first]) == key(header[first]) and sum(map(bool, row)) > 1 and not has_figures
 
 
 def _differs(row: list[str], header: list[str]) -> bool:
     """Say whether a header's columns mean something else. "Rate 2025" goes on from "Rate 2024"."""
     return any(
-        ours != theirs and (ours in header or _meaning(ours) != _meaning(theirs))
+        key(ours) != key(theirs) and (ours in header or _meaning(ours) != _meaning(theirs))
         for ours, theirs in zip(row, header, strict=True)
     )
 
@@ -98,9 +101,14 @@ def _meaning(header: str) -> tuple[object, ...]:
     return currencies_in(header), lots_in(header), tenor_in(header), mentioned("units", header)
 
 
-def _heads_each_column_once(header: list[str]) -> bool:
+def _heads_each_column_once(grid: Grid, header: list[str], rows: Positions) -> bool:
     written = [text for text in header if text]
-    return header[: len(written)] == written and len(set(written)) == len(written)
+    unheaded = [column for column, text in zip(grid.columns, header, strict=True) if not text]
+    return len(set(written)) == len(written) and not any(c.filled[rows].any() for c in unheaded)
+
+
+def _keys(row: list[str]) -> list[str]:
+    return list(map(key, row))
 
 
 def _is_prose(row: list[str]) -> bool:

@@ -36,7 +36,7 @@ def with_whole_dates(grid: Grid) -> Grid:
     written = [" ".join(filter(None, parts)) for parts in zip(*pieces.values(), strict=True)]
     header = next((written[at] for at in range(first)[::-1] if has_values[at] and written[at]), "")
     text = [
-        day or ("date" if as_written == header and has_value else as_written)
+        day or ("date" if as_written.casefold() == header.casefold() and has_value else as_written)
         for day, as_written, has_value in zip(dates, written, has_values, strict=True)
     ]
     # A row that only opens a year or a month has done its work.

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -9,8 +10,8 @@ from ...warehouse.declarations import Dataset
 from ..cells.dates import DateSpellings, looks_like_date
 from ..cells.numbers import looks_like_number
 from ..currencies import currencies_in
-from ..grid import Grid
-from ..headers import recognised
+from ..grid import Cells, Grid
+from ..headers import closeness, recognised
 from ..journal import Unreadable, listed, quoted
 from ..mapping import Mapping
 from ..table import SERIES, Table, find_table
@@ -31,7 +32,7 @@ def only_table(grids: list[Grid], dataset: Dataset, mapping: Mapping) -> Table:
         with suppress(Unreadable):
             tables.append(find_table(grid, dataset, mapping))
     likely = [table for table in tables if _may_hold(table, dataset, mapping)]
-    chosen = _most_frequent(likely, tables) if dataset.name in SERIES else likely
+    chosen = _most_frequent(likely, tables) if dataset.name in ("fx", "curves") else likely
     if len(chosen) != 1:
         described = {t.grid.name: _described(t) for t in tables if dataset.name in SERIES}
         names = (described.get(grid.name, quoted(grid.name)) for grid in grids)
@@ -50,11 +51,10 @@ def _may_hold(table: Table, dataset: Dataset, mapping: Mapping) -> bool:
     """A sheet that only continues another has no header, but it has dates and figures."""
     samples = [column.sample(20) for column in table.columns]
     has_figures = any(looks_like_number(text) for sample in samples for text in sample)
-    has_dates = any(share(column, looks_like_date) > 0.8 for column in table.columns)
     headers = recognised([column.name for column in table.columns], dataset, mapping)
     required = sum(not column.optional for column in dataset.columns)
     if dataset.name in SERIES or table.header is None:
-        return has_figures and (has_dates or headers > 1)
+        return has_figures and (_dates(table) is not None or headers > 1)
     return headers > required / 2
 
 
@@ -64,24 +64,31 @@ def _most_frequent(likely: list[Table], tables: list[Table]) -> list[Table]:
     if not finer:
         # A longer sheet that was not understood may be the daily one.
         longest = max((len(table.rows) for table in likely), default=0)
-        return likely + [t for t in tables if likely and _rows_of_figures(t) > longest]
+        return likely + [t for t in tables if likely and _rows_of_data(t) > longest]
     is_daily = len(finer) == 1 and _usual_step(finer[0]) <= _LONGEST_DAILY_STEP
     named = {tuple(currencies_in(table.grid.name)) for table in likely}
     return finer if is_daily and len(named) == 1 else likely
 
 
-def _rows_of_figures(table: Table) -> float:
-    return len(table.rows) * max(share(column, _is_decimal) for column in table.columns)
+def _rows_of_data(table: Table) -> float:
+    shares = (
+        share(c, test) for c in table.columns for test in (looks_like_number, looks_like_date)
+    )
+    return len(table.rows) * max(shares)
 
 
-def _is_decimal(text: str) -> bool:
-    return looks_like_number(text) and not text.isdecimal()
+def _dates(table: Table) -> Cells | None:
+    """Return a table's column of dates. Excel's serial numbers count under a header for dates."""
+    for column in table.columns:
+        is_date = partial(looks_like_date, serials=closeness(column.name, "date") is not None)
+        if share(column, is_date) > 0.8:
+            return column
+    return None
 
 
 def _days(table: Table) -> np.ndarray:
     """Return a table's different dates, in order."""
-    column = max(table.columns, key=lambda column: share(column, looks_like_date))
-    if share(column, looks_like_date) <= 0.5:
+    if (column := _dates(table)) is None:
         return np.array([], "datetime64[D]")
     spelled = DateSpellings.of(column, in_future=False, year_first=False)
     return np.unique(spelled.values(spelled.possible_orders()[0]).drop_null().to_numpy(False))

@@ -208,7 +208,7 @@ def _refuse_if_mixed(shared: dict[str, Cells], extras: list[Cells], journal: Jou
     """Refuse a list of several banks' or countries' series, naming the column that parts them."""
     standing = journal.standing(len(shared["date"]))
     keys = pd.DataFrame({name: cells.distinct[1] for name, cells in shared.items()})[standing]
-    if keys.duplicated().mean() < 0.25:
+    if keys.empty or keys.duplicated().mean() < 0.25:
         return
     for column in (extra for extra in extras if not any(map(looks_like_number, extra.sample(20)))):
         if not keys.assign(series=column.distinct[1][standing]).duplicated().any():

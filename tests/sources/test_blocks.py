@@ -19,6 +19,8 @@ ONCE = "2024;Dec;30;1.1\n;;31;1.2\n2025;Jan;02;1.3\n;Feb;03;1.4\n"
         "Rates\n\nAjanjakso;;;USD\n" + ONCE + "\nSource: the bank\n",
         ONCE,
         "Period;;;USD\n" + ONCE.replace("2025", "\n* Noon rates.\n\nPeriod;;;USD\n2025"),
+        "Period;;;USD\n" + ONCE.replace("2025", "PERIOD;;;usd\n2025"),
+        "Period;;;USD\n2024;Dec;30;1.1\n;;31;1.2\nPeriod;;;EUR;USD\n2025;Jan;2;9;1.3\n;Feb;3;9;1.4\n",
         "Fecha;;;Dólar\n" + ONCE.replace("Dec", "Diciembre").replace("Jan", "Ene."),
         "Période;;;Cours\n" + ONCE.replace("Dec", "décembre").replace("Feb", "févr."),
         "Date;;;Rate\n2024;12;30;1.1\n;;31;1.2\n2025;1;2;1.3\n;2;3;1.4\n",
@@ -123,9 +125,15 @@ def test_a_daily_sheet_is_read_and_the_monthly_one_is_said_to_be_left(read, shee
     assert 'monthly or rarer: "Promedios"' in found.said
 
 
+def test_a_daily_sheet_whose_dates_lost_their_format_is_still_the_one_read(read, sheets):
+    daily = [["Fecha", "Dólar"], *([45748 + n, 1100 + n] for n in range(3))]
+    monthly = [["Mes", "Valor"], ["2025-04", 1121], ["2025-05", 1165]]
+    assert read(sheets(A=daily, B=monthly), "fx", pair="USD/ARS")["rate"] == [1100, 1101, 1102]
+
+
 def test_sheets_that_differ_in_more_than_frequency_are_listed(read, sheets):
     monthly = [["Mes", "Valor"], ["2025-04", 1121.5], ["2025-05", 1165.5]]
-    undated = [["Jornada", "Valor"], *([f"día {n}", 1100.5] for n in range(9))]
+    undated = [["Jornada", "Valor"], *([f"día {n}", 1100] for n in range(9))]
     for workbook in (
         sheets(Uno=DAILY, Dos=DAILY),
         sheets(Euro=DAILY, Dolar=monthly),

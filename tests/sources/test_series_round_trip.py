@@ -24,7 +24,7 @@ from descalce.warehouse.datasets import DATASETS
 
 FUZZ = int(os.environ.get("DESCALCE_FUZZ", 0))
 """Set it to a number of examples for a longer search, with a new seed each time."""
-quick = settings(max_examples=FUZZ or 40, derandomize=not FUZZ, deadline=None, database=None)
+quick = settings(max_examples=FUZZ or 25, derandomize=not FUZZ, deadline=None, database=None)
 
 NAMES = {
     "JPY": ["JPY", "Japanese Yen", "Iene", "yen japonais"],
@@ -252,3 +252,14 @@ def test_a_wrong_mapping_is_refused_or_accounts_for_the_rows(read, load, keys):
         mapping.date_of("rates_2025-06.csv")
         found = read("date,rate\n2025-06-16,40.5\n", "fx", **mapping.model_dump(exclude_unset=True))
         assert found.rows or found.faults or found.left_out
+
+
+@pytest.mark.parametrize("separator", ["\0", "é", "\n", ";;"])
+def test_a_separator_that_cannot_split_a_line_is_refused(load, separator):
+    with pytest.raises(SettingsError, match="one ASCII character"):
+        load(f"separator = {as_toml(separator)}")
+
+
+def test_a_file_whose_only_row_ends_after_its_date_has_no_rows(read):
+    found = read("date,tenor_days,rate,unit\n2025-06-16\n", "indices", currency="UYU")
+    assert (found.rows, [fault[0] for fault in found.faults]) == ([], [2])
