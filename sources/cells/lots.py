@@ -131,7 +131,7 @@ def _last_named(codes: list[str], pieces: list[str]) -> str | None:
 
 def _leading_currency(text: str) -> str | None:
     """Return the currency that a text starts with, after words such as "one unit of"."""
-    phrase = _PHRASE_END.split(text[:100].lstrip(" :_.(="), maxsplit=1)[0]
+    phrase = _PHRASE_END.split(text[:100].lstrip(" :_."), maxsplit=1)[0]
     pieces = re.split(r"[\s_]+", phrase.strip())
     while pieces and (bare_lot(pieces[0]) or _kind(pieces[0]) in ("per", "unit", "filler")):
         del pieces[0]

@@ -16,6 +16,7 @@ from ..cells.lots import Lot, bare_lot, has_word, lots_in
 from ..cells.numbers import NumberSpellings
 from ..currencies import Pair, currencies_in, is_same
 from ..grid import Cells, Numbers, Positions
+from ..headers import others
 from ..journal import Journal, Unreadable, quoted
 from ..mapping import Mapping
 from ..table import Table
@@ -40,9 +41,10 @@ _SETTLE = (
 @dataclass(frozen=True)
 class Statement:
     sizes: float | Numbers
-    """One for all the rows, or one a row. NaN where it says nothing that can be read."""
+    """One for all the rows, or one a row. NaN says nothing, and infinity is an unknown scale."""
     source: str
     is_plain: bool
+    """It can mean nothing else, and is used. Otherwise it is doubtful."""
     advice: str = _SETTLE
 
 
@@ -63,7 +65,8 @@ class Lots:
             sizes[rows] = self._agreed(series, pair, rows)
         lots = Cells(pa.array(sizes).cast(pa.string()), sizes, "the lot", from_file=False)
         # A cell that is no lot stays as it is written, to be faulted with its line.
-        column = self.fields.get("per") or next(iter(self._lot_columns(series)), None)
+        columns = (column for pair in rows_by_pair for column in self._lot_columns(series, pair))
+        column = self.fields.get("per") or next(columns, None)
         return lots if column is None else column.overlaid(~np.isnan(sizes), lots)
 
     def _agreed(self, series: Series, pair: Pair, rows: Positions) -> Numbers:
@@ -95,15 +98,13 @@ class Lots:
         if column := self.fields.get("per"):
             source = f"the column {quoted(column.name)}" if column.from_file else "the mapping"
             yield Statement(self._sizes(column, series, rows), source, True)
-        for column in self._lot_columns(series):
-            named = currencies_in(column.name)
-            if not named or any(is_same(code, pair[0]) for code in named):
-                yield Statement(
-                    self._sizes(column, series, rows),
-                    f"the column {quoted(column.name)}",
-                    names_lots(column.name),
-                    "In a mapping, name it as per under [columns], or list it under ignore",
-                )
+        for column in self._lot_columns(series, pair):
+            yield Statement(
+                self._sizes(column, series, rows),
+                f"the column {quoted(column.name)}",
+                names_lots(column.name),
+                "In a mapping, name it as per under [columns], or list it under ignore",
+            )
         for column in self._multipliers:
             if any(map(is_scaling, column.take(rows).distinct[0])) and "per" not in self.fields:
                 # SDMX's power of ten scales the price for some publishers, the lot for others.
@@ -137,7 +138,7 @@ class Lots:
             yield from _in_header(column.name, pair)
         places = [self.table.place_of(column) for column in series.columns]
         mark = self._decimal_mark(series)
-        for row in self.table.above + self.table.below:
+        for number, row in enumerate(self.table.above + self.table.below):
             heading = " ".join(text for at, text in enumerate(row) if at not in self._series_at)
             sizes = [bare_lot(row[at], mark) for at in self._series_at if row[at]]
             if has_word("counted", heading) and not has_word("unit", heading):
@@ -151,9 +152,11 @@ class Lots:
                     is_row_of_lots = len(sizes) > 1 and all(sizes) and set(sizes) != {1}
                     if (is_plain := is_row_of_lots or has_word("unit", heading)) or size > 1:
                         yield Statement(size, source, is_plain)
-                elif text.isdecimal() and has_word("unit", heading):
+                elif (text.isdecimal() and has_word("unit", heading)) or speaks_of_a_scale(
+                    text, of_rates=True
+                ):
                     yield Statement(np.inf, source, False)
-                else:
+                elif self._is_header(number):
                     yield from _in_header(text, pair)
 
     def _in_titles(
@@ -191,7 +194,7 @@ class Lots:
             yield Statement(lot.size, quoted(text), is_plain and not is_explained)
 
     def _titles(self, series: Series) -> Iterator[tuple[str, bool]]:
-        """Return the texts that belong to no one series, and whether each stands over them all."""
+        """Return the titles and notes, and whether each surely speaks of this series."""
         table, own = self.table, self.table.place_of(series.columns[0])
         yield from ((text, True) for text in table.grid.captions)
         yield table.grid.name, False
@@ -199,6 +202,10 @@ class Lots:
             is_above = number < len(table.above)
             yield " ".join(t for at, t in enumerate(row) if at not in self._series_at), is_above
             beside = [at for at in self._series_at if row[at]]
+            if not self._is_header(number) and row[own] and not bare_lot(row[own]):
+                yield row[own], True
+            if not self._is_header(number) and beside and currencies_in(row[0]):
+                yield ", ".join(row), False  # a note that its commas have split into cells
             if row[own] or not beside:
                 continue
             # A merged cell is written once, at the left of the columns that it spans.
@@ -207,6 +214,10 @@ class Lots:
                 yield row[left[-1]], False
             elif len(beside) == 1 and currencies_in(row[beside[0]]):
                 yield row[beside[0]], False
+
+    def _is_header(self, number: int) -> bool:
+        """Say whether one of the rows around the table is the header, or goes on with it."""
+        return self.table.header_place <= number < len(self.table.above)
 
     def _sizes(self, column: Cells, series: Series, rows: Positions) -> Numbers:
         mark, cells = self._decimal_mark(series), column.take(rows)
@@ -222,8 +233,13 @@ class Lots:
         sample = Cells.of(series.columns[0].sample(20))
         return self.mapping.decimal or NumberSpellings.of(sample).evident_mark()
 
-    def _lot_columns(self, series: Series) -> list[Cells]:
-        return [c for c in self._holding_lots if not any(c is own for own in series.columns)]
+    def _lot_columns(self, series: Series, pair: Pair) -> list[Cells]:
+        """Return the columns of lots, less those headed for another currency: "USD units"."""
+        return [
+            column
+            for column in others(self._holding_lots, series.columns)
+            if any(is_same(code, pair[0]) for code in currencies_in(column.name) or pair[:1])
+        ]
 
     @cached_property
     def _holding_lots(self) -> list[Cells]:
@@ -260,7 +276,9 @@ def _in_header(text: str, pair: Pair) -> Iterator[Statement]:
         if lot.size > 1 and is_of_another:
             yield Statement(np.inf if names_base else lot.size, quoted(text), False)
         elif not is_of_another:
-            is_plain = lot.is_written and (names_base or lot.is_worded)
+            follows_another = lot.after and not any(is_same(lot.after, code) for code in pair)
+            is_about_base = lot.of or ((names_base or lot.is_worded) and not follows_another)
+            is_plain = lot.is_written and bool(is_about_base)
             yield Statement(lot.size, quoted(text), is_plain)
     if speaks_of_a_scale(text, of_rates=True):
         yield Statement(np.inf, quoted(text), False)

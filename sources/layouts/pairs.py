@@ -236,7 +236,9 @@ def _is_anchor(series: Series) -> bool:
 
 def _is_index(series: Series) -> bool:
     is_unit = any(map(is_indexed_unit, _currencies(series)))
-    return "index" in mentioned("series", series.title) and not is_unit
+    # "Câmbio real/dólar" is Brazil's money, and no real exchange rate.
+    title = re.sub(r"(?i)real(?= ?/| p[eo]r )", "", series.columns[0].name)
+    return "index" in mentioned("series", title) and not is_unit
 
 
 def _is_headed_as_a_rate(series: Series) -> bool:

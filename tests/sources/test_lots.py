@@ -47,6 +47,9 @@ def single(above="", header="Date;Rate", below=""):
         wide(header="Date;HUF/EUR;HUF/100 JPY").replace("HUF/EUR", "EUR/HUF"),
         wide(header="Date;HUF per unit of Euro;HUF per 100 units of Japanese Yen"),
         wide(above="Forints per unit (JPY per 100 units)"),
+        wide(above="Exchange rates;JPY per 100"),
+        wide(above=";EUR per unit and JPY per 100 units"),
+        wide(above=";;per 100 units"),
         wide(above="Rates for 1 EUR and 100 JPY"),
         wide(below="\nNote: the yen is quoted per 100 units."),
         wide(below="\nNota: cotización por cada 100 yenes"),
@@ -82,6 +85,7 @@ def test_each_currency_has_its_own_lot(fixings, file):
         single(above="Forintos por cada {} JPY"),
         single(above="HUF per {} units of foreign currency"),
         single(above="Unit:;{}"),
+        single(header="Date;JPY {} = HUF"),
         single(above="Quotation basis: {} JPY"),
         single(above="Nominal: {}"),
         single(below="\nSource: the bank. Quoted per {} JPY."),
@@ -153,6 +157,7 @@ def test_other_numbers_are_no_lot(fixings, title):
         (single(header="Date;Cents per yen"), "Cents"),
         (wide(above="Per 100 units, except the euro"), "except"),
         (wide(below="\nJPY and KRW are quoted per 100 units"), "JPY and KRW"),
+        (wide(below="\nNote: JPY;KRW per 100 units"), "Note: JPY"),
         (wide(below="\nSome currencies are per 100 units"), "Some currencies"),
         (wide(above=";per 100 units;", header="Date;KRW;JPY"), "per 100 units"),
         (wide(under="Unit;1;500"), "500"),
@@ -192,6 +197,9 @@ def test_a_cell_that_is_no_lot_is_a_bad_row(read):
     )
     found = read("Date;Nominal value;Rate\n" + rows, "fx", pair="JPY/HUF")
     assert [fault[:2] for fault in found.faults] == [(5, "Nominal value"), (6, "Nominal value")]
+    file = "Date;EUR units;EUR;JPY units;JPY\n2025-06-16;1;401.1;100;240.5"
+    file += "\n2025-06-17;1;401.1;100;240.5\n2025-06-18;1;401.1;1OO;240.5\n"
+    assert [fault[:2] for fault in read(file, "fx", quote="HUF").faults] == [(4, "JPY units")]
 
 
 @pytest.mark.parametrize(

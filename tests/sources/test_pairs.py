@@ -81,6 +81,7 @@ def test_a_column_that_names_no_currency_is_not_taken_for_want_of_another(fixing
         ("NZD/USD exchange rate", "New Zealand dollar trade-weighted index"),
         ("NZD/USD exchange rate", "NZD turnover share"),
         ("USD per NZD", "NZD TWI"),
+        ("NZ$1=USD", "Trade-weighted Index May 1970 = 100"),
         ("Tipo de cambio", "Índice del dólar"),
         ("NZDUSD", "NZD"),
         ("Spot", "USD nominal effective exchange rate"),
@@ -153,6 +154,11 @@ def test_a_direction_that_the_file_or_another_option_contradicts(fixings, text, 
 def test_a_title_that_states_no_other_direction(fixings, title):
     found = fixings(file("Dólar;Euro", 40, 46, title=title), quote="UYU")
     assert on_the_day(found) == {"USD/UYU": 40, "EUR/UYU": 46}
+
+
+def test_the_brazilian_real_is_no_real_exchange_rate(fixings):
+    found = fixings(file("Câmbio real/dólar;Câmbio real/euro", 5.5, 6.4), pair="USD/BRL")
+    assert on_the_day(found) == {"USD/BRL": 5.5}
 
 
 def test_a_pair_on_the_command_line_overrules_the_mappings_shared_side():
