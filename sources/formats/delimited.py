@@ -18,6 +18,8 @@ from .encoding import as_utf8
 
 _NAMES = {";": "semicolons", "\t": "tabs", "|": "bars", ",": "commas"}
 _SAMPLE_BYTES, _SAMPLE_LINES = 1 << 18, 400
+_READ_TWICE = rb"\xc3\x83\xc2[\xa1-\xba]"
+_OTHER_CODE_PAGE = "[A-Za-z](¡|¢|£|¤|¥|‚|„|ƒ|‡)[A-Za-z]|[A-Z](µ|à|ç|ê|î|ò)[A-Z]".encode()  # noqa: RUF001
 _OTHER_KINDS = (
     (rb"(?is)\s*<(\?xml.*)?(!doctype html|html|head|body|table|h1|title|!--)", "a web page (HTML)"),
     (rb"\s*<[?A-Za-z]+[^,;\n]*>(?![,;\t])", "XML"),
@@ -58,8 +60,8 @@ def read_delimited(data: bytes, mapping: Mapping) -> Grid:
 
 
 def _garbled(data: bytes) -> tuple[str, ...]:
-    """Warn of "PeÃ±a" for "Peña": one sector or group would count as two."""
-    found = re.search(rb"\xc3\x83\xc2[\xa1-\xba]", data)
+    """Warn of "PeÃ±a" or "PE¥A" for "Peña": one sector or group would count as two."""
+    found = re.search(_READ_TWICE, data) or re.search(_OTHER_CODE_PAGE, data[:_SAMPLE_BYTES])
     return (Message("garbled", line=data.count(b"\n", 0, found.start()) + 1),) if found else ()
 
 

@@ -17,6 +17,7 @@ _BATCH_ROWS = 1024
 def read_parquet(data: bytes) -> Grid:
     try:
         table = _table(data)
+        table.validate(full=True)
         columns = [
             _cells(name, column.combine_chunks())
             for name, column in zip(table.column_names, table.columns, strict=True)
@@ -24,7 +25,7 @@ def read_parquet(data: bytes) -> Grid:
         ]
     except MemoryError:
         raise
-    except (pa.ArrowException, OSError) as error:
+    except (pa.ArrowException, OSError, KeyError, UnicodeError) as error:
         raise Unreadable(f"the Parquet file is damaged or cut short ({error})") from None
     return Grid(columns, np.arange(table.num_rows + 1), "Parquet")
 

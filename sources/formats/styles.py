@@ -17,7 +17,7 @@ from zipfile import ZipFile
 import xlrd
 from openpyxl.reader.workbook import WorkbookParser
 from openpyxl.styles.numbers import BUILTIN_FORMATS, NumberFormatList
-from openpyxl.utils.cell import coordinate_to_tuple, get_column_letter
+from openpyxl.utils.cell import column_index_from_string, get_column_letter
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from .. import limits
@@ -28,7 +28,7 @@ PERCENT, MONTH = 0, -1
 Place = tuple[int, int]
 """A row and a column, from 0."""
 
-_WORKBOOK, _STYLES = "xl/workbook.xml", "xl/styles.xml"
+_WORKBOOK, _STYLES, _TEXTS = "xl/workbook.xml", "xl/styles.xml", "xl/sharedStrings.xml"
 
 
 @dataclass
@@ -72,19 +72,21 @@ def sheet_details(data: bytes) -> Callable[[str], Details]:
     archive = ZipFile(io.BytesIO(data))
     if "content.xml" in archive.namelist():
         return _ods_details(archive).__getitem__
-    return partial(_xlsx_details, archive)
+    return partial(_xlsx_details, archive, _shared_text_lengths(archive), len(data))
 
 
-def _xlsx_details(archive: ZipFile, sheet: str) -> Details:
+def _xlsx_details(archive: ZipFile, lengths: list[int], packed: int, sheet: str) -> Details:
     workbook = WorkbookParser(archive, _WORKBOOK, keep_links=False)
     workbook.parse()
     path = {found.name: link.target for found, link in workbook.find_sheets()}[sheet]
     details = Details(sheet, counts_from_1904=workbook.wb.epoch == CALENDAR_MAC_1904)
-    styles, zeros, is_calculated = _telling_styles(archive), [], False
+    styles, zeros, is_calculated, characters = _telling_styles(archive), [], False, 0
     with archive.open(path) as xml:
         for place, cell, value, is_formula in _xlsx_cells(xml):
             details.count(*place)
-            if cell.get("t") == "e":
+            if cell.get("t") == "s" and value:
+                characters += lengths[int(value)]
+            elif cell.get("t") == "e":
                 details.flaws[place] = value or UNCALCULATED
             elif is_formula and not value and cell.get("t") not in ("str", "inlineStr"):
                 details.flaws[place] = UNCALCULATED
@@ -94,6 +96,8 @@ def _xlsx_details(archive: ZipFile, sheet: str) -> Details:
                 is_calculated |= is_formula
             if (shown := styles.get(cell.get("s", "0"))) is not None:
                 details.shown[place] = shown
+    # A text is stored once, however many cells hold it.
+    limits.check_expansion(packed, characters)
     # Some programs write 0 for every formula, and ask that it be calculated on opening.
     if zeros and not is_calculated and b'fullCalcOnLoad="1"' in archive.read(_WORKBOOK):
         details.flaws |= dict.fromkeys(zeros, UNCALCULATED)
@@ -170,13 +174,22 @@ def _xlsx_cells(xml: IO[bytes]) -> Iterator[tuple[Place, Element, str | None, bo
         if not element.tag.endswith("}row"):
             continue
         space, column = element.tag.removesuffix("row"), 0
-        row = int(element.get("r", row + 1))
+        row, formula, value = int(element.get("r", row + 1)), f"{space}f", f"{space}v"
         for cell in element:
-            column = coordinate_to_tuple(name)[1] if (name := cell.get("r")) else column + 1
+            letters = cell.get("r", "").rstrip("0123456789")
+            column = column_index_from_string(letters) if letters else column + 1
             if len(cell):
-                is_formula = cell.find(f"{space}f") is not None
-                yield (row - 1, column - 1), cell, cell.findtext(f"{space}v"), is_formula
+                yield (row - 1, column - 1), cell, cell.findtext(value), cell[0].tag == formula
         element.clear()
+
+
+def _shared_text_lengths(archive: ZipFile) -> list[int]:
+    lengths = []
+    for _, element in iterparse(archive.open(_TEXTS)) if _TEXTS in archive.namelist() else ():
+        if element.tag.endswith("}si"):
+            lengths.append(sum(map(len, element.itertext())))
+            element.clear()
+    return lengths
 
 
 def _telling_styles(archive: ZipFile) -> dict[str, int | None]:

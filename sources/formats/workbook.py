@@ -37,7 +37,10 @@ def read_workbook(data: bytes, sheet: str | None) -> list[Grid]:
             details = details_of and _if_readable(partial(details_of, name))
             grid = _grid(workbook.get_sheet_by_name(name), details or Details(name))
             grids.append(grid if details else replace(grid, warnings=(Message("values_alone"),)))
-    except CalamineError as error:
+    except BaseException as error:
+        # Some damage makes calamine panic, and that exception has no class to import.
+        if not isinstance(error, CalamineError) and type(error).__name__ != "PanicException":
+            raise
         raise Unreadable(f"the workbook is damaged, cut short or locked ({error})") from None
     return [grid for grid in grids if grid.columns]
 

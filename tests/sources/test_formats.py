@@ -10,7 +10,9 @@ import pytest
 import xlsxwriter
 
 from descalce.sources import limits
+from descalce.sources.formats.container import read_grids
 from descalce.sources.journal import Unreadable
+from descalce.sources.mapping import Mapping
 
 CLEAN = "as_of,obligor_id,name,debt\n2025-12-31,007,Peña,1.5\n2025-12-31,008,Ibáñez,20\n"
 ROWS = [("007", "Peña", 1.5), ("008", "Ibáñez", 20)]
@@ -168,6 +170,22 @@ def test_a_file_of_two_encodings_is_warned_of(read):
     assert "line 3 has garbled accents" in read(mixed, "obligors").said
 
 
+def test_capitals_taken_for_another_code_page_are_warned_of(read):
+    data = CLEAN.upper().encode("cp850")
+    assert "line 2 has garbled accents" in read(data, "obligors", encoding="cp1252").said
+    assert "garbled" not in read(data, "obligors", encoding="cp850").said
+
+
+def test_damage_to_any_byte_of_a_parquet_file_gives_no_traceback():
+    whole, refused = SAVED["parquet"], 0
+    for at in range(4, len(whole), 7):
+        try:
+            read_grids(whole[:at] + b"\xea" + whole[at + 1 :], Mapping())
+        except Unreadable:
+            refused += 1
+    assert refused
+
+
 def test_an_int96_timestamp_may_be_open_ended(read):
     buffer, never = io.BytesIO(), datetime.fromisoformat("9999-12-31")
     table = pa.table({"as_of": [DAY], "obligor_id": ["1"], "assessed_on": [never]})
@@ -189,6 +207,7 @@ EXPANDING = {
     ),
     "empty rows": lambda: parquet(debt=pa.nulls(15_000_000, pa.bool_())),
     "gzip": lambda: gzip.compress(bytes(10_000_000)) * 100,
+    "a shared text": lambda: workbook(data=[["x" * 9_000]] * 3_000),
     "blank lines": lambda: CLEAN + "\n" * 2_000_000,
     "one wide row": lambda: CLEAN * 5_000 + "," * 1_900 + "\n",
 }
