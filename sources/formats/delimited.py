@@ -19,7 +19,7 @@ from .encoding import as_utf8
 _NAMES = {";": "semicolons", "\t": "tabs", "|": "bars", ",": "commas"}
 _SAMPLE_BYTES, _SAMPLE_LINES = 1 << 18, 400
 _READ_TWICE = rb"\xc3\x83\xc2[\xa1-\xba]"
-_OTHER_CODE_PAGE = "[A-Za-z](¡|¢|£|¤|¥|‚|„|ƒ|‡)[A-Za-z]|[A-Z](µ|à|ç|ê|î|ò)[A-Z]".encode()  # noqa: RUF001
+_OTHER_CODE_PAGE = "[A-Za-z](¡|¢|£|¤|¥|‚|„|ƒ|‡)[A-Za-z]|[A-Z](µ|à|ç|ê|î|ò)[A-Z]".encode()
 _OTHER_KINDS = (
     (rb"(?is)\s*<(\?xml.*)?(!doctype html|html|head|body|table|h1|title|!--)", "a web page (HTML)"),
     (rb"\s*<[?A-Za-z]+[^,;\n]*>(?![,;\t])", "XML"),

@@ -48,6 +48,9 @@ SHEET = [HEADER, *([DAY, *row] for row in ROWS)]
 SAVED = {
     "cp1252": CLEAN.encode("cp1252"),
     "cp850": CLEAN.encode("cp850"),
+    "Latin-1 that cp1252 lacks": CLEAN.encode("latin-1") + b"\nFuente: \x81\n",
+    "utf-32": CLEAN.encode("utf-32"),
+    "padded with NULs": CLEAN.encode() + bytes(40),
     "utf-16": CLEAN.encode("utf-16"),
     "utf-16 with no mark": CLEAN.encode("utf-16-be"),
     "a byte-order mark": CLEAN.encode("utf-8-sig"),
@@ -163,6 +166,11 @@ def test_the_first_accent_may_come_late(read, encoding):
     text += "2025-12-31,9,Construcción José García,1\n"
     names = read(text.encode(encoding), "obligors")["name"]
     assert names[-3:] == ["Peña", "Ibáñez", "Construcción José García"]
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "cp850", "mac-roman"])
+def test_a_code_page_is_found_in_a_file_of_capitals(read, encoding):
+    assert read(CLEAN.upper().encode(encoding), "obligors")["name"] == ["PEÑA", "IBÁÑEZ"]
 
 
 def test_a_file_of_two_encodings_is_warned_of(read):
