@@ -40,7 +40,7 @@ def _code_page(data: bytes) -> str:
     """
     accents = data.translate(None, bytes(range(128)))[:_SAMPLE]
     if not accents.translate(None, _WINDOWS_PUNCTUATION):
-        return "cp1252"
+        return "cp1252" if accents else "utf-8"
     windows = "latin-1" if "\ufffd" in accents.decode("cp1252", "replace") else "cp1252"
     letters = {
         page: weight * sum(letter in _LETTERS for letter in accents.decode(page, "ignore"))

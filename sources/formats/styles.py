@@ -16,7 +16,7 @@ from zipfile import ZipFile
 
 import xlrd
 from openpyxl.reader.workbook import WorkbookParser
-from openpyxl.styles.numbers import BUILTIN_FORMATS, NumberFormatList
+from openpyxl.styles.numbers import BUILTIN_FORMATS
 from openpyxl.utils.cell import column_index_from_string, get_column_letter
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
@@ -105,8 +105,9 @@ def _xlsx_details(archive: ZipFile, lengths: list[int], packed: int, sheet: str)
 
 
 def _xls_details(data: bytes) -> dict[str, Details]:
-    options = {"formatting_info": True, "ragged_rows": True}
-    workbook = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), **options)
+    workbook = xlrd.open_workbook(
+        file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
+    )
     codes = [workbook.format_map[style.format_key].format_str for style in workbook.xf_list]
     styles, found = [_telling(code or "") for code in codes], {}
     for sheet in workbook.sheets():
@@ -196,8 +197,9 @@ def _telling_styles(archive: ZipFile) -> dict[str, int | None]:
     if _STYLES not in archive.namelist():
         return {}
     styles = fromstring(archive.read(_STYLES))
-    own = [NumberFormatList.from_tree(node) for node in styles.iterfind("{*}numFmts")]
-    codes = BUILTIN_FORMATS | {it.numFmtId: it.formatCode for each in own for it in each.numFmt}
+    # Not openpyxl's whole stylesheet, which fails on the fonts and fills that some programs write.
+    own = styles.iterfind("{*}numFmts/{*}numFmt")
+    codes = BUILTIN_FORMATS | {int(it.attrib["numFmtId"]): it.attrib["formatCode"] for it in own}
     return {
         str(at): _telling(codes.get(int(style.get("numFmtId", 0)), ""))
         for at, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf"))

@@ -15,6 +15,7 @@ from ...settings.messages import Message
 from ...settings.sections import Settings
 from ...settings.workspace import Workspace
 from ...sources.body import leave_out_repeated_rows
+from ...sources.equivalents import in_own_currency
 from ...sources.formats.container import read_file
 from ...sources.grid import Cells, Positions
 from ...sources.journal import Journal, Unreadable, listed
@@ -27,7 +28,7 @@ from ...warehouse.declarations import LINE, Dataset
 from ...warehouse.known_inputs import KnownInputs
 from ...warehouse.loads import Accepted
 from ...warehouse.manifests import Check
-from .equivalents import in_own_currency
+from .equivalents import stored_rate
 from .refusal import describe_cell, describe_row, refusal, refusal_of_rows
 
 if TYPE_CHECKING:
@@ -68,10 +69,10 @@ def accept_file(
     try:
         data = read_file(path)
         reading = read_table(data, dataset, mapping, day)
-        if mapping.local_equivalents:
-            reading = in_own_currency(
-                reading, dataset, mapping.local_equivalents, settings, workspace
-            )
+        if equivalents := mapping.local_equivalents:
+            local = settings.bank.currency if settings else None
+            rate = partial(stored_rate, workspace, settings) if workspace and settings else None
+            reading = in_own_currency(reading, dataset, equivalents, local, rate)
         accepted = _judged(reading, dataset, name, mapping.allow_bad_rows, settings, workspace)
     except Unreadable as cause:
         raise refusal(name, str(cause)) from None

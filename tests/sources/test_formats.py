@@ -173,6 +173,10 @@ def test_a_code_page_is_found_in_a_file_of_capitals(read, encoding):
     assert read(CLEAN.upper().encode(encoding), "obligors")["name"] == ["PEÑA", "IBÁÑEZ"]
 
 
+def test_plain_ascii_needs_no_note(read):
+    assert read(CLEAN.encode("ascii", "ignore"), "obligors").said == ""
+
+
 def test_a_file_of_two_encodings_is_warned_of(read):
     mixed = CLEAN.encode().replace("Peña".encode(), "Peña".encode("cp1252"))
     assert "line 3 has garbled accents" in read(mixed, "obligors").said
