@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
-PACKAGES := cli demo expectations flows models reports settings sources tasks warehouse
+PACKAGES := cli demo expectations flows models plugins questions reports settings sources tasks warehouse
 BENCHMARKS := option_prices default_simulation cohort_migration read_million daily_run questions \
 	backfill query_growth
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses=2 --dist=loadfile --no-loadscope-reorder

@@ -22,8 +22,8 @@ import numpy as np
 from descalce.demo.workspace import RUN_DATE, make_demo
 from descalce.flows.server import temporary_server
 from descalce.settings.workspace import Workspace
-from descalce.tasks.inputs.calendar import business_days
 from descalce.tasks.intake.inbox import ingest_inbox
+from descalce.tasks.state.calendar import business_days
 from descalce.warehouse.catalogue import refresh_catalogue
 
 DESCALCE = Path(sys.executable).with_name("descalce")

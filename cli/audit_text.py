@@ -51,22 +51,28 @@ def changes_json(changes: Changes) -> str:
 
 
 def reproduction_text(run: Run, found: Reproduction) -> str:
-    if found.changed_methods:
-        return (
-            f"{_named(run)} was not computed again, because methods have changed since: "
-            f"{', '.join(found.changed_methods)}.\nOnly the hashes were checked. It was made by "
-            f"descalce {run.libraries['descalce']}."
-        )
-    lines = [f"{_named(run)} {'does not reproduce:' if found.faults else 'reproduces:'}"]
+    changed = [name for name, status in found.analyses.items() if status == "method_changed"]
+    verdict = "reproduces where its methods are unchanged:" if changed else "reproduces:"
+    lines = [f"{_named(run)} {'does not reproduce:' if found.faults else verdict}"]
     lines += map(printable, found.faults)
     lines.append(f"{len(found.identical)} tables are the same byte for byte")
     if found.equal:
         lines.append(f"equal within {TOLERANCE:g}: {', '.join(found.equal)}")
     if found.not_compared:
         lines.append(f"pruned, and so not compared: {', '.join(found.not_compared)}")
+    if changed:
+        lines.append(f"not computed again, so only their hashes were checked: {', '.join(changed)}")
+    if found.changed_methods:
+        made_by = f"It was made by descalce {run.libraries['descalce']}"
+        lines.append(f"methods have changed since: {', '.join(found.changed_methods)}. {made_by}")
     if found.changed_libraries:
         lines.append(f"libraries have changed since: {', '.join(found.changed_libraries)}")
     return "\n  ".join(lines)
+
+
+def reproduction_json(files: int, run: Run | None, found: Reproduction | None) -> str:
+    values = {"files": files, "run_id": run and run.run_id} | asdict(found or Reproduction({}))
+    return json.dumps(values, indent=1)
 
 
 def _named(run: Run) -> str:

@@ -4,8 +4,8 @@ from dataclasses import asdict
 
 import pandas as pd
 
+from ..questions.one_loan import LoanAccount, OptionAccount
 from ..reports.text_table import aligned, percent, printable
-from ..tasks.questions.one_loan import LoanAccount, OptionAccount
 from ..warehouse.datasets import LOANS
 
 _KINDS = {
@@ -23,7 +23,8 @@ _NO_OPTION = {
 _REPAYMENTS_SHOWN = 12
 
 
-def explanation(account: LoanAccount, model: str, local: str) -> list[str]:
+def explanation(account: LoanAccount) -> list[str]:
+    model, local = account.model, account.local
     stated = account.row[LOANS.names].dropna().drop("name", errors="ignore")
     lines = [
         printable(f"Loan {account.row['loan_id']}, from {'; borrower from '.join(account.places)}"),
@@ -39,7 +40,8 @@ def explanation(account: LoanAccount, model: str, local: str) -> list[str]:
     return lines
 
 
-def quotation(account: LoanAccount, model: str, local: str) -> list[str]:
+def quotation(account: LoanAccount) -> list[str]:
+    model, local = account.model, account.local
     if (option := account.option) is None:
         return ["Spread to charge for the mismatch: 0.00% a year", _status(account)]
     return [

@@ -3,7 +3,7 @@
 import logging
 from datetime import date, datetime
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -11,6 +11,9 @@ from ..settings.bounds import Meant, Number, read_day
 from ..settings.currencies import in_capitals
 from ..settings.errors import SettingsError
 from ..settings.strictness import judged
+
+if TYPE_CHECKING:
+    from ..questions.published import About
 
 WorkspaceFolder = Annotated[
     Path,
@@ -74,7 +77,7 @@ def parse_date(option: str, typed: str) -> date:
 
 def parse_knowledge_time(typed: str | None, timezone: str) -> datetime | None:
     """Read `--known-at`. A time with no zone is the bank's, and a bare date is its start."""
-    from ..tasks.inputs.calendar import knowledge_time
+    from ..tasks.state.calendar import knowledge_time
 
     if typed is None:
         return None
@@ -86,3 +89,9 @@ def parse_knowledge_time(typed: str | None, timezone: str) -> datetime | None:
             f'--known-at "{typed}" is not a time such as 2025-12-31T18:00'
         ) from None
     return knowledge_time(moment, timezone)
+
+
+def about(folder: Path, as_of: str | None, model: str | None) -> "About":
+    from ..questions.published import About
+
+    return About(folder, parse_date("--as-of", as_of) if as_of else None, model)

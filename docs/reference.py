@@ -18,7 +18,8 @@ from descalce.settings.bounds import Entries, Number
 from descalce.settings.rule_packs import load_rules
 from descalce.settings.sections import Settings
 from descalce.settings.sections.section import Section
-from descalce.tasks.analysis import analyses, writer_of
+from descalce.tasks.analyses import built_in_graph
+from descalce.tasks.state.book.columns import DERIVED_COLUMNS
 from descalce.warehouse.datasets import DATASETS
 from descalce.warehouse.declarations import Dataset, ResultTable, Table
 from descalce.warehouse.meta import META_TABLES
@@ -26,6 +27,7 @@ from descalce.warehouse.tables import result_tables
 
 HERE = Path(__file__).parent
 GENERATED = "<!-- Written by `make docs`, from the declarations in the source. -->"
+END = "<!-- End of the written part. -->"
 
 COMMANDS = """# Commands
 
@@ -208,7 +210,7 @@ def tables() -> Iterator[str]:
         ("name", "unit", "meaning"),
         sorted(
             (f"`{figure.name}`", figure.unit, f"{figure.meaning}.")
-            for analysis in analyses()
+            for analysis in built_in_graph().analyses.values()
             for figure in analysis.figures
         ),
     )
@@ -219,7 +221,7 @@ def _table(declared: Table) -> Iterator[str]:
     if declared.key:
         said += f" Key: {', '.join(f'`{name}`' for name in declared.key)}."
     if isinstance(declared, ResultTable):
-        said += f" Analysis: `{writer_of(declared).name}`."
+        said += f" Analysis: `{built_in_graph().provider(declared).name}`."
     yield f"### {declared.name}\n\n{said}\n"
     rows = []
     for column in declared.columns:
@@ -229,11 +231,36 @@ def _table(declared: Table) -> Iterator[str]:
     yield table(("column", "type", "unit", "meaning"), rows)
 
 
+def graph() -> Iterator[str]:
+    """Draw every node. An arrow that a longer path implies is left out, or none could be read."""
+    whole = built_in_graph()
+    yield "```mermaid\nflowchart LR"
+    for node in sorted(whole.nodes, key=lambda node: node.name):
+        parents = whole.parents(node)
+        implied = whole.upstream({it for parent in parents for it in whole.parents(parent)})
+        direct = sorted(parent.name for parent in parents if parent not in implied)
+        shape = f"{node.name}[{node.name}]" if node.is_analysis else f"{node.name}([{node.name}])"
+        yield f"  {' & '.join(direct)} --> {shape}" if direct else f"  {shape}"
+    yield "```"
+
+
+def book_columns() -> Iterator[str]:
+    rows = [(f"`{it.name}`", it.unit, it.description) for it in DERIVED_COLUMNS]
+    yield table(("column", "unit", "meaning"), rows).rstrip()
+
+
+def _with_part(path: Path, part: Iterable[str]) -> str:
+    """Return a hand-written page, with what stands between its two marks written again."""
+    before, _, rest = path.read_text(encoding="utf-8").partition(GENERATED)
+    return "\n\n".join([before + GENERATED, "\n".join(part), END + rest.partition(END)[2]])
+
+
 def pages() -> dict[Path, str]:
+    parts = {HERE / "architecture.md": graph(), HERE / "plugins.md": book_columns()}
     return {
         HERE / f"{page.__name__}.md": "\n".join([f"{GENERATED}\n", *page()])
         for page in (commands, settings, tables)
-    }
+    } | {path: _with_part(path, part) for path, part in parts.items()}
 
 
 if __name__ == "__main__":

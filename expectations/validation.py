@@ -63,9 +63,14 @@ def validate(dataset: Dataset, rows: pa.Table, settings: Settings | None) -> lis
         frame[name] = ""
     for rule in rules:
         frame = frame.assign(**rule.derived)
-    with _ONE_AT_A_TIME:
-        failing = _failing_rows(dataset.name, frame, rules)
+    failing = failing_rows(dataset.name, frame, rules)
     return [Outcome(rule, failing[number]) for number, rule in enumerate(rules)]
+
+
+def failing_rows(name: str, frame: pd.DataFrame, rules: list[Rule]) -> dict[int, NDArray[np.int64]]:
+    """Run rules as one suite, and return the positions of the rows that break each."""
+    with _ONE_AT_A_TIME:
+        return _failing_rows(name, frame, rules)
 
 
 def _failing_rows(

@@ -11,10 +11,9 @@ from prefect.client.schemas.objects import State
 from prefect.settings import PREFECT_API_URL
 
 from ..settings.workspace import Workspace
-from ..tasks.inputs.calendar import last_to_backfill
 from ..tasks.operations.backfill import DateOutcome, listed_in_batches, store_date
 from ..tasks.operations.freshness import Dates, wanted_dates
-from ..tasks.publication import ANALYSES_AT_ONCE
+from ..tasks.state.calendar import last_to_backfill
 from ..warehouse.catalogue import refresh_catalogue
 from .cluster import as_finished, dask_client, uses_dask, workers_for
 from .deployed import prepare_process
@@ -55,7 +54,7 @@ def run_dates(workspace: Workspace, days: list[date], workers: int | None) -> li
     if workers is None and settings.dask.address is None:
         workers = workers_for(workspace, len(days))
     if len(days) < 2 or not uses_dask(settings, workers):
-        states = (_run_date(folder, day, ANALYSES_AT_ONCE, return_state=True) for day in days)
+        states = (_run_date(folder, day, return_state=True) for day in days)
         return _gathered(workspace, map(_outcome, days, states), len(days))
 
     from prefect_dask.task_runners import DaskTaskRunner

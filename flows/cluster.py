@@ -7,19 +7,18 @@ import socket
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from datetime import date
+from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
-from uuid import uuid4
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..settings.errors import SettingsError
 from ..settings.sections import Settings
 from ..settings.workspace import Workspace
-from ..tasks.context import Cluster, Part, RunContext
-from ..tasks.operations.cache import ContentCache, code_stamp
+from ..tasks.engine.cache import code_stamp
+from ..tasks.engine.workers import Batch, Workers
 from ..warehouse.datasets import LOANS
 from ..warehouse.known_inputs import KnownInputs
-from ..warehouse.manifests import Check
 
 if TYPE_CHECKING:
     from distributed import Client, Future
@@ -146,58 +145,31 @@ def _what_a_worker_sees(settings_file: str) -> tuple[str, str, bool]:
     return socket.gethostname(), code_stamp(), Path(settings_file).is_file()
 
 
-class _RunRecipe(NamedTuple):
-    """What a worker needs to make a run's context again. It holds paths, and no rows."""
+@dataclass(frozen=True, kw_only=True)
+class _DaskWorkers(Workers):
+    client: Callable[[], "Client"]
+    patience: float
 
-    token: str
-    as_of: date
-    settings: Settings
-    inputs: KnownInputs
-    cache: ContentCache | None
-
-
-class _Partitions:
-    """Connects at the first need, so that a small book's run never depends on the cluster."""
-
-    def __init__(self, connect: Callable[[], "Client"]) -> None:
-        self._connect, self._client = connect, None
-        self._lock, self._token = threading.Lock(), uuid4().hex
-
-    def map(
-        self, run: RunContext, function: Callable[[RunContext, Part], T], parts: Sequence[Part]
-    ) -> list[T]:
-        with self._lock:
-            client = self._client = self._client or self._connect()
-        recipe = _RunRecipe(self._token, run.as_of, run.settings, run.inputs, run.cache)
-        futures = [client.submit(_on_worker, recipe, function, part, pure=False) for part in parts]
-        finished = as_finished(client, futures, run.settings.dask.timeout_seconds)
-        answers = {future.key: future.result() for future in finished}
-        for _, checks in answers.values():
-            for check in checks:
-                run.record(check)
-        return [answers[future.key][0] for future in futures]
+    def map(self, function: Callable[[Batch], T], batches: Sequence[Batch]) -> list[T]:
+        if len(batches) < 2:
+            return super().map(function, batches)
+        client = self.client()
+        futures = [client.submit(function, batch, pure=False) for batch in batches]
+        answers = {it.key: it.result() for it in as_finished(client, futures, self.patience)}
+        return [answers[future.key] for future in futures]
 
 
 @contextmanager
-def cluster_for_partitions(
-    workspace: Workspace, settings: Settings, workers: int | None
-) -> Iterator[Cluster | None]:
-    """Lend one run what its `map` needs."""
+def batch_workers(workspace: Workspace, settings: Settings, count: int | None) -> Iterator[Workers]:
+    """Lend a run its workers. Dask is reached at the first need, so a small book never needs it."""
     with ExitStack() as stack:
-        cluster = _Partitions(
-            lambda: stack.enter_context(dask_client(workspace, settings, workers))
-        )
-        yield cluster if uses_dask(settings, workers) else None
+        lock = threading.Lock()
+        connect = cache(lambda: stack.enter_context(dask_client(workspace, settings, count)))
 
+        def client() -> "Client":
+            with lock:
+                return connect()
 
-_latest_context: dict[str, RunContext] = {}
-
-
-def _on_worker(
-    recipe: _RunRecipe, function: Callable[[RunContext, Part], T], part: Part
-) -> tuple[T, list[Check]]:
-    """A worker keeps its latest run's context, so that the parts share rates and fits."""
-    if (run := _latest_context.get(recipe.token)) is None:
-        _latest_context.clear()
-        run = _latest_context[recipe.token] = RunContext(*recipe[1:])
-    return function(run, part), run.checks
+        size, patience = settings.dask.partition_loans, settings.dask.timeout_seconds
+        on_dask = _DaskWorkers(size, client=client, patience=patience)
+        yield on_dask if uses_dask(settings, count) else Workers()

@@ -1,37 +1,32 @@
 """The daily run as a Prefect flow: ingest, validate, analyse side by side, publish."""
 
 import logging
+from collections.abc import Callable
+from concurrent.futures import Future
 from datetime import date, datetime
-from pathlib import Path
 from typing import Any
 
 from prefect import flow
 from prefect.artifacts import create_markdown_artifact
-from prefect.futures import PrefectFuture, wait
 from prefect.task_runners import ThreadPoolTaskRunner
 from prefect.utilities.annotations import allow_failure, quote
 
 from ..reports.summary import summary
 from ..settings.errors import DataRefused
 from ..settings.workspace import Workspace
-from ..tasks.analysis import Analysis, analyses
-from ..tasks.context import RunContext
-from ..tasks.inputs.calendar import knowledge_time, today
+from ..tasks.engine.cache import ContentCache
+from ..tasks.engine.checks import warn
+from ..tasks.engine.execution import NODES_AT_ONCE, Outcome, Submit
+from ..tasks.engine.graph import Graph
+from ..tasks.engine.nodes import Node
 from ..tasks.plan import Plan, plan_run
-from ..tasks.publication import (
-    ANALYSES_AT_ONCE,
-    AnalysisFailed,
-    StagedStep,
-    gathered_steps,
-    publish_run,
-    stage_analysis,
-)
+from ..tasks.publication import publish_run, stage_run
 from ..tasks.reporting import report_if_missing, report_run
-from ..tasks.validation import refusal_of_run, validate_inputs
+from ..tasks.state.calendar import knowledge_time, today
 from ..warehouse.catalogue import refresh_catalogue
 from ..warehouse.manifests import Run
 from ..warehouse.storage import staging_folder
-from .cluster import cluster_for_partitions
+from .cluster import batch_workers
 from .deployed import prepare_process
 from .intake import take_in
 from .result import RunResult
@@ -39,7 +34,7 @@ from .steps import step
 
 log = logging.getLogger("descalce")
 
-_THREADS = ThreadPoolTaskRunner[Any](max_workers=ANALYSES_AT_ONCE)
+_THREADS = ThreadPoolTaskRunner[Any](max_workers=NODES_AT_ONCE)
 
 
 @flow(name="daily-run", flow_run_name="{as_of}", persist_result=False, task_runner=_THREADS)
@@ -59,7 +54,7 @@ def daily_run(
     warnings = take_in(workspace, settings, fetch_until=None if known_at else as_of)
 
     plan = plan_run(workspace, settings, as_of, known_at)
-    if not force and (run := plan.stored_twin()):
+    if not force and (run := plan.identical_run()):
         for warning in warnings:
             log.warning(warning)
         refresh_catalogue(workspace)
@@ -82,41 +77,39 @@ def _present(workspace: Workspace, result: RunResult) -> None:
 
 def _compute(plan: Plan, warnings: list[str], force: bool, workers: int | None) -> Run:
     with (
-        cluster_for_partitions(plan.workspace, plan.settings, workers) as cluster,
+        batch_workers(plan.workspace, plan.settings, workers) as cluster,
         staging_folder(plan.workspace) as staging,
     ):
-        run = plan.context(cluster)
-        for warning in warnings:
-            run.warn("fetch", warning)
+        execution = plan.execution(cluster)
+        with execution.recording():
+            for warning in warnings:
+                warn("fetch", warning)
         try:
-            inputs = step("validate", validate_inputs)(run)
-            steps, failure = _analyse(plan, run, staging)
+            staged = stage_run(plan, execution, staging, _as_tasks(plan.graph))
         except DataRefused as error:
-            raise refusal_of_run(run, error) from None
-        published = step("publish", publish_run)(
-            quote(plan), run, quote(inputs), quote(steps), staging, force
-        )
-    if failure:
-        raise failure
-    if run.cache:
-        run.cache.trim()
+            heading = f"The run of {plan.as_of} was refused. Nothing was published."
+            raise DataRefused(f"{heading}\n  {error}") from None
+        published = step("publish", publish_run)(quote(staged), force)
+    if staged.failure:
+        raise staged.failure
+    ContentCache.of(plan.workspace, plan.settings).trim()
     return published
 
 
-def _analyse(
-    plan: Plan, run: RunContext, staging: Path
-) -> tuple[list[StagedStep], AnalysisFailed | None]:
-    futures: dict[Analysis, PrefectFuture[StagedStep]] = {}
-    for analysis in analyses():
-        earlier = [allow_failure(futures[other]) for other in analysis.waits_for()]
-        futures[analysis] = step(analysis.name, _staged).submit(
-            quote(plan), run, quote(analysis), staging, wait_for=earlier
-        )
-    wait(list(futures.values()))
-    return gathered_steps(futures.values())
+def _as_tasks(graph: Graph) -> Submit:
+    """Make each node a Prefect task that names those it reads, so Prefect shows the true graph."""
+    futures: dict[Node, Any] = {}
 
+    def submit(node: Node, work: Callable[[], Outcome]) -> Future[Any]:
+        def reported() -> None:
+            outcome = work()
+            if outcome.error and outcome.status == "failed":
+                raise outcome.error
+            if node.is_analysis:
+                log.info(f"  {node.name}: {outcome.status}")
 
-def _staged(plan: Plan, run: RunContext, analysis: Analysis, staging: Path) -> StagedStep:
-    staged = stage_analysis(plan, run, analysis, staging)
-    log.info(f"  {analysis.name}: {staged.step.status}")
-    return staged
+        parents = [allow_failure(futures[parent]) for parent in graph.parents(node)]
+        futures[node] = step(node.name, reported).submit(wait_for=parents)
+        return futures[node].wrapped_future
+
+    return submit

@@ -24,12 +24,12 @@ def run_date(
     settings = workspace.settings()
     plan = plan_run(workspace, settings, as_of, known_at)
     may_change = inputs_may_change(workspace, settings, None if known_at else as_of)
-    if not force and not may_change and (twin := plan.stored_twin()):
+    if not force and not may_change and (current := plan.identical_run()):
         warn_of_strays(workspace)
         # A process may have died between storing a run and listing it.
         refresh_catalogue(workspace)
-        report_if_missing(workspace, twin)
-        return RunResult(twin, was_up_to_date=True)
+        report_if_missing(workspace, current)
+        return RunResult(current, was_up_to_date=True)
     with prefect_server():
         from .daily import daily_run
 

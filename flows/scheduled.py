@@ -16,12 +16,12 @@ from ..reports.summary import limits
 from ..settings.errors import DataRefused
 from ..settings.sections import Settings
 from ..settings.workspace import Workspace
-from ..tasks.inputs.calendar import business_days, in_utc
 from ..tasks.operations.backfill import described
 from ..tasks.operations.dates import scheduled_date
 from ..tasks.operations.freshness import dates_to_catch_up
 from ..tasks.operations.status import limits_of
 from ..tasks.operations.waiting import late_inputs, may_pass, state_of_inputs
+from ..tasks.state.calendar import business_days, in_utc
 from ..warehouse.runs import latest_versions, runs_of
 from .backfill import run_dates
 from .daily import daily_run

@@ -23,7 +23,7 @@ from ..warehouse.datasets import FX
 from ..warehouse.known_inputs import KnownInputs
 from ..warehouse.manifests import Check, Load
 from ..warehouse.sql import literal, memory_database
-from .inputs.calendar import today
+from .state.calendar import today
 
 if TYPE_CHECKING:
     from ..sources.services.download import Fixing, SetAside

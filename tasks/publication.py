@@ -1,40 +1,34 @@
-"""Turning analyses' tables into a stored version."""
+"""Computing a planned run, and turning its tables into a stored version."""
 
-import os
 import platform
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import cache
 from importlib.metadata import version
+from inspect import getsourcefile
 from pathlib import Path
-from typing import Any
 
-from ..settings.errors import DataRefused, SettingsError
+import pandas as pd
+
+from ..expectations.profiles import profile
 from ..warehouse.catalogue import refresh_catalogue
-from ..warehouse.manifests import InputUsed, Run, Step, StoredFile
-from ..warehouse.runs import commit_run, stage_result
-from .analysis import Analysis
-from .context import RunContext, outcome
+from ..warehouse.manifests import Check, InputUsed, Run, Step, StoredFile
+from ..warehouse.runs import as_declared, commit_run, stage_result
+from .engine.execution import Execution, Outcome, Submit
+from .engine.nodes import Node
+from .engine.plugins import described
 from .plan import Plan
+from .validation import validate_inputs
 
+_FAULTS_LISTED = 5
 _LIBRARIES = (
     "descalce", "arch", "duckdb", "great-expectations", "numba", "numpy", "pandas", "prefect",
     "pyarrow", "scipy", "statsmodels",
 )  # fmt: skip
 
-ANALYSES_AT_ONCE = max(2, os.cpu_count() or 1)
-"""More than there are cores would only add to the peak of memory."""
-
-
-@dataclass(frozen=True)
-class StagedStep:
-    step: Step
-    files: dict[str, StoredFile] = field(default_factory=dict)
-
 
 class AnalysisFailed(Exception):
-    """A fault of the program or the machine, not of the data."""
+    """A fault of the program, a plug-in or the machine, not of the data."""
 
     def __init__(self, step: Step) -> None:
         super().__init__(step)
@@ -44,65 +38,97 @@ class AnalysisFailed(Exception):
         return f"{self.step.step}: {self.step.reason}"
 
 
-def stage_analysis(plan: Plan, run: RunContext, analysis: Analysis, folder: Path) -> StagedStep:
-    """Compute an analysis and write its tables into the run's staging folder."""
-    try:
-        done = outcome(run, analysis)
-        files = {
-            table.name: stage_result(table, rows, plan.as_of, plan.run_id, folder)
-            for table, rows in done.tables.items()
-        }
-    except (DataRefused, SettingsError):
-        raise
-    except Exception as error:
-        reason = f"{type(error).__name__}: {error}"
-        step = Step(
-            step=analysis.name, method_version=analysis.version, status="failed", reason=reason
-        )
-        raise AnalysisFailed(step) from error
-    return StagedStep(done.step, files)
+@dataclass(frozen=True)
+class Staged:
+    """A run whose tables are in a staging folder, and not yet published."""
+
+    plan: Plan
+    folder: Path
+    manifest: Run
+    failure: AnalysisFailed | None
+    """The first analysis that failed. Its run is stored too, with no table."""
 
 
-def gathered_steps(futures: Iterable[Any]) -> tuple[list[StagedStep], AnalysisFailed | None]:
-    """Return the steps of `stage_analysis`'s futures, and the first failure among them."""
-    steps, failures = [], []
-    for future in futures:
-        try:
-            steps.append(future.result())
-        except AnalysisFailed as failure:
-            steps.append(StagedStep(failure.step))
-            failures.append(failure)
-    return steps, next(iter(failures), None)
+def stage_run(
+    plan: Plan, execution: Execution, folder: Path, submit: Submit | None = None
+) -> Staged:
+    """Validate the inputs, compute every analysis into `folder`, and validate the results."""
+    files: dict[str, StoredFile] = {}
+    profiles: dict[str, list[dict[str, object]]] = {}
+
+    def stage(node: Node, outcome: Outcome) -> None:
+        for table in (table for table in node.tables if table in outcome.values):
+            rows = as_declared(table, outcome.values[table])
+            profiles[table.name] = profile(table, rows)
+            files[table.name] = stage_result(table, rows, plan.as_of, plan.run_id, folder)
+
+    inputs = validate_inputs(execution, submit)
+    analyses = plan.graph.analyses.values()
+    execution.execute(analyses, submit, then=stage)
+
+    # Here, since importing Great Expectations takes seconds that "up to date" should not.
+    from ..expectations.results import faults_by_table
+
+    faults = faults_by_table(pd.DataFrame(row for rows in profiles.values() for row in rows))
+    steps, failure = [], None
+    for node in analyses:
+        outcome = execution.outcomes[node]
+        if own := [fault for table in node.tables for fault in faults.get(table.name, ())]:
+            outcome = Outcome(
+                error=ValueError("; ".join(own[:_FAULTS_LISTED])), seconds=outcome.seconds
+            )
+        steps.append(_step(plan, node, outcome))
+        if outcome.status == "failed" and not failure:
+            failure = AnalysisFailed(steps[-1])
+            failure.__cause__ = outcome.error
+    if failure:
+        for file in folder.iterdir():
+            file.unlink()
+    stored = {} if failure else dict(sorted(files.items()))
+    return Staged(plan, folder, _manifest(plan, execution, inputs, steps, stored), failure)
 
 
-def publish_run(
-    plan: Plan,
-    run: RunContext,
-    inputs: list[InputUsed],
-    steps: Sequence[StagedStep],
-    folder: Path,
-    force: bool = False,
-) -> Run:
+def store_run(staged: Staged, force: bool = False) -> Run:
+    """Store a run whole, and return the date's current version. The catalogue is left as it is."""
+    plan = staged.plan
+    return commit_run(
+        plan.workspace, staged.manifest, staged.folder, lambda latest: plan.yields_to(latest, force)
+    )
+
+
+def publish_run(staged: Staged, force: bool = False) -> Run:
     """Store a run, and show it in the catalogue."""
-    published = store_run(plan, run, inputs, steps, folder, force)
-    refresh_catalogue(plan.workspace)
+    published = store_run(staged, force)
+    refresh_catalogue(staged.plan.workspace)
     return published
 
 
-def store_run(
+def _step(plan: Plan, node: Node, outcome: Outcome) -> Step:
+    reason = outcome.error and str(outcome.error)
+    if outcome.error and outcome.status == "failed":
+        source = Path(getsourcefile(node.compute) or "") if node.source_hash else None
+        reason = described(outcome.error, source)
+    return Step(
+        step=node.name,
+        method_version=node.version,
+        fingerprint=plan.graph.fingerprint(node),
+        status=outcome.status,
+        reason=reason,
+        seconds=outcome.seconds,
+    )
+
+
+def _manifest(
     plan: Plan,
-    run: RunContext,
+    execution: Execution,
     inputs: list[InputUsed],
-    steps: Sequence[StagedStep],
-    folder: Path,
-    force: bool = False,
+    steps: list[Step],
+    files: dict[str, StoredFile],
 ) -> Run:
-    """Store a run whole. If a step failed, store its record and none of its tables."""
-    failed = any(staged.step.status == "failed" for staged in steps)
-    if failed:
-        for file in folder.iterdir():
-            file.unlink()
-    manifest = Run(
+    failed = any(step.status == "failed" for step in steps)
+    plugins = [node for node in plan.graph.analyses.values() if node.source_hash]
+    passed = [] if failed else [Check(name="result_tables", status="passed")]
+    return Run(
         run_id=plan.run_id,
         as_of=plan.as_of,
         status="failed" if failed else "finished",
@@ -115,12 +141,12 @@ def store_run(
         settings=plan.settings.model_dump(mode="json"),
         libraries=library_versions(),
         inputs=inputs,
-        steps=[staged.step for staged in steps],
-        files={} if failed else {n: file for staged in steps for n, file in staged.files.items()},
-        checks=run.checks,
-    )
-    return commit_run(
-        plan.workspace, manifest, folder, lambda latest: plan.yields_to(latest, force)
+        steps=steps,
+        methods=dict(plan.graph.methods()),
+        files=files,
+        plugin_tables=[table for node in plugins for table in node.tables if table.name in files],
+        checks=[*execution.checks, *passed],
+        messages=execution.messages,  # type: ignore
     )
 
 

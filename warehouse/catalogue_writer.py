@@ -2,11 +2,13 @@
 
 import json
 from collections.abc import Iterable, Sequence
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
 import duckdb
 import pyarrow as pa
+from pydantic import TypeAdapter
 
 from ..settings.workspace import Workspace
 from . import meta
@@ -81,6 +83,8 @@ class CatalogueWriter:
             for table in result_tables().values():
                 if table.large:
                     self._define_file_views(table, schemas)
+            for table in self._plugin_tables():
+                self._define_file_views(table, _SHOWN_RUNS)
 
     def _add_loads(self, inputs: KnownInputs, loads: Sequence[Load]) -> None:
         self._insert(meta.LOADS, map(_load_row, loads))
@@ -106,10 +110,32 @@ class CatalogueWriter:
                 for name, file in run.files.items()
             ),
         )
+        self._insert(
+            meta.PLUGIN_TABLES,
+            (
+                {"run_id": run.run_id, "table_name": it.name, "declaration": json.dumps(asdict(it))}
+                for run in runs
+                for it in run.plugin_tables
+            ),
+        )
         for table in result_tables().values():
             if not table.large:
                 writers = [run.run_id for run in runs if table.name in run.files]
                 self._append("history", table, self._result_files(table, writers))
+
+    def _plugin_tables(self) -> list[ResultTable]:
+        """Return each as it was last declared, with the columns that it has dropped since."""
+        declarations = self._database.sql(
+            """SELECT declaration FROM meta.plugin_tables JOIN meta.runs USING (run_id)
+            GROUP BY declaration ORDER BY max(finished_at) DESC"""
+        ).fetchall()
+        tables: dict[str, ResultTable] = {}
+        for (declaration,) in declarations:
+            older = TypeAdapter(ResultTable).validate_json(declaration)
+            latest = tables.get(older.name, older)
+            dropped = (column for column in older.columns if column.name not in latest.names)
+            tables[older.name] = replace(latest, columns=(*latest.columns, *dropped))
+        return list(tables.values())
 
     def _add_marks(self, marks: Sequence[Mark]) -> None:
         for mark in marks:
@@ -155,7 +181,7 @@ class CatalogueWriter:
         return [parquet_path(folder / run_id, table.name) for run_id in run_ids]
 
     def _define(self, kind: str, schema: str, table: Table, query: str) -> None:
-        name = f"{schema}.{table.name}"
+        name = f"{schema}.{identifier(table.name)}"
         self._database.execute(f"CREATE OR REPLACE {kind} {name} AS {query}")
         comments = {column.name: column.comment for column in table.stored_columns}
         statements = [f"COMMENT ON {kind} {name} IS {literal(table.meaning)}"]

@@ -297,6 +297,7 @@ DATASETS = {
 
 
 def dataset_named(name: str) -> Dataset:
+    """Return the declaration of the input that docs/tables.md lists under `name`."""
     if name not in DATASETS:
         raise SettingsError(
             f'"{name}" is not one of {", ".join(DATASETS)}: {suggestion(name, DATASETS)}'

@@ -37,6 +37,22 @@ DAYS = "days"
 
 @dataclass(frozen=True)
 class Column:
+    """A column of a table.
+
+    Parameters
+    ----------
+    name, kind
+        Its name and type.
+    meaning, unit
+        One line with no full stop, and its unit: they become its SQL comment.
+    nullable
+        Whether a value may be missing.
+    choices
+        The only words that it may hold, if there is such a list.
+    within
+        The least and the most that a number may be. Any finite number passes without it.
+    """
+
     name: str
     kind: Kind
     meaning: str
@@ -45,6 +61,7 @@ class Column:
     optional: bool = False
     """An input file may leave the column out."""
     choices: tuple[str, ...] = ()
+    within: tuple[float, float] | None = None
     tentative: bool = False
     """Newer than some banks' files, which may have a column of their own under this name.
 
@@ -137,7 +154,19 @@ class Dataset(Table):
 
 @dataclass(frozen=True)
 class ResultTable(Table):
-    """An analysis's output. Its key is unique within a run."""
+    """An analysis's output, which is stored with each run's `as_of` and `run_id`.
+
+    Parameters
+    ----------
+    name, meaning
+        Its name in the `results`, `history` and `filed` schemas, and its SQL comment.
+    key
+        The names of the columns that no two rows of a run share.
+    columns
+        Its `Column`s. Any other column of the analysis's DataFrame is left out.
+    large
+        Whether it grows with the loan book, so that `prune` may free it.
+    """
 
     @property
     def stored_columns(self) -> tuple[Column, ...]:

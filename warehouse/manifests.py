@@ -11,6 +11,7 @@ from pydantic_core import to_json
 
 from ..settings.errors import WarehouseError
 from ..settings.messages import Message, messages_in
+from .declarations import ResultTable
 
 FORMAT_VERSION = 1
 MANIFEST, CHECKSUMS = "manifest.json", "SHA256SUMS"
@@ -142,6 +143,8 @@ class Load(Manifest):
 class Step(Record):
     step: str
     method_version: int
+    fingerprint: str | None = None
+    """A hash of its method and of those of all that it reads. None in release 1."""
     status: Literal["finished", "skipped", "failed"]
     reason: Text | None = None
     seconds: float = 0.0
@@ -180,8 +183,16 @@ class Run(Manifest):
     libraries: dict[str, str]
     inputs: list[InputUsed]
     steps: list[Step]
+    methods: dict[str, int | str] | None = None
+    plugin_tables: list[ResultTable] = []
+    """Their declarations, so that they can be read when the plug-in has gone."""
     pruned: dict[str, StoredFile] = Field(default={}, exclude=True)
     """Files that a pruning has freed. `runs_of` moves them here from `files`."""
+
+    @property
+    def versions(self) -> dict[str, int | str]:
+        """The versions of its analyses, and of the shared values that were past their first."""
+        return self.methods or {step.step: step.method_version for step in self.steps}
 
 
 class Mark(Manifest):

@@ -44,6 +44,12 @@ STEPS = Table(
         AS_OF,
         Column("step", Kind.TEXT, "The analysis"),
         Column("method_version", Kind.INTEGER, "Raised whenever the analysis's results change"),
+        Column(
+            "fingerprint",
+            Kind.TEXT,
+            "A hash of its method and those of all that it reads; null in runs of release 1",
+            nullable=True,
+        ),
         Column("status", Kind.TEXT, "How it ended", choices=("finished", "skipped", "failed")),
         Column("reason", Kind.TEXT, "Why it was skipped or failed", nullable=True),
         Column("seconds", Kind.NUMBER, "How long it took", "seconds"),
@@ -151,6 +157,17 @@ MARKS = Table(
     ),
 )
 
+PLUGIN_TABLES = Table(
+    "plugin_tables",
+    "The tables that plug-ins have written, as each run declared them.",
+    key=("run_id", "table_name"),
+    columns=(
+        _RUN_ID,
+        Column("table_name", Kind.TEXT, "The result table"),
+        Column("declaration", Kind.TEXT, "Its meaning, key and columns, as JSON"),
+    ),
+)
+
 CATALOGUE = Table(
     "catalogue",
     "What this catalogue was built for. It is rebuilt when either changes.",
@@ -161,4 +178,15 @@ CATALOGUE = Table(
     ),
 )
 
-META_TABLES = (RUNS, STEPS, RUN_INPUTS, RUN_FILES, LOADS, CHECKS, REJECTED_ROWS, MARKS, CATALOGUE)
+META_TABLES = (
+    RUNS,
+    STEPS,
+    RUN_INPUTS,
+    RUN_FILES,
+    LOADS,
+    CHECKS,
+    REJECTED_ROWS,
+    MARKS,
+    PLUGIN_TABLES,
+    CATALOGUE,
+)

@@ -5,13 +5,12 @@ from collections.abc import Callable, Iterable
 from datetime import date, datetime
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 import pyarrow as pa
 
 from ..settings.errors import SettingsError
 from ..settings.workspace import Workspace
-from .declarations import Column, Kind, ResultTable
+from .declarations import Column, ResultTable
 from .listing import refuse_if_any_lost
 from .manifests import Approval, Pruning, Run, StoredFile
 from .marks import marks_of
@@ -143,26 +142,28 @@ def commit_run(
 
 
 def stage_result(
-    table: ResultTable, rows: pd.DataFrame, as_of: date, run_id: str, folder: Path
+    table: ResultTable, rows: pa.Table, as_of: date, run_id: str, folder: Path
 ) -> StoredFile:
+    """Write rows that are `as_declared`."""
     labels = [pa.repeat(as_of, len(rows)), pa.repeat(run_id, len(rows))]
-    values = as_declared(table, rows).columns
-    return write_parquet(pa.table([*labels, *values], schema=table.schema), folder, table.name)
+    return write_parquet(
+        pa.table([*labels, *rows.columns], schema=table.schema), folder, table.name
+    )
 
 
 def as_declared(table: ResultTable, rows: pd.DataFrame) -> pa.Table:
-    """Type an analysis's rows. A missing or infinite value or a repeated key is its fault."""
-    if not rows.empty and table.key and rows.duplicated(list(table.key)).any():
-        raise ValueError(f"{table.name} has two rows for one {', '.join(table.key)}")
+    """Return the declared columns of an analysis's rows, with their declared types."""
+    if not isinstance(rows, pd.DataFrame):
+        raise TypeError(f"{table.name} must be a DataFrame, and is a {type(rows).__name__}")
     return pa.table({column.name: _typed(table, column, rows) for column in table.columns})
 
 
 def _typed(table: ResultTable, column: Column, rows: pd.DataFrame) -> pa.Array:
     if rows.empty:
         return pa.array([], column.arrow_type)
-    values = pa.array(rows[column.name], from_pandas=True).cast(column.arrow_type)
-    if values.null_count and not column.nullable:
-        raise ValueError(f"{table.name}.{column.name} has {values.null_count} missing values")
-    if column.kind is Kind.NUMBER and np.isinf(values.drop_null().to_numpy()).any():
-        raise ValueError(f"{table.name}.{column.name} has infinite values")
-    return values
+    if column.name not in rows:
+        raise ValueError(f"{table.name} lacks its column {column.name}")
+    try:
+        return pa.array(rows[column.name], from_pandas=True).cast(column.arrow_type)
+    except pa.ArrowException as error:
+        raise ValueError(f"{table.name}.{column.name} is not {column.kind}: {error}") from None

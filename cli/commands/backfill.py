@@ -27,8 +27,8 @@ def backfill(
     """Load the inbox, then run every business day that is missing or out of date."""
     from ...flows.launch import backfill_dates, inputs_may_change
     from ...settings.workspace import Workspace
-    from ...tasks.inputs.calendar import last_to_backfill
     from ...tasks.operations.freshness import wanted_dates
+    from ...tasks.state.calendar import last_to_backfill
 
     first, last = parse_date("--from", start), parse_date("--to", end)
     workspace, log = Workspace.open(folder), logging.getLogger("descalce")

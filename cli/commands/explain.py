@@ -3,7 +3,7 @@ from typing import Annotated
 
 import typer
 
-from ..options import ModelName, RunDate, WorkspaceFolder
+from ..options import ModelName, RunDate, WorkspaceFolder, about
 
 
 def explain(
@@ -13,10 +13,7 @@ def explain(
     model: ModelName = None,
 ) -> None:
     """Follow one loan from its line in the file to its results."""
-    from ...tasks.questions.one_loan import stored_loan
+    from ...questions import one_loan
     from ..loan_text import explanation
-    from ..questions import asking
 
-    with asking(folder, as_of, model) as (run, model):
-        account = stored_loan(run, loan_id, model)
-        print("\n".join(explanation(account, model, run.settings.bank.currency)))
+    print("\n".join(explanation(one_loan.explain(about(folder, as_of, model), loan_id))))

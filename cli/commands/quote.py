@@ -1,5 +1,3 @@
-import math
-from datetime import timedelta
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -7,8 +5,7 @@ import typer
 from typer import Option
 
 from ...settings.bounds import LARGEST_AMOUNT, SHARE, Number, rate
-from ...settings.errors import SettingsError
-from ..options import ModelName, RunDate, WorkspaceFolder, number_option, parse_date
+from ..options import ModelName, RunDate, WorkspaceFolder, about, number_option, parse_date
 
 
 def quote(
@@ -45,34 +42,27 @@ def quote(
     model: ModelName = None,
 ) -> None:
     """Give the spread to charge for the mismatch of a proposed loan."""
-    from ...tasks.questions.one_loan import proposed_loan
+    from ...questions import one_loan
     from ..loan_text import quotation
-    from ..questions import asking
 
     if (days is None) == (maturity is None):
         raise typer.BadParameter("give the term with --days or with --maturity")
-    with asking(folder, as_of, model) as (run, model):
-        due = parse_date("--maturity", maturity) if maturity else run.as_of + timedelta(days or 0)
-        if due <= run.as_of:
-            raise SettingsError(f"--maturity must come after the run's date, {run.as_of}")
-        terms = {
-            "currency": currency.upper(),
-            "balance": amount,
-            "maturity_date": due,
-            "amortisation": amortisation,
-            "payment_months": payment_months,
-            "interest_rate": interest_rate,
-            "provision": 0.0,
-            "obligor_id": obligor,
-            "income_currency": income_currency and income_currency.upper(),
-            "max_depreciation": max_depreciation,
-            "breakeven_rate": breakeven_rate,
-            "rating": rating,
-            "segment": segment,
-            "hedged_share": hedged_share,
-        }
-        given = {name: value for name, value in terms.items() if value is not None}
-        if not all(math.isfinite(value) for value in given.values() if isinstance(value, float)):
-            raise SettingsError("Every number must be finite.")
-        account = proposed_loan(run, given, model)
-        print("\n".join(quotation(account, model, run.settings.bank.currency)))
+    terms = {
+        "currency": currency.upper(),
+        "balance": amount,
+        "amortisation": amortisation,
+        "payment_months": payment_months,
+        "interest_rate": interest_rate,
+        "obligor_id": obligor,
+        "income_currency": income_currency and income_currency.upper(),
+        "max_depreciation": max_depreciation,
+        "breakeven_rate": breakeven_rate,
+        "rating": rating,
+        "segment": segment,
+        "hedged_share": hedged_share,
+    }
+    given = {name: value for name, value in terms.items() if value is not None}
+    proposal = one_loan.Proposal(
+        parse_date("--maturity", maturity) if maturity else days or 0, given
+    )
+    print("\n".join(quotation(one_loan.quote(about(folder, as_of, model), proposal))))

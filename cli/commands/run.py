@@ -26,7 +26,7 @@ def run(
     from ...reports.summary import summary
     from ...reports.writing import PAGE, report_folder
     from ...settings.workspace import Workspace
-    from ...tasks.inputs.calendar import today
+    from ...tasks.state.calendar import today
 
     workspace = Workspace.open(folder)
     settings = workspace.settings()

@@ -8,6 +8,7 @@ from ..options import (
     ModelName,
     RunDate,
     WorkspaceFolder,
+    about,
     number_option,
     parse_by_currency,
     parse_date,
@@ -37,12 +38,11 @@ def what_if(
     model: ModelName = None,
 ) -> None:
     """Stress the latest run's inputs. Nothing is stored."""
+    from ...questions import stress
     from ...reports.summary.capital import ratio_table
     from ...reports.text_table import aligned, whole
     from ...settings.sections.stress import Scenario
     from ...settings.toml_file import validated
-    from ...tasks.questions import what_if as question
-    from ..questions import asking
 
     shocks: dict[str, Any] = {
         "depreciation": depreciation,
@@ -56,20 +56,19 @@ def what_if(
     given = {name: shock for name, shock in shocks.items() if shock is not None}
     scenario = validated(Scenario, {"name": "what_if"} | given, Path("The scenario"))
 
-    with asking(folder, as_of, model) as (run, model):
-        answer, bank = question.what_if(run, scenario, model), run.settings.bank
-        rates = [
-            (f"{name}/{bank.currency}", f"{before:.6g}", "→", f"{after:.6g}")
-            for name, (before, after) in answer.rates.items()
-        ]
-        losses = [(str(name), *map(whole, row)) for name, row in answer.by_currency.iterrows()]
-        header = ("loans in", "value", "less provisions", f"loss in {bank.currency}")
-        largest = [(name, whole(loss)) for name, loss in answer.largest_losses.items()]
-        blocks = {
-            "Exchange rates": aligned(rates),
-            f"Mismatched loans ({model})": aligned([header, *losses]) if losses else ["None"],
-            "Capital ratio": ratio_table(answer.capital, bank.minimum_ratio)
-            or ["No balance sheet"],
-            "Borrowers who lose most": aligned(largest),
-        }
-        print("\n\n".join("\n  ".join([title, *lines]) for title, lines in blocks.items() if lines))
+    answer = stress.what_if(about(folder, as_of, model), scenario)
+    bank, model = answer.bank, answer.model
+    rates = [
+        (f"{name}/{bank.currency}", f"{before:.6g}", "→", f"{after:.6g}")
+        for name, (before, after) in answer.rates.items()
+    ]
+    losses = [(str(name), *map(whole, row)) for name, row in answer.by_currency.iterrows()]
+    header = ("loans in", "value", "less provisions", f"loss in {bank.currency}")
+    largest = [(name, whole(loss)) for name, loss in answer.largest_losses.items()]
+    blocks = {
+        "Exchange rates": aligned(rates),
+        f"Mismatched loans ({model})": aligned([header, *losses]) if losses else ["None"],
+        "Capital ratio": ratio_table(answer.capital, bank.minimum_ratio) or ["No balance sheet"],
+        "Borrowers who lose most": aligned(largest),
+    }
+    print("\n\n".join("\n  ".join([title, *lines]) for title, lines in blocks.items() if lines))

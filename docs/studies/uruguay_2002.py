@@ -17,7 +17,7 @@ import pandas as pd
 from var_in_crises import store
 
 from descalce.settings.workspace import Workspace
-from descalce.tasks.context import RunContext
+from descalce.tasks.engine.execution import Execution
 from descalce.tasks.plan import plan_run
 from descalce.warehouse.datasets import BALANCE, FX, LOANS
 from descalce.warehouse.tables.capital_stress import CAPITAL_STRESS
@@ -75,13 +75,13 @@ def balance(first_rate: float) -> pd.DataFrame:
     return pd.DataFrame([(day, *row) for day in MONTH_ENDS for row in rows], columns=names)
 
 
-def month(run: RunContext, overdue: float) -> str:
-    options = run.needed(LOAN_MISMATCH)
+def month(run: Execution, overdue: float) -> str:
+    options = run.get(LOAN_MISMATCH)
     spot = options["spot"].iat[0]
-    ratios = run.needed(CAPITAL_STRESS).set_index("scenario")["ratio"]
-    var = run.needed(FX_VAR).query("method == 'historical' and horizon_days == 10")["var"].item()
-    volatility = run.needed(VOLATILITY).query("method == 'sma'")["annual"].item()
-    past = run.needed(BREAKEVEN_CURVE).query("depreciation == 0")["share_of_book"].item()
+    ratios = run.get(CAPITAL_STRESS).set_index("scenario")["ratio"]
+    var = run.get(FX_VAR).query("method == 'historical' and horizon_days == 10")["var"].item()
+    volatility = run.get(VOLATILITY).query("method == 'sma'")["annual"].item()
+    past = run.get(BREAKEVEN_CURVE).query("depreciation == 0")["share_of_book"].item()
     shares = [options[name].sum() / spot / DOLLAR_LOANS for name in ("value", "value_equal_rates")]
     percents = [volatility, *shares, past, *ratios[["reported", "base", "deval_60"]], overdue]
     cells = [
@@ -120,7 +120,7 @@ def main(data: Path) -> None:
         store(workspace, LOANS, loans())
         store(workspace, BALANCE, balance(rates[MONTH_ENDS[0]]))
         for day in MONTH_ENDS:
-            print(month(plan_run(workspace, workspace.settings(), day).context(), overdue[day]))
+            print(month(plan_run(workspace, workspace.settings(), day).execution(), overdue[day]))
 
 
 if __name__ == "__main__":

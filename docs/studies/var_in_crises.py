@@ -25,11 +25,11 @@ import pyarrow as pa
 from descalce.models.market.backtest import christoffersen, kupiec, p_value, traffic_light
 from descalce.settings.sections.market import VarMethod
 from descalce.settings.workspace import Workspace
-from descalce.tasks.context import RunContext
-from descalce.tasks.market.backtest import dates_with_var
-from descalce.tasks.market.day_risk import DayRisk
-from descalce.tasks.market.holdings import holdings_on
+from descalce.tasks.engine.execution import Execution
 from descalce.tasks.plan import plan_run
+from descalce.tasks.state.market.estimates import Estimates
+from descalce.tasks.state.position.day_risk import DayRisk, dates_with_var
+from descalce.tasks.state.position.holdings import Position
 from descalce.warehouse.datasets import BALANCE, FX
 from descalce.warehouse.declarations import Dataset
 from descalce.warehouse.loads import Accepted, commit_loads, stage_load
@@ -61,14 +61,14 @@ CRISES = (
 )  # fmt: skip
 
 
-def short_dollar_bank(folder: Path, crisis: Crisis, rates: pd.DataFrame) -> RunContext:
+def short_dollar_bank(folder: Path, crisis: Crisis, rates: pd.DataFrame) -> Execution:
     """Return a run at the crisis's end, for a bank that owes one dollar throughout."""
     workspace = Workspace.at(folder)
     workspace.settings_file.write_text(f'[bank]\ncurrency = "{crisis.currency}"\n')
     balance = {"currency": [crisis.currency, "USD"], "assets": [100.0, 0], "liabilities": [0, 1.0]}
     store(workspace, FX, rates.assign(base="USD", quote=crisis.currency))
     store(workspace, BALANCE, pd.DataFrame(balance).assign(as_of=rates["date"].min()))
-    return plan_run(workspace, workspace.settings(), crisis.end).context()
+    return plan_run(workspace, workspace.settings(), crisis.end).execution()
 
 
 def store(workspace: Workspace, dataset: Dataset, rows: pd.DataFrame) -> None:
@@ -79,19 +79,21 @@ def store(workspace: Workspace, dataset: Dataset, rows: pd.DataFrame) -> None:
         commit_loads(workspace, [staged], None)
 
 
-def daily_record(run: RunContext, first: date) -> pd.DataFrame:
+def daily_record(run: Execution, first: date) -> pd.DataFrame:
     """Return each day's loss and the eve's VaRs, in percent of the position."""
-    rows = {}
-    for eve, day in pairwise(dates_with_var(run)):
+    rows, position, estimates = {}, run.get(Position), run.get(Estimates)
+    for eve, day in pairwise(dates_with_var(position, estimates.returns)):
         if day >= first:
-            held = holdings_on(run, eve)
-            amounts = {method: DayRisk(run, held, method, 0.99).over(1).var for method in METHODS}
-            amounts["loss"] = held.loss_by(run, day)
+            held = position.on(eve)
+            amounts = {
+                method: DayRisk(estimates, held, method, 0.99).over(1).var for method in METHODS
+            }
+            amounts["loss"] = held.loss_by(position.prices, day)
             rows[day] = {name: 100 * amount / held.spots[0] for name, amount in amounts.items()}
     return pd.DataFrame.from_dict(rows, orient="index")
 
 
-def report(crisis: Crisis, run: RunContext) -> None:
+def report(crisis: Crisis, run: Execution) -> None:
     record = daily_record(run, crisis.first)
     loss, after = record["loss"].to_numpy(), record["loss"][record.index >= crisis.breaks]
     print(f"\n{crisis.title}: {len(record)} days, {record.index[0]} to {record.index[-1]}")

@@ -29,6 +29,8 @@ from .stress import DEFAULT_SCENARIOS, NO_SHOCK, Scenario
 class Run(Section):
     required: Several[str] = []
     """Analyses that refuse the run rather than be skipped."""
+    plugins: Several[str] = []
+    """The bank's own analyses: `.py` files in the workspace, or importable modules."""
 
 
 class Settings(Section):
@@ -92,6 +94,8 @@ class Settings(Section):
         """
         no_effect = {
             "bank": {"name", "language", "timezone", "rules", "other_currencies"},
+            # The methods' fingerprint covers the plug-ins.
+            "run": {"plugins"},
             "calendar": True,
             "fetch": True,
             "schedule": True,

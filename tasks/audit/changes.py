@@ -13,20 +13,26 @@ which nothing changed is not computed: most days need no computing at all.
 
 import math
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from datetime import date
+from functools import cached_property
 from typing import Any
 
 from ...settings.errors import DataRefused, SettingsError, suggestion
+from ...settings.messages import Message
+from ...settings.sections import Settings
 from ...settings.workspace import Workspace
 from ...warehouse.datasets import CURVES, DATASETS, FX, LOANS, RATINGS
+from ...warehouse.known_inputs import KnownInputs
 from ...warehouse.manifests import Run
 from ...warehouse.runs import read_result
-from ...warehouse.sql import memory_database
 from ...warehouse.tables.capital import FIGURES
-from ..analysis import Analysis, Figure, Skipped, analyses
-from ..context import RunContext, once_a_run, outcome
-from ..operations.cache import ContentCache
-from ..plan import context_of, has_todays_methods
+from ..engine.cache import ContentCache
+from ..engine.execution import Execution, sources
+from ..engine.graph import Graph
+from ..engine.nodes import Skipped
+from ..stored_runs import seen_by, todays_graph, unchanged_analyses
+from ..validation.usability import ratings_off_scale
 from .movers import LoanMove, largest_moves
 
 CAUSES = ("market", "book", "settings", "methods")
@@ -60,8 +66,8 @@ class Changes:
     """Those whose rows in sight differ."""
     settings: dict[str, tuple[Any, Any]]
     """By dotted name, before and after. None is the default."""
-    methods: dict[str, tuple[int | None, int | None]]
-    """By analysis, its versions."""
+    methods: dict[str, tuple[Any, Any]]
+    """By analysis or shared value, its versions."""
     loans: list[LoanMove] | None
     """Those whose mismatch value moved most. None if that is no longer known for either run."""
 
@@ -70,7 +76,8 @@ def changes_between(
     workspace: Workspace, before: Run, after: Run, figures: Collection[str] = (), loans: int = 10
 ) -> Changes:
     """Explain the named figures, or all. Going back in time gives the same parts, negated."""
-    was, now = _Point.stored(workspace, before), _Point.stored(workspace, after)
+    graph = todays_graph(workspace)
+    was, now = (_Point.stored(workspace, graph, run) for run in (before, after))
     described = was.figures | now.figures
     for name in figures:
         if name not in described:
@@ -91,15 +98,13 @@ def changes_between(
         datasets=[
             dataset.name
             for dataset in DATASETS.values()
-            if was.run.inputs.fingerprint([dataset]) != now.run.inputs.fingerprint([dataset])
+            if was.inputs.fingerprint([dataset]) != now.inputs.fingerprint([dataset])
         ],
         settings=_differences(
-            *(dict(_leaves(point.run.settings.affecting_results())) for point in (was, now))
+            *(dict(_leaves(point.settings.affecting_results())) for point in (was, now))
         ),
-        methods=_differences(
-            *({step.step: step.method_version for step in run.steps} for run in (before, after))
-        ),
-        loans=largest_moves(workspace, (before, was.run), (after, now.run), loans),
+        methods=_differences(before.versions, after.versions),
+        loans=largest_moves(workspace, (before, was.execution), (after, now.execution), loans),
     )
 
 
@@ -107,77 +112,79 @@ def changes_between(
 class _Point:
     """A date, inputs and settings: a stored run's, or a mixture of two runs'."""
 
-    run: RunContext
-    figures: dict[str, dict[str, Any]]
+    graph: Graph
+    cache: ContentCache
+    as_of: date
+    settings: Settings
+    inputs: KnownInputs
+    figures: dict[str, dict[str, Any]] = field(default_factory=dict)
     """As stored; empty for a mixture."""
-    is_as_today: bool = False
-    """Whether today's code would give the stored figures."""
+    unchanged: Collection[str] = ()
+    """The analyses of which today's code would give the stored figures."""
     has_older_scale: bool = False
     """Whether its book was checked against another rating scale than its settings have."""
 
     @classmethod
-    def stored(cls, workspace: Workspace, stored: Run) -> "_Point":
-        run = context_of(workspace, stored)
-        run.cache = ContentCache.of(workspace, workspace.settings())
-        rows = read_result(workspace, stored, FIGURES.name)
+    def stored(cls, workspace: Workspace, graph: Graph, run: Run) -> "_Point":
+        cache = ContentCache.of(workspace, workspace.settings())
+        rows = read_result(workspace, run, FIGURES.name)
         figures = {row["name"]: row for row in ([] if rows is None else rows.to_pylist())}
-        return cls(run, figures, has_todays_methods(stored))
+        unchanged = unchanged_analyses(graph, run)
+        return cls(graph, cache, run.as_of, *seen_by(workspace, run), figures, unchanged)
+
+    @cached_property
+    def execution(self) -> Execution:
+        return Execution(self.graph, sources(self.as_of, self.settings, self.inputs, self.cache))
+
+    @cached_property
+    def unknown_ratings(self) -> list[str]:
+        """A run would be refused for these. Unchecked, they pass for performing ratings."""
+        rated = map(self.execution.get, (LOANS, RATINGS) if self.has_older_scale else ())
+        return sorted(it for each in rated for it in ratings_off_scale(each, self.settings.credit))
 
     def stored_value(self, name: str) -> float | None:
         return self.figures[name]["value"] if name in self.figures else None
 
     def value(self, name: str) -> float:
         """Return a figure by today's methods, or raise Skipped or DataRefused."""
-        if self.is_as_today and (value := self.stored_value(name)) is not None:
-            return value
-        if self.has_older_scale:
-            _require_known_ratings(self.run)
-        analysis, figure = _declared(name)
-        step = outcome(self.run, analysis).step
-        value = figure.value(self.run) if step.status == "finished" else None
-        if value is None or not math.isfinite(value):
-            raise Skipped(step.reason or f"{analysis.name} gives no value")
-        return value
+        stored = self.stored_value(name)
+        if stored is not None and self.figures[name]["analysis"] in self.unchanged:
+            return stored
+        if self.unknown_ratings:
+            raise Skipped(Message("rating_not_in_earlier_scale", rating=self.unknown_ratings[0]))
+        if (figure := self.graph.figures.get(name)) is None:
+            raise Skipped(Message("figure_not_in_release"))
+        if (value := self.execution.get(figure)) is None or not math.isfinite(value):
+            raise Skipped(Message("no_value", name=name))
+        return float(value)
 
 
-def _steps(first: _Point, last: _Point) -> list[_Point]:
+def _steps(old: _Point, new: _Point) -> list[_Point]:
     """Return the points before and after each step. Equal points are one, and computed once."""
-    old, new = first.run, last.run
     same_book = old.inputs.fingerprint(_BOOK) == new.inputs.fingerprint(_BOOK)
     same_settings = old.settings.affecting_results() == new.settings.affecting_results()
     same_market = old.inputs.fingerprint(_MARKET) == new.inputs.fingerprint(_MARKET)
     is_still = same_market and old.as_of == new.as_of
     if is_still and same_book and same_settings:
         # Only the code or its libraries can have moved anything.
-        return [first] * 4
+        return [old] * 4
 
-    def mixture(book: RunContext) -> _Point:
-        inputs = new.inputs.taking(_BOOK, book.inputs)
-        run = RunContext(new.as_of, old.settings, inputs, new.cache)
-        return _Point(run, {}, has_older_scale=_scale(book) != _scale(old))
+    def mixture(book: _Point) -> _Point:
+        inputs, is_older = new.inputs.taking(_BOOK, book.inputs), _scale(book) != _scale(old)
+        return _Point(new.graph, new.cache, new.as_of, old.settings, inputs, {}, (), is_older)
 
-    after_book = last if same_settings else first if is_still and same_book else mixture(new)
-    after_market = first if is_still else after_book if same_book else mixture(old)
-    return [first, after_market, after_book, last]
-
-
-def _scale(run: RunContext) -> set[str]:
-    return {*run.settings.credit.ratings, *run.settings.credit.withdrawn}
+    after_book = new if same_settings else old if is_still and same_book else mixture(new)
+    after_market = old if is_still else after_book if same_book else mixture(old)
+    return [old, after_market, after_book, new]
 
 
-@once_a_run
-def _require_known_ratings(run: RunContext) -> None:
-    """A run would be refused for these. Unchecked, they pass for performing ratings."""
-    with memory_database() as database:
-        for dataset in (LOANS, RATINGS):
-            used = database.sql(f"SELECT DISTINCT rating FROM ({run.inputs.query(dataset)})")
-            if strangers := {rating for (rating,) in used.fetchall() if rating} - _scale(run):
-                raise Skipped(f'the rating "{min(strangers)}" is not in the earlier credit.ratings')
+def _scale(point: _Point) -> set[str]:
+    return {*point.settings.credit.ratings, *point.settings.credit.withdrawn}
 
 
 def _split(figure: FigureChange, steps: list[_Point], sign: int) -> FigureChange:
     if figure.before is None or figure.after is None:
-        return replace(figure, reason="a run has no such figure")
+        return replace(figure, reason=Message("figure_not_in_run"))
     try:
         values = [point.value(figure.name) for point in steps][::sign]
     except (Skipped, DataRefused, SettingsError) as reason:
@@ -185,14 +192,6 @@ def _split(figure: FigureChange, steps: list[_Point], sign: int) -> FigureChange
     moves = [values[at + 1] - values[at] for at in range(3)][::sign]
     methods = (figure.after - values[-1]) + (values[0] - figure.before)
     return replace(figure, parts=dict(zip(CAUSES, [*moves, methods], strict=True)))
-
-
-def _declared(name: str) -> tuple[Analysis, Figure]:
-    for analysis in analyses():
-        for figure in analysis.figures:
-            if figure.name == name:
-                return analysis, figure
-    raise Skipped("this release has no such figure")
 
 
 def _leaves(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

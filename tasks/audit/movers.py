@@ -9,8 +9,8 @@ from ...warehouse.manifests import Run
 from ...warehouse.runs import runs_folder
 from ...warehouse.storage import read_parquet
 from ...warehouse.tables.mismatch import LOAN_MISMATCH
-from ..context import RunContext
-from ..plan import has_todays_methods
+from ..engine.execution import Execution
+from ..stored_runs import unchanged_analyses
 
 _COLUMNS = ["loan_id", "value"]
 
@@ -28,7 +28,7 @@ class LoanMove:
 
 
 def largest_moves(
-    workspace: Workspace, before: tuple[Run, RunContext], after: tuple[Run, RunContext], count: int
+    workspace: Workspace, before: tuple[Run, Execution], after: tuple[Run, Execution], count: int
 ) -> list[LoanMove] | None:
     if count == 0:
         return []
@@ -42,16 +42,16 @@ def largest_moves(
     ]
 
 
-def _values(workspace: Workspace, stored: Run, run: RunContext) -> pd.Series | None:
+def _values(workspace: Workspace, stored: Run, execution: Execution) -> pd.Series | None:
     """Return each loan's value. A pruned run's are computed again, if its methods are today's."""
     rows = None
     if LOAN_MISMATCH.name in stored.files:
         folder = runs_folder(workspace) / stored.run_id
         rows = read_parquet(folder, LOAN_MISMATCH.name, _COLUMNS).to_pandas()
     elif LOAN_MISMATCH.name in stored.pruned:
-        if not has_todays_methods(stored):
+        if "mismatch" not in unchanged_analyses(execution.graph, stored):
             return None
-        rows = run.result(LOAN_MISMATCH)
+        rows = execution.get(LOAN_MISMATCH)
     rows = pd.DataFrame(columns=_COLUMNS) if rows is None else rows
     return rows.set_index("loan_id")["value"].astype(float)
 

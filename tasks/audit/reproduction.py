@@ -1,10 +1,11 @@
 """Computing a stored run again from its inputs, with no cache, and comparing every table."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -16,10 +17,10 @@ from ...warehouse.declarations import Kind, ResultTable
 from ...warehouse.manifests import Run
 from ...warehouse.runs import as_declared, read_result, stage_result
 from ...warehouse.storage import staging_folder
-from ..analysis import analyses
-from ..context import RunContext, outcome
-from ..plan import context_of, method_versions
+from ..engine.execution import Execution, sources
+from ..engine.nodes import Node
 from ..publication import library_versions
+from ..stored_runs import seen_by, todays_graph, unchanged_analyses
 
 TOLERANCE = 1e-9
 """Relative. Another processor or library may add the same numbers in another order."""
@@ -27,8 +28,9 @@ TOLERANCE = 1e-9
 
 @dataclass
 class Reproduction:
+    analyses: dict[str, Literal["same", "differs", "method_changed", "not_run"]]
+    """`not_run` is one that was skipped, or that the run or today's settings do not have."""
     changed_methods: list[str] = field(default_factory=list)
-    """If there are any, nothing was computed."""
     changed_libraries: list[str] = field(default_factory=list)
     identical: list[str] = field(default_factory=list)
     """Tables that came out the same, byte for byte."""
@@ -40,16 +42,25 @@ class Reproduction:
 
 
 def reproduce(workspace: Workspace, stored: Run) -> Reproduction:
-    versions = {step.step: step.method_version for step in stored.steps}
+    """Compute again each analysis whose methods, and those of all that it reads, are unchanged."""
+    graph, ran = todays_graph(workspace), {step.step for step in stored.steps}
+    unchanged = unchanged_analyses(graph, stored)
     found = Reproduction(
-        _changed(versions, method_versions()), _changed(stored.libraries, library_versions())
+        {
+            name: "method_changed" if name in ran and name in graph.analyses else "not_run"
+            for name in sorted({*ran, *graph.analyses})
+        },
+        _changed(stored.versions, graph.methods()),
+        _changed(stored.libraries, library_versions()),
     )
-    if found.changed_methods:
-        return found
+    # Until each is seen to be the same.
+    found.analyses |= dict.fromkeys(unchanged, "differs")
     try:
-        run = context_of(workspace, stored)
+        execution = Execution(graph, sources(stored.as_of, *seen_by(workspace, stored)))
+        nodes = [node for name, node in graph.analyses.items() if name in unchanged]
+        execution.execute(nodes)
         with _scratch_folder(workspace) as scratch:
-            _compare_tables(workspace, stored, run, scratch, found)
+            _compare(workspace, stored, execution, nodes, scratch, found)
     except DataRefused as refusal:
         found.faults.append(f"its inputs are now refused: {refusal}")
     except WarehouseError as fault:
@@ -68,37 +79,55 @@ def _scratch_folder(workspace: Workspace) -> Iterator[Path]:
         yield folder
 
 
-def _compare_tables(
-    workspace: Workspace, stored: Run, run: RunContext, scratch: Path, found: Reproduction
+def _compare(
+    workspace: Workspace,
+    stored: Run,
+    execution: Execution,
+    nodes: list[Node],
+    scratch: Path,
+    found: Reproduction,
 ) -> None:
     files = stored.files | stored.pruned
-    tables = {t: rows for each in analyses() for t, rows in outcome(run, each).tables.items()}
-    names = {table.name for table in tables}
-    found.faults += [f"{name} is stored, and was not computed" for name in files.keys() - names]
-    for table, rows in tables.items():
-        if table.name not in files:
-            found.faults.append(f"{table.name} was computed, and is not stored")
-        elif stage_result(table, rows, stored.as_of, stored.run_id, scratch) == files[table.name]:
+
+    def faults_of(table: ResultTable, computed: pd.DataFrame | None) -> Iterator[str]:
+        if computed is None or table.name not in files:
+            if table.name in files:
+                yield f"{table.name} is stored, and was not computed"
+            elif computed is not None:
+                yield f"{table.name} was computed, and is not stored"
+            return
+        rows, file = as_declared(table, computed), files[table.name]
+        if stage_result(table, rows, stored.as_of, stored.run_id, scratch) == file:
             found.identical.append(table.name)
+        elif len(rows) != file.rows:
+            yield f"{table.name} has {file.rows:,} rows stored, {len(rows):,} computed"
         elif (kept := read_result(workspace, stored, table.name)) is None:
-            if len(rows) == (count := files[table.name].rows):
-                found.not_compared.append(table.name)
-            else:
-                found.faults.append(f"{table.name} had {count:,} rows, and {len(rows):,} computed")
-        elif differences := [*_differences(table, kept, as_declared(table, rows))]:
-            found.faults += differences
+            found.not_compared.append(table.name)
+        elif differences := [*_differences(table, kept, rows)]:
+            yield from differences
         else:
             found.equal.append(table.name)
-    # Where the kept tables round differently, as on another processor, a hash proves nothing.
-    if not (found.changed_libraries or found.equal):
-        pruned, found.not_compared = found.not_compared, []
-        found.faults += [f"{name} does not have the hash of its pruned file" for name in pruned]
+
+    faults = {}
+    for node in nodes:
+        outcome = execution.outcomes[node]
+        if outcome.error and outcome.status == "failed":
+            raise outcome.error
+        faults[node] = [
+            it for each in node.tables for it in faults_of(each, outcome.values.get(each))
+        ]
+    for node, own in faults.items():
+        # Where the kept tables round differently, as on another processor, a hash proves nothing.
+        if not (found.changed_libraries or found.equal):
+            for name in (table.name for table in node.tables if table.name in found.not_compared):
+                found.not_compared.remove(name)
+                own.append(f"{name} does not have the hash of its pruned file")
+        found.faults += own
+        if not own:
+            found.analyses[node.name] = "not_run" if execution.outcomes[node].error else "same"
 
 
 def _differences(table: ResultTable, stored: pa.Table, computed: pa.Table) -> Iterator[str]:
-    if stored.num_rows != computed.num_rows:
-        yield f"{table.name} has {stored.num_rows:,} rows stored, {computed.num_rows:,} computed"
-        return
     was, now = (_in_order(table, rows) for rows in (stored, computed))
     for column in table.columns:
         if column.name not in was:
@@ -122,9 +151,7 @@ def _in_order(table: ResultTable, rows: pa.Table) -> pd.DataFrame:
     return rows.to_pandas().sort_values(list(table.key), ignore_index=True)
 
 
-def _changed(
-    was: dict[str, int] | dict[str, str], now: dict[str, int] | dict[str, str]
-) -> list[str]:
+def _changed(was: Mapping[str, object], now: Mapping[str, object]) -> list[str]:
     return [
         f"{name} {was.get(name, 'none')} → {now.get(name, 'none')}"
         for name in sorted(was.keys() | now.keys())

@@ -2,38 +2,42 @@
 
 import pandas as pd
 
+from ...settings.messages import Message
+from ...settings.sections import Settings
 from ...settings.sections.stress import Scenario
-from ...warehouse.datasets import BALANCE, LOANS
+from ...warehouse.datasets import LOANS
 from ...warehouse.tables.capital_stress import CAPITAL_DOWNGRADE, DOWNGRADE_STRESS
-from ..analysis import Analysis, Skipped, Tables
-from ..context import RunContext
-from ..inputs.market import Market
-from ..mismatch.classification import PUT_KINDS, classified_book
-from ..mismatch.scenarios import scenario_markets
-from .capital_stress import capital_row
+from ..engine.nodes import Results, Skipped, analysis
+from ..state.bank import Bank
+from ..state.book.classification import PUT_KINDS
+from ..state.book.loans import LoanBook
+from ..state.market.today import Market
+from ..state.scenarios import Scenarios
 
 
-def _compute(run: RunContext) -> Tables:
-    markets = scenario_markets(run)
-    scenarios = [each for each in run.settings.stress if each.downgrades and each.name in markets]
-    if not scenarios:
-        raise Skipped("no scenario has a matrix of downgrades")
-    provisions = {each.name: _provisions(markets[each.name], each) for each in scenarios}
-    tables = {DOWNGRADE_STRESS: pd.concat(provisions.values())}
-    if run.has(BALANCE):
-        ratios = pd.DataFrame(
-            capital_row(name, markets[name], rows.groupby("currency")["loss"].sum())
-            for name, rows in provisions.items()
-        )
-        tables[CAPITAL_DOWNGRADE] = ratios.rename(columns={"mismatch_loss": "provision_loss"})
+@analysis(version=1, writes=(DOWNGRADE_STRESS, CAPITAL_DOWNGRADE), needs=[LOANS])
+def downgrade_stress(bank: Bank, book: LoanBook, shocks: Scenarios, settings: Settings) -> Results:
+    provisions, ratios, rates = [], [], settings.credit.provision_rates
+    for scenario in (each for each in settings.stress if each.downgrades and each.name in shocks):
+        shocked = bank.shocked(shocks[scenario.name])
+        provisions.append(_provisions(book.rows, bank.market, shocked.market, scenario, rates))
+        if bank.accounts.has_balance:
+            losses = provisions[-1].groupby("currency")["loss"].sum()
+            ratios.append(shocked.capital_row(scenario.name, losses))
+    if not provisions:
+        raise Skipped(Message("no_downgrades"))
+    tables: Results = {DOWNGRADE_STRESS: pd.concat(provisions)}
+    if ratios:
+        rows = pd.DataFrame(ratios)
+        tables[CAPITAL_DOWNGRADE] = rows.rename(columns={"mismatch_loss": "provision_loss"})
     return tables
 
 
-def _provisions(market: Market, scenario: Scenario) -> pd.DataFrame:
+def _provisions(
+    book: pd.DataFrame, today: Market, market: Market, scenario: Scenario, rates: dict[str, float]
+) -> pd.DataFrame:
     """Move the mismatched loans that the shock hurts, and provision them at their new ratings."""
-    book = classified_book(market.run)
     loans = book[(book["status"] == "mismatched") & book["rating"].isin(list(scenario.downgrades))]
-    today = Market(market.run)
     rate, shocked = (
         state.spots(loans["risk_currency"]) / state.spots(loans["quote"])
         for state in (today, market)
@@ -46,9 +50,9 @@ def _provisions(market: Market, scenario: Scenario) -> pd.DataFrame:
         .groupby(["currency", "rating"], as_index=False)[["exposure"]]
         .sum()
     )
-    before = rows["exposure"] * [_required(market.run, {old: 1.0}) for old in rows["rating"]]
+    before = rows["exposure"] * [_required(rates, {old: 1.0}) for old in rows["rating"]]
     moves = {old: {old: 1 - sum(row.values())} | row for old, row in scenario.downgrades.items()}
-    after = rows["exposure"] * [_required(market.run, moves[old]) for old in rows["rating"]]
+    after = rows["exposure"] * [_required(rates, moves[old]) for old in rows["rating"]]
     return rows.assign(
         scenario=scenario.name,
         provision_before=before,
@@ -57,14 +61,8 @@ def _provisions(market: Market, scenario: Scenario) -> pd.DataFrame:
     )
 
 
-def _required(run: RunContext, shares: dict[str, float]) -> float:
+def _required(rates: dict[str, float], shares: dict[str, float]) -> float:
     """Return the provision rate on loans that are spread over ratings in these shares."""
-    rates = run.settings.credit.provision_rates
     if missing := [rating for rating, share in shares.items() if share > 0 and rating not in rates]:
-        raise Skipped(f'credit.provision_rates has no rate for "{missing[0]}"')
+        raise Skipped(Message("no_provision_rate", rating=missing[0]))
     return sum(share * rates[rating] for rating, share in shares.items() if share > 0)
-
-
-ANALYSIS = Analysis(
-    "downgrade_stress", 1, _compute, (DOWNGRADE_STRESS, CAPITAL_DOWNGRADE), needs=(LOANS,)
-)

@@ -1,95 +1,75 @@
 """The capital charge for FX risk by seven methods, side by side."""
 
 from contextlib import suppress
+from typing import Annotated
 
 import numpy as np
 import pandas as pd
 
 from ...models.capital.charges import internal_model_charge, position_charges
 from ...models.market.backtest import BACKTEST_DAYS, traffic_light
+from ...settings.messages import Message
 from ...warehouse.declarations import LOCAL_MONEY
 from ...warehouse.tables.capital import FX_CAPITAL
 from ...warehouse.tables.market import BACKTEST_SUMMARY, FX_VAR, POSITIONS, RETURN_VAR
-from ..analysis import Analysis, Figure, Skipped, Tables
-from ..context import RunContext
-from ..inputs.market import Market
-from ..market.backtest import dates_with_var, headline_backtest
-from ..market.day_risk import DayRisk
-from ..market.holdings import holdings_on
-from ..volatility.returns import history_key
-from .balance_sheet import open_positions
+from ..engine.nodes import Figure, Results, Skipped, analysis
+from ..state.market.estimates import Estimates
+from ..state.position.accounts import Accounts
+from ..state.position.day_risk import DayRisk, dates_with_var
 
-Charge = tuple[float, str | None]
-"""An amount, and what it had to assume."""
-
-
-def compute(run: RunContext) -> Tables:
-    charges = position_charges(open_positions(Market(run)), run.settings.capital.weight)
-    rows: list[tuple[str, *Charge]] = [(method, charge, None) for method, charge in charges.items()]
-    for method, charge in ("regulatory_var", _regulatory_var), ("internal_model", _internal_model):
-        # Both rest on other analyses, whose steps say why they were skipped.
-        with suppress(Skipped):
-            rows.append((method, *charge(run)))
-    return {FX_CAPITAL: pd.DataFrame(rows, columns=FX_CAPITAL.names)}
-
-
-def _regulatory_var(run: RunContext) -> Charge:
-    return float(run.needed(RETURN_VAR)["regulatory_var"].sum()), None
-
-
-def _internal_model(run: RunContext) -> Charge:
-    run.needed(FX_VAR)
-    rules, daily_vars, assumed = run.settings.capital, [], []
-    is_provisional = False
-    for day in [*dates_with_var(run)[-rules.var_mean_days : -1], run.as_of]:
-        with suppress(Skipped):
-            held = holdings_on(run, day)
-            risk = DayRisk(run, held, run.settings.market.method, rules.var_confidence)
-            daily_vars.append(_remembered_var(risk, rules.var_horizon_days))
-            is_provisional |= held.is_assumed
-    if len(daily_vars) < rules.var_mean_days:
-        assumed.append(f"VaR is averaged over {len(daily_vars)} of {rules.var_mean_days} days")
-
-    tested = headline_backtest(run)
-    days, exceptions = (0, 0) if tested is None else tested[["observations", "exceptions"]]
-    if days < BACKTEST_DAYS:
-        assumed.append(f"the plus rests on {days} of {BACKTEST_DAYS} days of backtest")
-    if is_provisional or (tested is not None and tested["provisional"]):
-        assumed.append("the first snapshot stands for the position of earlier days")
-    multiplier = rules.var_multiplier + traffic_light(int(exceptions), rules.backtest_plus)[1]
-    return internal_model_charge(np.array(daily_vars), multiplier), "; ".join(assumed) or None
-
-
-def _remembered_var(risk: DayRisk, days: int) -> float:
-    run, held = risk.run, risk.held
-    history = history_key(run, held.currencies, held.day)
-    key = ("var", held, risk.method, risk.confidence, days, history)
-    return run.cached(key, lambda: risk.over(days).var)
-
-
-def _charge(run: RunContext, method: str) -> float | None:
-    return run.needed(FX_CAPITAL).set_index("method")["charge"].to_dict().get(method)
-
-
-ANALYSIS = Analysis(
-    "fx_capital",
-    1,
-    compute,
-    writes=(FX_CAPITAL,),
-    needs=(POSITIONS,),
-    reads=(RETURN_VAR, BACKTEST_SUMMARY),
-    figures=(
-        Figure(
-            "fx_charge",
-            "The capital charge for FX risk by capital.method",
-            LOCAL_MONEY,
-            lambda run: _charge(run, run.settings.capital.method),
-        ),
-        Figure(
-            "fx_charge_internal_model",
-            "The capital charge for FX risk from the headline VaR",
-            LOCAL_MONEY,
-            lambda run: _charge(run, "internal_model"),
-        ),
-    ),
+_CHARGE = Figure("fx_charge", "The capital charge for FX risk by capital.method", LOCAL_MONEY)
+_INTERNAL = Figure(
+    "fx_charge_internal_model", "The capital charge for FX risk from the headline VaR", LOCAL_MONEY
 )
+
+
+@analysis(version=1, writes=(FX_CAPITAL, _CHARGE, _INTERNAL), needs=[POSITIONS])
+def fx_capital(
+    accounts: Accounts,
+    estimates: Estimates,
+    var: Annotated[pd.DataFrame | None, FX_VAR],
+    return_var: Annotated[pd.DataFrame | None, RETURN_VAR],
+    backtests: Annotated[pd.DataFrame | None, BACKTEST_SUMMARY],
+) -> Results:
+    charges, note = position_charges(accounts.open_positions, accounts.rules.weight), None
+    if return_var is not None:
+        charges["regulatory_var"] = float(return_var["regulatory_var"].sum())
+    if var is not None:
+        charges["internal_model"], note = _internal_model(accounts, estimates, backtests)
+    rows = [(name, it, note if name == "internal_model" else None) for name, it in charges.items()]
+    return {
+        FX_CAPITAL: pd.DataFrame(rows, columns=FX_CAPITAL.names),
+        _CHARGE: charges.get(accounts.rules.method),
+        _INTERNAL: charges.get("internal_model"),
+    }
+
+
+def _internal_model(
+    accounts: Accounts, estimates: Estimates, backtests: pd.DataFrame | None
+) -> tuple[float, str | None]:
+    """Return the charge, and what it had to assume."""
+    rules, position, method = accounts.rules, accounts.position, estimates.returns.settings.method
+    daily_vars, assumed, is_provisional = [], [], False
+    earlier = dates_with_var(position, estimates.returns)[-rules.var_mean_days : -1]
+    for day in [*earlier, position.as_of]:
+        with suppress(Skipped):
+            risk = DayRisk(estimates, position.on(day), method, rules.var_confidence)
+            daily_vars.append(_cached_var(risk, rules.var_horizon_days))
+            is_provisional |= risk.held.is_assumed
+    if len(daily_vars) < rules.var_mean_days:
+        assumed.append(Message("var_mean_short", some=len(daily_vars), all=rules.var_mean_days))
+
+    tested = {} if backtests is None else backtests.set_index("method").to_dict("index")[method]
+    if (days := tested.get("observations", 0)) < BACKTEST_DAYS:
+        assumed.append(Message("backtest_short", some=days, all=BACKTEST_DAYS))
+    if is_provisional or tested.get("provisional"):
+        assumed.append(Message("first_snapshot_assumed"))
+    _, plus = traffic_light(tested.get("exceptions", 0), rules.backtest_plus)
+    charge = internal_model_charge(np.array(daily_vars), rules.var_multiplier + plus)
+    return charge, Message.joined(assumed) or None
+
+
+def _cached_var(risk: DayRisk, days: int) -> float:
+    history = risk.estimates.returns.cache_key(risk.held.currencies, risk.held.day)
+    key = ("var", risk.held, risk.method, risk.confidence, days, history)
+    return risk.estimates.cache.get(key, lambda: risk.over(days).var)

@@ -5,23 +5,24 @@ import pandas as pd
 
 from ...models.capital.neutral import TARGETS, neutral_positions, ratios_under
 from ...models.market.scenarios import simulated_returns
+from ...settings import sections
 from ...warehouse.tables.capital import NEUTRAL_POSITION, RATIO_VOLATILITY
 from ...warehouse.tables.market import FX_VAR
-from ..analysis import Analysis, Tables
-from ..context import RunContext
-from ..market.holdings import own_position
-from ..volatility.estimates import covariance
-from .balance_sheet import balance_by_currency, balance_sheet
+from ..engine.nodes import analysis
+from ..state.market.estimates import Estimates
+from ..state.position.accounts import Accounts
 
 
-def compute(run: RunContext) -> Tables:
-    market, days = run.settings.market, run.settings.capital.ratio_horizon_days
-    bank, held = balance_sheet(run), own_position(run)
-    matrix = covariance(run, held.currencies, run.as_of, "sma") * days
+@analysis(version=1, writes=RATIO_VOLATILITY, needs=[FX_VAR, NEUTRAL_POSITION])
+def ratio_volatility(
+    accounts: Accounts, estimates: Estimates, market: sections.Market
+) -> pd.DataFrame:
+    bank, held, days = accounts.sheet, accounts.position.today, accounts.rules.ratio_horizon_days
+    matrix = estimates.covariance(held.currencies, held.day, "sma") * days
     foreign = np.expm1(simulated_returns(matrix, market.scenarios, market.seed))
     gains = held.portfolio.gains(foreign)
     moves = np.zeros((len(foreign), len(bank.assets)))
-    moves[:, balance_by_currency(run).index.get_indexer(pd.Index(held.currencies))] = foreign
+    moves[:, accounts.by_currency.index.get_indexer(pd.Index(held.currencies))] = foreign
     rows = []
     for target in TARGETS:
         if neutral_positions(bank, target) is not None:
@@ -36,9 +37,4 @@ def compute(run: RunContext) -> Tables:
                     "low": np.quantile(ratios, 1 - market.confidence),
                 }
             )
-    return {RATIO_VOLATILITY: pd.DataFrame(rows)}
-
-
-ANALYSIS = Analysis(
-    "ratio_volatility", 1, compute, writes=(RATIO_VOLATILITY,), needs=(FX_VAR, NEUTRAL_POSITION)
-)
+    return pd.DataFrame(rows)

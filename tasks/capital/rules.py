@@ -5,12 +5,13 @@ import json
 import pandas as pd
 
 from ...settings.loading import rules_in_force
+from ...settings.sections import Settings
 from ...warehouse.tables.capital import RULES
-from ..analysis import Analysis, Tables
-from ..context import RunContext
+from ..engine.nodes import analysis
 
 
-def compute(run: RunContext) -> Tables:
+@analysis(version=1, writes=RULES)
+def rules(settings: Settings) -> pd.DataFrame:
     rows = [
         {
             "name": name,
@@ -22,9 +23,6 @@ def compute(run: RunContext) -> Tables:
             "standing": "verified" if rule.verified else "unverified",
             "overridden": rule.overridden,
         }
-        for name, rule in sorted(rules_in_force(run.settings).items())
+        for name, rule in sorted(rules_in_force(settings).items())
     ]
-    return {RULES: pd.DataFrame(rows)}
-
-
-ANALYSIS = Analysis("rules", 1, compute, writes=(RULES,))
+    return pd.DataFrame(rows)

@@ -12,47 +12,49 @@ from ...models.credit.concentration import (
     largest_share,
     least_capital_ratio,
 )
-from ...warehouse.datasets import BALANCE, CAPITAL, LOANS
+from ...settings import sections
 from ...warehouse.declarations import FRACTION
 from ...warehouse.tables.credit import CONCENTRATION
-from ..analysis import Analysis, Figure, Tables
-from ..capital.balance_sheet import balance_sheet
-from ..context import RunContext
-from .groups import performing_book
-from .portfolio import loan_pds
+from ..engine.nodes import Figure, Results, analysis
+from ..state.credit.groups import PerformingBook
+from ..state.position.capital import Capital
 
 _DIMENSIONS = ("sector", "region", "segment", "currency")
 _NO_BUCKET = "(none)"
 _BULK = 0.6
 
+_TO_CAPITAL = Figure(
+    "largest_group_to_capital", "The largest group's performing exposure over capital", FRACTION
+)
+_TO_LIMIT = Figure(
+    "largest_group_to_limit", "The largest group's exposure over the book's obligor_limit", FRACTION
+)
 
-def compute(run: RunContext) -> Tables:
-    loans = performing_book(run).loans
+
+@analysis(version=1, writes=(CONCENTRATION, _TO_CAPITAL, _TO_LIMIT))
+def concentration(book: PerformingBook, capital: Capital, credit: sections.Credit) -> Results:
+    """With no capital stated, every limit is null."""
+    loans = book.loans
     cuts = {"book": pd.Series("all", loans.index)} | {name: loans[name] for name in _DIMENSIONS}
-    buckets = pd.concat(
-        [_buckets(run, names).assign(dimension=dimension) for dimension, names in cuts.items()]
-    )
-    levels = run.settings.credit.confidence
-    return {CONCENTRATION: pd.concat([_with_limits(run, buckets, level) for level in levels])}
+    buckets = pd.concat(_buckets(book, names).assign(dimension=cut) for cut, names in cuts.items())
+    total = loans["exposure"].sum()
+    rows = pd.concat(_with_limits(buckets, total, capital, credit, it) for it in credit.confidence)
+    largest, limit = book_row(rows)[["largest_exposure", "obligor_limit"]]
+    return {
+        CONCENTRATION: rows,
+        _TO_CAPITAL: _over(largest, capital),
+        _TO_LIMIT: _over(largest, limit),
+    }
 
 
-def book_row(run: RunContext) -> pd.Series:
+def book_row(rows: pd.DataFrame) -> pd.Series:
     """Return the row of the whole book at the lowest confidence."""
-    rows = run.needed(CONCENTRATION)
     return rows[rows["dimension"] == "book"].sort_values("confidence").iloc[0]
 
 
-def _capital(run: RunContext) -> float:
-    """NaN when nothing states it, which leaves every limit null."""
-    if run.has(BALANCE):
-        return balance_sheet(run).capital
-    return float(run.rows(CAPITAL)["capital"].sum(min_count=1))
-
-
-def _buckets(run: RunContext, names: pd.Series) -> pd.DataFrame:
-    book = performing_book(run)
+def _buckets(book: PerformingBook, names: pd.Series) -> pd.DataFrame:
     exposure, net = (book.loans[name].to_numpy() for name in ("exposure", "net_exposure"))
-    at_risk = np.where(exposure > 0, exposure * loan_pds(run), 0)
+    at_risk = np.where(exposure > 0, exposure * book.pds, 0)
     rows = []
     for bucket, inside in names.groupby(names.fillna(_NO_BUCKET)).indices.items():
         owed = np.bincount(pd.factorize(book.group[inside])[0], exposure[inside]).astype(float)
@@ -73,10 +75,10 @@ def _buckets(run: RunContext, names: pd.Series) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def _with_limits(run: RunContext, buckets: pd.DataFrame, confidence: float) -> pd.DataFrame:
-    credit, capital = run.settings.credit, _capital(run)
+def _with_limits(
+    buckets: pd.DataFrame, total: float, capital: float, credit: sections.Credit, confidence: float
+) -> pd.DataFrame:
     size, index, p, lgd = (buckets[n].to_numpy() for n in ("exposure", "herfindahl", "pd", "lgd"))
-    total = performing_book(run).loans["exposure"].sum()
     ratio = capital / total if total else math.nan
     correlation = default_correlation(p, credit.asset_correlation)
 
@@ -92,33 +94,7 @@ def _with_limits(run: RunContext, buckets: pd.DataFrame, confidence: float) -> p
     )
 
 
-def _largest_over(run: RunContext, allowed: float) -> float | None:
-    if math.isnan(allowed):
-        return None
-    largest = float(book_row(run)["largest_exposure"])
-    if allowed > 0:
-        return largest / allowed
-    return math.inf if largest else 0.0
-
-
-ANALYSIS = Analysis(
-    "concentration",
-    version=1,
-    compute=compute,
-    writes=(CONCENTRATION,),
-    needs=(LOANS,),
-    figures=(
-        Figure(
-            "largest_group_to_capital",
-            "The largest group's performing exposure over capital",
-            FRACTION,
-            lambda run: _largest_over(run, _capital(run)),
-        ),
-        Figure(
-            "largest_group_to_limit",
-            "The largest group's exposure over the book's obligor_limit",
-            FRACTION,
-            lambda run: _largest_over(run, book_row(run)["obligor_limit"]),
-        ),
-    ),
-)
+def _over(largest: float, allowed: float) -> float:
+    if allowed <= 0:
+        return math.inf if largest else 0.0
+    return largest / allowed

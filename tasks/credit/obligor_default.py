@@ -11,16 +11,13 @@ from ...models.credit.intensity import (
 )
 from ...models.credit.structural import firm_with_assets, first_passage_pd, merton_firm
 from ...models.market.curves import DAYS_PER_YEAR
-from ...warehouse.datasets import LOANS
+from ...settings.messages import Message
 from ...warehouse.tables.credit import OBLIGOR_DEFAULT
-from ..analysis import Analysis, Skipped, Tables
-from ..context import RunContext
-from ..inputs.book import loan_book
-from ..inputs.market import Market
-from .groups import performing_book
-from .loans import average_lives
-from .portfolio import borrower_states
-from .rating_pd import rating_model
+from ..engine.checks import warn
+from ..engine.nodes import Skipped, analysis
+from ..state.credit.groups import PerformingBook
+from ..state.credit.terms import CreditTerms
+from ..state.market.today import Market
 
 _INPUTS = [
     "obligor_id", "income_currency", "equity", "equity_volatility", "debt", "assets",
@@ -28,26 +25,26 @@ _INPUTS = [
 ]  # fmt: skip
 
 
-def compute(run: RunContext) -> Tables:
-    borrowers = _borrowers(run)
-    borrowers = borrowers.drop(columns=["assets", "asset_volatility"]).join(_firms(run, borrowers))
+@analysis(version=2, writes=OBLIGOR_DEFAULT)
+def obligor_default(book: PerformingBook, terms: CreditTerms, market: Market) -> pd.DataFrame:
+    borrowers = _borrowers(book, terms)
+    borrowers = borrowers.drop(columns=["assets", "asset_volatility"]).join(
+        _firms(market, borrowers)
+    )
     priced = borrowers[borrowers["spread"].notna() & (borrowers["lgd"] > 0)]
     spread_pd = pd.Series(pd_from_spread(priced["spread"], priced["lgd"]), priced.index)
     market_pd = spread_pd.reindex(borrowers.index).fillna(borrowers["merton_pd"]).dropna()
     if market_pd.empty:
-        raise Skipped(
-            "no borrower has a spread, or else a curve and debt with equity and equity_volatility "
-            "or with assets and asset_volatility"
-        )
+        raise Skipped(Message("no_market_implied_borrower"))
     borrowers = borrowers.loc[market_pd.index]
     lgd, years = borrowers["lgd"].to_numpy(), borrowers["years"].to_numpy()
 
-    model, state = rating_model(run), borrower_states(run)[borrowers.index]
+    model, state = book.ratings, book.borrower_state[borrowers.index]
     rating_pd = model.states["pd"].to_numpy()[state]
     by_rating = cumulative_pd(model.term_structure, state, years)
     by_rating = np.where(np.isnan(rating_pd), np.nan, by_rating)
     half_years = np.ceil(np.round(2 * years, 9)).astype(int)
-    rows = borrowers.assign(
+    return borrowers.assign(
         rating=model.states.index[state],
         rating_pd=rating_pd,
         spread_pd=spread_pd,
@@ -56,20 +53,18 @@ def compute(run: RunContext) -> Tables:
         jarrow_lando_turnbull_pd=by_rating,
         jarrow_lando_turnbull_loss=by_rating * lgd,
     )
-    return {OBLIGOR_DEFAULT: rows}
 
 
-def _borrowers(run: RunContext) -> pd.DataFrame:
+def _borrowers(book: PerformingBook, terms: CreditTerms) -> pd.DataFrame:
     """Return, by number, the borrowers that state anything of use, with their loans' means."""
-    book = performing_book(run)
-    loans = loan_book(run)[_INPUTS].iloc[book.positions]
+    loans = terms.book.rows[_INPUTS].iloc[book.positions]
     states_one = loans[["equity", "asset_volatility", "spread"]].notna().any(axis=1).to_numpy()
     theirs = np.isin(book.borrower, book.borrower[states_one])
     borrowers = loans[theirs].groupby(book.borrower[theirs]).first()
 
     exposure = book.loans["exposure"].to_numpy()
     weight = np.where(book.by_borrower(exposure)[book.borrower] > 0, exposure, 1)
-    per_loan = {"lgd": book.loans["lgd"].to_numpy(), "years": average_lives(run)[book.positions]}
+    per_loan = {"lgd": book.loans["lgd"].to_numpy(), "years": terms.average_lives[book.positions]}
     means = {
         name: (book.by_borrower(weight * values) / book.by_borrower(weight))[borrowers.index]
         for name, values in per_loan.items()
@@ -77,21 +72,25 @@ def _borrowers(run: RunContext) -> pd.DataFrame:
     return borrowers.assign(lgd=means["lgd"].clip(max=1), years=means["years"])
 
 
-def _firms(run: RunContext, borrowers: pd.DataFrame) -> pd.DataFrame:
+def _firms(market: Market, borrowers: pd.DataFrame) -> pd.DataFrame:
     """Run the structural models over one year, at the rate of each borrower's income currency."""
     has_debt = borrowers["debt"].notna()
     listed = has_debt & (borrowers["equity"] > 0) & borrowers["equity_volatility"].notna()
     stated = has_debt & (borrowers["assets"] > 0) & borrowers["asset_volatility"].notna()
     if (incomplete := borrowers["equity"].notna() & ~listed & ~stated).any():
-        _warn(run, borrowers[incomplete], "debt, equity_volatility, or equity above zero")
+        _warn(borrowers[incomplete], "merton_lacks_figures")
 
-    currency = borrowers["income_currency"].fillna(run.settings.bank.currency)
+    currency = borrowers["income_currency"].fillna(market.local)
     rate = pd.Series(np.nan, borrowers.index)
     for name in currency[listed | stated].unique():
-        if curve := Market(run).curve(name):
+        if curve := market.curve(name):
             rate[currency == name] = float(curve.at(DAYS_PER_YEAR))
         else:
-            _warn(run, borrowers[(listed | stated) & (currency == name)], f"a {name} curve")
+            _warn(
+                borrowers[(listed | stated) & (currency == name)],
+                "merton_lacks_curve",
+                currency=name,
+            )
 
     firms = borrowers.assign(rate=rate)[(listed | stated) & rate.notna()]
     shares = firms[listed[firms.index]]
@@ -114,14 +113,6 @@ def _firms(run: RunContext, borrowers: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _warn(run: RunContext, borrowers: pd.DataFrame, lacking: str) -> None:
-    run.warn(
-        "merton_inputs",
-        f'Merton\'s model lacks {lacking} for "{borrowers["obligor_id"].iat[0]}" '
-        f"({len(borrowers):,} in all)",
-    )
-
-
-ANALYSIS = Analysis(
-    "obligor_default", version=2, compute=compute, writes=(OBLIGOR_DEFAULT,), needs=(LOANS,)
-)
+def _warn(borrowers: pd.DataFrame, code: str, **lacking: str) -> None:
+    first = borrowers["obligor_id"].iat[0]
+    warn("merton_inputs", Message(code, id=first, all=len(borrowers), **lacking))

@@ -11,42 +11,41 @@ from ...models.credit.basel import (
     irb_risk_weight,
     with_mismatch_multiplier,
 )
+from ...settings import sections
 from ...warehouse.datasets import LOANS
 from ...warehouse.tables.credit import CREDIT_BOOK, LOAN_CREDIT
-from ..analysis import Analysis, Tables
-from ..context import RunContext
-from ..inputs.book import loan_book
-from .groups import performing_book
-from .loans import asset_classes, average_lives, life_sources, loan_lgds
-from .portfolio import group_states
-from .rating_pd import rating_model
+from ..engine.nodes import Results, analysis
+from ..state.credit.groups import PerformingBook
+from ..state.credit.terms import CreditTerms
 
 _OWN_PD_SOURCES = ["pinned", "duration"]
 
 
-def compute(run: RunContext) -> Tables:
-    book = loan_book(run)
-    loans = pd.concat(
-        [book[["loan_id", "obligor_id", "exposure"]], loan_lgds(run), asset_classes(run)], axis=1
+@analysis(version=2, writes=(LOAN_CREDIT, CREDIT_BOOK), needs=[LOANS])
+def loan_credit(
+    terms: CreditTerms,
+    performing: PerformingBook | None,
+    credit: sections.Credit,
+    bank: sections.Bank,
+) -> Results:
+    book = terms.book.rows
+    loans = pd.concat([book[["loan_id", "obligor_id", "exposure"]], terms.rows], axis=1)
+    life = pd.Series("schedule", book.index).mask(book["amortisation"].isna(), "assumed_bullet")
+    loans = loans.join(_pds(book, performing)).assign(
+        status=_statuses(book),
+        average_life=terms.average_lives,
+        life_source=life.mask(book["is_open_ended"], "open_ended"),
     )
-    loans = loans.join(_pds(run)).assign(
-        status=_statuses(book), average_life=average_lives(run), life_source=life_sources(run)
-    )
-    is_unhedged = _is_unhedged_retail(run) & book["is_performing"].to_numpy(bool)
-    weights = STANDARDISED_WEIGHTS | run.settings.credit.standardised_weights
+    is_unhedged = _is_unhedged_retail(terms, bank) & book["is_performing"].to_numpy(bool)
+    weights = STANDARDISED_WEIGHTS | credit.standardised_weights
     plain = loans["asset_class"].map(weights).where(book["is_performing"])
     loans = loans.assign(
         expected_loss=loans["exposure"] * loans["pd"] * loans["lgd"],
-        irb_risk_weight=_irb_weights(run, loans),
+        irb_risk_weight=_irb_weights(terms, loans),
         standardised_risk_weight=with_mismatch_multiplier(floats(plain), is_unhedged),
         is_unhedged_retail=is_unhedged,
     )
     return {LOAN_CREDIT: loans, CREDIT_BOOK: _totals(loans, book["provision"] * book["spot"])}
-
-
-def irb_maturities(run: RunContext) -> Floats:
-    lives, pinned = average_lives(run), run.settings.credit.irb_maturity
-    return lives if pinned is None else np.full(len(lives), pinned)
 
 
 def _statuses(book: pd.DataFrame) -> pd.Series:
@@ -55,39 +54,38 @@ def _statuses(book: pd.DataFrame) -> pd.Series:
     return status.mask(book["balance"] < 0, "credit_balance")
 
 
-def _pds(run: RunContext) -> pd.DataFrame:
-    book, states = loan_book(run), rating_model(run).states[["pd", "pd_source"]]
-    pds = states.iloc[:0].set_axis(book.index[:0])
-    if book["is_performing"].any():
-        performing = performing_book(run)
-        pds = states.iloc[group_states(run)[performing.group]].set_axis(performing.loans.index)
+def _pds(book: pd.DataFrame, performing: PerformingBook | None) -> pd.DataFrame:
+    pds = pd.DataFrame({"pd": pd.Series(dtype=float), "pd_source": pd.Series(dtype="str")})
+    if performing:
+        states = performing.ratings.states[["pd", "pd_source"]]
+        pds = states.iloc[performing.group_state[performing.group]].set_axis(performing.loans.index)
     pds = pds.reindex(book.index)
     return pds.assign(pd=pds["pd"].mask(book["in_default"], 1.0))
 
 
-def _irb_weights(run: RunContext, loans: pd.DataFrame) -> Floats:
+def _irb_weights(terms: CreditTerms, loans: pd.DataFrame) -> Floats:
     known = ((loans["status"] == "performing") & loans["pd"].notna()).to_numpy()
     weights = np.full(len(loans), np.nan)
     weights[known] = irb_risk_weight(
         loans["asset_class"].to_numpy(str)[known],
         loans["pd"].to_numpy()[known],
         loans["lgd"].to_numpy()[known],
-        irb_maturities(run)[known],
-        loan_book(run)["turnover"].to_numpy(float)[known],
+        terms.irb_maturities[known],
+        terms.book.rows["turnover"].to_numpy(float)[known],
     )
     return weights
 
 
-def _is_unhedged_retail(run: RunContext) -> Booleans:
+def _is_unhedged_retail(terms: CreditTerms, bank: sections.Bank) -> Booleans:
     """Say which loans are to individuals who earn another currency and hedge under 90%."""
-    book, bank = loan_book(run), run.settings.bank
+    book = terms.book.rows
 
     def money(currencies: pd.Series) -> pd.Series:
         foreign = [name for name in currencies.dropna().unique() if bank.is_foreign(name)]
         return currencies.where(currencies.isin(foreign), bank.currency)
 
     return (
-        asset_classes(run)["asset_class"].isin(RETAIL_CLASSES)
+        terms.rows["asset_class"].isin(RETAIL_CLASSES)
         & (money(book["currency"]) != money(book["income_currency"]))
         & (book["hedged_share"].fillna(0) < HEDGED_ENOUGH)
     ).to_numpy(bool)
@@ -108,8 +106,3 @@ def _totals(loans: pd.DataFrame, provision: pd.Series) -> pd.DataFrame:
         }
     )
     return amounts.groupby([loans["status"], loans["asset_class"]]).sum(skipna=False).reset_index()
-
-
-ANALYSIS = Analysis(
-    "loan_credit", version=2, compute=compute, writes=(LOAN_CREDIT, CREDIT_BOOK), needs=(LOANS,)
-)

@@ -9,28 +9,24 @@ import pandas as pd
 from ...models.arrays import Floats
 from ...models.capital.charges import DOLLAR
 from ...models.crisis.reverse import first_crossing
-from ...warehouse.datasets import BALANCE, LOANS
+from ...models.crisis.terms import Terms
+from ...settings import sections
+from ...warehouse.datasets import BALANCE
 from ...warehouse.declarations import FRACTION
-from ...warehouse.tables.capital_stress import CAPITAL_STRESS
 from ...warehouse.tables.crisis import (
     RATIO_CURVE,
     REVERSE_STRESS,
     REVERSE_STRESS_BORROWERS,
     REVERSE_STRESS_RATES,
 )
-from ...warehouse.tables.mismatch import MISMATCH_STRESS
-from ..analysis import Analysis, Figure, Tables
-from ..capital.balance_sheet import balance_by_currency
-from ..capital.capital_stress import capital_row
-from ..context import RunContext
-from ..inputs.market import Market, Shock
-from ..market.holdings import own_position
-from ..mismatch.pair_books import QUICK_TABLE, pair_books
-from ..mismatch.scenarios import scenario_markets
-from ..mismatch.stress import LoanListing, losses_by_borrower, stressed_amounts
-from .assumptions import assumed_jumps, assumed_strikes, listed
-from .exposures import mismatch_terms
-from .parameters import risk_currencies
+from ..engine.nodes import Figure, Results, analysis
+from ..state.bank import Bank, MismatchLosses
+from ..state.book.pair_books import QUICK_TABLE
+from ..state.book.priced_book import LoanListing, losses_by_borrower
+from ..state.crisis.assumptions import assumed_jumps, assumed_strikes, listed
+from ..state.crisis.exposures import Exposures
+from ..state.market.today import Shock
+from ..state.scenarios import Scenarios
 
 # Each point prices the whole book. A large one is smooth, and the default scenarios have priced
 # most of its points already.
@@ -41,18 +37,25 @@ _BEYOND_THE_CURVE = (3.0, 5.0, 10.0)
 _CAPS = 8
 _TOLERANCE = 1e-9  # of the ratio
 
+_TABLES = (REVERSE_STRESS, REVERSE_STRESS_RATES, REVERSE_STRESS_BORROWERS, RATIO_CURVE)
+_TO_MINIMUM, _TO_INSOLVENCY = (
+    Figure(f"depreciation_to_{name}", f"{meaning}; 10 if beyond +1,000%", FRACTION, True)
+    for name, meaning in (
+        ("minimum", "The depreciation that takes the capital ratio to its minimum"),
+        ("insolvency", "The depreciation that uses up capital"),
+    )
+)
+
 
 class _UniformStress:
     """The bank after any uniform depreciation. None is priced twice."""
 
-    def __init__(self, run: RunContext) -> None:
-        self.run, self.books = run, pair_books(run) if run.has(LOANS) else []
-        self._listing = LoanListing(self.books)
-        stored = run.needed(CAPITAL_STRESS).set_index("scenario").to_dict("index")
-        self._rows: dict[float, dict[Any, Any]] = {
-            market.shock.depreciation: stored[name]
-            for name, market in scenario_markets(run).items()
-            if market.shock == Shock(market.shock.depreciation)
+    def __init__(self, bank: Bank, scenarios: Scenarios, losses: MismatchLosses) -> None:
+        self._bank, self._listing = bank, LoanListing(bank.loans.pairs)
+        self._rows: dict[float, dict[str, Any]] = {
+            shock.depreciation: bank.shocked(shock).capital_row("", losses[name])
+            for name, shock in scenarios.items()
+            if shock == Shock(shock.depreciation)
         }
         self._latest: deque[tuple[float, Floats]] = deque(maxlen=2)
 
@@ -60,19 +63,19 @@ class _UniformStress:
         """Return its row of `capital_stress`."""
         if depreciation not in self._rows:
             losses = self._listing.by_currency(self._amounts(depreciation))["loss"]
-            market = Market(self.run, Shock(depreciation))
-            self._rows[depreciation] = capital_row("", market, losses)
+            shocked = self._bank.shocked(Shock(depreciation))
+            self._rows[depreciation] = shocked.capital_row("", losses)
         return self._rows[depreciation] | {"depreciation": depreciation}
 
-    def largest_losers(self, depreciation: float) -> pd.DataFrame:
+    def largest_losers(self, depreciation: float, count: int) -> pd.DataFrame:
         losses = losses_by_borrower(self._listing.by_loan(self._amounts(depreciation)))
-        rows = losses.nlargest(self.run.settings.crisis.listed).reset_index()
+        rows = losses.nlargest(count).reset_index()
         return rows.assign(rank=rows.index + 1, share=rows["loss"] / (losses.sum() or 1.0))
 
     def _amounts(self, depreciation: float) -> Floats:
         if depreciation not in dict(self._latest):
-            market, model = Market(self.run, Shock(depreciation)), self.run.settings.mismatch.model
-            amounts = stressed_amounts(market, self.books, model, QUICK_TABLE)
+            loans = self._bank.shocked(Shock(depreciation)).loans
+            amounts = loans.stressed_amounts(loans.settings.model, QUICK_TABLE)
             self._latest.append((depreciation, amounts))
         return dict(self._latest)[depreciation]
 
@@ -82,45 +85,54 @@ class _UniformStress:
             return row["capital"] - threshold * row["rwa"]
 
         def own_gain(depreciations: Floats) -> Floats:
-            held = own_position(self.run)
+            held = self._bank.accounts.position.today
             gains = held.gains(dict.fromkeys(held.currencies, depreciations))
             return np.broadcast_to(gains, depreciations.shape)
 
         return first_crossing(margin, own_gain, nodes, _TOLERANCE * abs(self.row(0.0)["rwa"]))
 
 
-def compute(run: RunContext) -> Tables:
-    if run.has(LOANS):
-        run.needed(MISMATCH_STRESS)
-    stress = _UniformStress(run)
-    is_large = sum(len(book.rows) for book in stress.books) > _LARGE_BOOK
+@analysis(version=2, writes=(*_TABLES, _TO_MINIMUM, _TO_INSOLVENCY), needs=[BALANCE])
+def reverse_stress(
+    bank: Bank,
+    scenarios: Scenarios,
+    losses: MismatchLosses,
+    exposures: Exposures,
+    settings: sections.Crisis,
+) -> Results:
+    stress, market = _UniformStress(bank, scenarios, losses), bank.market
+    is_large = sum(len(book.rows) for book in bank.loans.pairs) > _LARGE_BOOK
     points = {*_FEW_POINTS, *(() if is_large else _MORE_POINTS)}
-    searched = {*points, *_BEYOND_THE_CURVE, *(_caps(run) if stress.books and not is_large else ())}
+    caps = _caps(exposures.mismatch) if bank.loans.pairs and not is_large else ()
+    searched = {*points, *_BEYOND_THE_CURVE, *caps}
     nodes = sorted(point for point in searched if 0 <= point <= _BEYOND_THE_CURVE[-1])
-    main = _main_currency(run)
-    spot = Market(run).spot(main) if main else np.nan
+    main = _main_currency(bank, exposures.currencies)
+    spot = market.spot(main) if main else np.nan
 
-    targets, rates, borrowers = [], [], []
-    for target, threshold in (
-        ("minimum_ratio", run.settings.bank.minimum_ratio),
-        ("zero_capital", 0.0),
+    targets, rates, borrowers, figures = [], [], [], {}
+    for target, threshold, figure in (
+        ("minimum_ratio", market.bank.minimum_ratio, _TO_MINIMUM),
+        ("zero_capital", 0.0, _TO_INSOLVENCY),
     ):
         reached = stress.first_at(threshold, nodes)
+        # A target that is never reached counts as the end of the search, so that a limit passes.
+        figures[figure] = _BEYOND_THE_CURVE[-1] if reached is None else reached
         there = {} if reached is None else stress.row(reached)
         targets.append(there | {"target": target, "threshold": threshold})
         if reached is not None:
             points.add(reached)
-            borrowers.append(stress.largest_losers(reached).assign(target=target))
-            for currency in risk_currencies(run):
-                today = Market(run).spot(currency)
+            borrowers.append(stress.largest_losers(reached, settings.listed).assign(target=target))
+            for currency in exposures.currencies:
+                today = market.spot(currency)
                 rates.append((target, currency, today, today * (1 + reached)))
 
     def with_rates(rows: list[dict[Any, Any]], columns: list[str]) -> pd.DataFrame:
         frame = pd.DataFrame(rows).reindex(columns=columns)
         return frame.assign(currency=main, spot=spot, rate=spot * (1 + frame["depreciation"]))
 
-    assumed = listed([*assumed_strikes(run), *assumed_jumps(run)])
+    assumed = listed([*assumed_strikes(bank.loans.pairs), *assumed_jumps(bank.loans)])
     return {
+        **figures,
         REVERSE_STRESS: with_rates(targets, REVERSE_STRESS.names).assign(assumed=assumed),
         REVERSE_STRESS_RATES: pd.DataFrame(rates, columns=REVERSE_STRESS_RATES.names),
         REVERSE_STRESS_BORROWERS: pd.concat(borrowers or [pd.DataFrame()]),
@@ -128,44 +140,14 @@ def compute(run: RunContext) -> Tables:
     }
 
 
-def _caps(run: RunContext) -> list[float]:
+def _caps(terms: Terms) -> list[float]:
     """Return where the largest importers' loans are wholly lost: the ratio may turn up there."""
-    terms = mismatch_terms(run)
     caps = terms[(terms.weight < 0) & (terms.slope > 0) & (terms.intercept < 0)]
     largest = caps[np.argsort(caps.weight, kind="stable")[:_CAPS]]
     return (-largest.intercept / largest.slope - 1).tolist()
 
 
-def _main_currency(run: RunContext) -> str | None:
+def _main_currency(bank: Bank, currencies: tuple[str, ...]) -> str | None:
     """Return the one with the most assets and liabilities; among equals, the dollar."""
-    sizes = balance_by_currency(run)[["assets", "liabilities"]].sum(axis=1)
-    return max(risk_currencies(run), key=lambda c: (sizes.get(c, 0.0), c == DOLLAR), default=None)
-
-
-def _depreciation_to(name: str, meaning: str, target: str) -> Figure:
-    """A target that is never reached counts as the end of the search, so that a limit passes."""
-
-    def value(run: RunContext) -> float:
-        reached = run.needed(REVERSE_STRESS).set_index("target")["depreciation"]
-        return float(reached.fillna(_BEYOND_THE_CURVE[-1])[target])
-
-    return Figure(name, f"{meaning}; 10 if beyond +1,000%", FRACTION, value, higher_is_safer=True)
-
-
-ANALYSIS = Analysis(
-    "reverse_stress",
-    2,
-    compute,
-    writes=(REVERSE_STRESS, REVERSE_STRESS_RATES, REVERSE_STRESS_BORROWERS, RATIO_CURVE),
-    needs=(BALANCE, CAPITAL_STRESS),
-    figures=(
-        _depreciation_to(
-            "depreciation_to_minimum",
-            "The depreciation that takes the capital ratio to its minimum",
-            "minimum_ratio",
-        ),
-        _depreciation_to(
-            "depreciation_to_insolvency", "The depreciation that uses up capital", "zero_capital"
-        ),
-    ),
-)
+    sizes = bank.accounts.by_currency[["assets", "liabilities"]].sum(axis=1)
+    return max(currencies, key=lambda c: (sizes.get(c, 0.0), c == DOLLAR), default=None)

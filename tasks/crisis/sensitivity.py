@@ -7,28 +7,32 @@ import numpy as np
 import pandas as pd
 
 from ...models.crisis.rates import CrisisModel
-from ...warehouse.tables.crisis import CRISIS_SENSITIVITY, ECONOMIC_CAPITAL
-from ..analysis import Analysis, Tables
-from ..context import RunContext
-from .parameters import crisis_model
-from .simulation import play, simulated_years
+from ...settings import sections
+from ...warehouse.tables.crisis import CRISIS_SENSITIVITY
+from ..engine.nodes import analysis
+from ..state.crisis.simulation import Simulation
 
 # A difference on the same draws is far less noisy than either side, so it needs fewer years.
 _SHARE_OF_YEARS, _FEWEST_YEARS = 0.1, 10_000
 
 
-def compute(run: RunContext) -> Tables:
-    model, years = crisis_model(run), simulated_years(run)
+@analysis(version=2, writes=CRISIS_SENSITIVITY)
+def crisis_sensitivity(simulation: Simulation, settings: sections.Crisis) -> pd.DataFrame:
+    model, years = simulation.crises.model, simulation.years
     draws = years.draws.first(max(int(len(years.draws) * _SHARE_OF_YEARS), _FEWEST_YEARS))
-    before, rows = play(run, model, draws).losses, []
+    before, rows = simulation.replayed(model, draws, settings.seed).losses, []
     for parameter, value, changed in _variations(model):
-        after = before if changed is model else play(run, changed, draws).losses
+        after = (
+            before
+            if changed is model
+            else simulation.replayed(changed, draws, settings.seed).losses
+        )
         for risk in (risk for risk in ("fx", "joint") if risk in before):
-            for level in run.settings.crisis.confidence:
+            for level in settings.confidence:
                 change = after[risk].capital(level) - before[risk].capital(level)
                 capital = years.losses[risk].capital(level) + change
                 rows.append((parameter, value, risk, level, capital, change))
-    return {CRISIS_SENSITIVITY: pd.DataFrame(rows, columns=CRISIS_SENSITIVITY.names)}
+    return pd.DataFrame(rows, columns=CRISIS_SENSITIVITY.names)
 
 
 def _variations(model: CrisisModel) -> Iterator[tuple[str, float, CrisisModel]]:
@@ -44,8 +48,3 @@ def _variations(model: CrisisModel) -> Iterator[tuple[str, float, CrisisModel]]:
     deeper = np.maximum(model.depreciation * 1.5, model.depreciation)
     yield "depreciation_factor", 1.5, replace(model, depreciation=deeper)
     yield "volatility_factor", 1.5, replace(model, volatility_factor=1.5)
-
-
-ANALYSIS = Analysis(
-    "crisis_sensitivity", 2, compute, writes=(CRISIS_SENSITIVITY,), needs=(ECONOMIC_CAPITAL,)
-)

@@ -1,36 +1,38 @@
 """What lies behind economic capital: the distributions, their worst years, and each currency."""
 
+from functools import cache, partial
+
 import numpy as np
 import pandas as pd
 
 from ...models.credit.distribution import LossDistribution
 from ...models.crisis.allocation import es_contributions, histogram, var_contributions
 from ...models.crisis.rates import credit_factor, crises
+from ...settings import sections
 from ...warehouse.tables.crisis import (
     CRISIS_CONTRIBUTION,
     CRISIS_WORST_YEARS,
-    ECONOMIC_CAPITAL,
     LOSS_DISTRIBUTION,
 )
-from ..analysis import Analysis, Tables
-from ..context import RunContext, once_a_run
-from ..inputs.market import Market
-from .parameters import countries, crisis_model
-from .simulation import Loss, simulated_years, views
+from ..engine.nodes import Results, analysis
+from ..state.crisis.simulation import Loss, Simulation
 
 _BINS = 80
 
 
-def compute(run: RunContext) -> Tables:
-    tables: Tables = {}
+@analysis(version=2, writes=(LOSS_DISTRIBUTION, CRISIS_CONTRIBUTION, CRISIS_WORST_YEARS))
+def crisis_tails(simulation: Simulation, settings: sections.Crisis) -> Results:
+    tables: Results = {}
     for table, describe, risks in (
         (LOSS_DISTRIBUTION, _bins, ("fx", "credit", "mismatch", "joint")),
-        (CRISIS_CONTRIBUTION, _contributions, ("fx", "joint")),
-        (CRISIS_WORST_YEARS, _worst_years, ("fx", "joint")),
+        (CRISIS_CONTRIBUTION, partial(_contributions, simulation, settings), ("fx", "joint")),
+        (CRISIS_WORST_YEARS, partial(_worst_years, simulation, settings), ("fx", "joint")),
     ):
+        # With nothing unbooked the two views share their losses, which are then described once.
+        described = cache(describe)
         blocks = [
-            describe(run, losses[risk]).assign(view=view, risk=risk)
-            for view, losses in views(run).items()
+            described(losses[risk]).assign(view=view, risk=risk)
+            for view, losses in simulation.views.items()
             for risk in risks
             if risk in losses
         ]
@@ -38,9 +40,7 @@ def compute(run: RunContext) -> Tables:
     return tables
 
 
-# With nothing unbooked the two views share their losses, which are then described once.
-@once_a_run
-def _bins(_: RunContext, loss: Loss) -> pd.DataFrame:
+def _bins(loss: Loss) -> pd.DataFrame:
     edges, chances, above = histogram(loss.distribution, _BINS)
     return pd.DataFrame(
         {
@@ -53,9 +53,8 @@ def _bins(_: RunContext, loss: Loss) -> pd.DataFrame:
     )
 
 
-@once_a_run
-def _contributions(run: RunContext, loss: Loss) -> pd.DataFrame:
-    total, levels = loss.distribution, run.settings.crisis.confidence
+def _contributions(simulation: Simulation, settings: sections.Crisis, loss: Loss) -> pd.DataFrame:
+    total, levels = loss.distribution, settings.confidence
     without = [
         LossDistribution(total.losses - part, total.probabilities) if part.any() else total
         for part in loss.parts.T
@@ -63,7 +62,7 @@ def _contributions(run: RunContext, loss: Loss) -> pd.DataFrame:
     blocks = [
         {
             "confidence": level,
-            "currency": countries(run)["currency"],
+            "currency": simulation.crises.countries["currency"],
             "expected_loss": loss.means,
             "es_contribution": es_contributions(total, loss.parts, level),
             "capital_contribution": var_contributions(total, loss.parts, level) - loss.means,
@@ -75,17 +74,16 @@ def _contributions(run: RunContext, loss: Loss) -> pd.DataFrame:
     return pd.concat(map(pd.DataFrame, blocks))
 
 
-@once_a_run
-def _worst_years(run: RunContext, loss: Loss) -> pd.DataFrame:
+def _worst_years(simulation: Simulation, settings: sections.Crisis, loss: Loss) -> pd.DataFrame:
     """Bad years are oversampled, so the very worst drawn are too unlikely to be worth reading."""
-    settings, years, model = run.settings.crisis, simulated_years(run), crisis_model(run)
+    years, model, market = simulation.years, simulation.crises.model, simulation.exposures.market
     total, tail = loss.distribution, 1 - settings.confidence[-1]
     in_tail = np.flatnonzero(total.losses >= total.var(1 - tail))
     worst_first = in_tail[np.argsort(-total.losses[in_tail], kind="stable")]
     worse = np.append(0.0, np.cumsum(total.probabilities[worst_first])[:-1])
     wanted = tail * np.arange(1, settings.listed + 1) / settings.listed
     places = np.unique(np.searchsorted(worse, wanted, "right") - 1)
-    chosen, currencies = worst_first[places], countries(run)["currency"]
+    chosen, currencies = worst_first[places], simulation.crises.countries["currency"]
     return pd.DataFrame(
         {
             "rank": np.repeat(np.arange(len(chosen)) + 1, len(currencies)),
@@ -93,17 +91,8 @@ def _worst_years(run: RunContext, loss: Loss) -> pd.DataFrame:
             "exceedance": np.repeat(worse[places], len(currencies)),
             "in_crisis": crises(model, years.draws)[chosen].ravel(),
             "depreciation": years.growth[chosen].ravel() - 1,
-            "rate": (years.growth[chosen] * Market(run).spots(currencies).to_numpy()).ravel(),
+            "rate": (years.growth[chosen] * market.spots(currencies).to_numpy()).ravel(),
             "credit_factor": np.repeat(credit_factor(model, years.draws)[chosen], len(currencies)),
             "loss": loss.parts[chosen].ravel(),
         }
     )
-
-
-ANALYSIS = Analysis(
-    "crisis_tails",
-    2,
-    compute,
-    writes=(LOSS_DISTRIBUTION, CRISIS_CONTRIBUTION, CRISIS_WORST_YEARS),
-    needs=(ECONOMIC_CAPITAL,),
-)

@@ -5,23 +5,24 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...models.arrays import Floats, floats
+from ...settings import sections
+from ...settings.messages import Message
 from ...settings.sections.hedging import Dealing
-from ...warehouse.datasets import LOANS
-from ..analysis import Skipped
-from ..capital.balance_sheet import balance_by_currency
-from ..context import RunContext, once_a_run
-from ..crisis.exposures import booked_position, unbooked_position
-from ..crisis.parameters import discount, forward_over_spot, risk_currencies
-from ..inputs.market import Market
-from ..mismatch.pair_books import pair_books
-from ..volatility.returns import Currencies
+from ..engine.checks import warn
+from ..engine.nodes import Skipped
+from ..state.crisis.exposures import Exposures
+from ..state.crisis.parameters import discount, forward_over_spot
+from ..state.market.curves import Curves
+from ..state.market.returns import Currencies
+from ..state.market.today import Market
+from ..state.position.accounts import Accounts
 
 
 @dataclass(frozen=True, eq=False)
 class Forwards:
     currencies: Currencies
     columns: list[int]
-    """Their places in `risk_currencies`."""
+    """Their places in `Exposures.currencies`."""
     spots: Floats
     forward: Floats
     """The forward over spot."""
@@ -36,17 +37,18 @@ class Forwards:
     def legs(self, market: Market) -> tuple[Floats, Floats]:
         """Return what a unit bought receives and pays, valued in local money after a shock."""
         received = [(1 + market.move(each)) * discount(market, each) for each in self.currencies]
-        return floats(received), self.forward * discount(market, market.run.settings.bank.currency)
+        return floats(received), self.forward * discount(market, market.local)
 
 
-@once_a_run
-def dealt_forwards(run: RunContext) -> Forwards:
-    settings, exposed, market = run.settings.hedging, risk_currencies(run), Market(run)
+def dealt_forwards(
+    accounts: Accounts, exposures: Exposures, curves: Curves, settings: sections.Hedging
+) -> Forwards:
+    exposed, market = exposures.currencies, accounts.market
     for currency in sorted(settings.currency.keys() - exposed):
-        run.warn("hedging", f"hedging.currency names {currency}, to which the bank is not exposed")
+        warn("hedging", Message("not_exposed", name="hedging.currency", currency=currency))
     currencies = tuple(c for c in exposed if c in settings.currency or not settings.currency)
     if not currencies:
-        raise Skipped("the bank is exposed to no foreign currency that it can trade")
+        raise Skipped(Message("nothing_to_trade"))
     terms, unstated = [], []
     for currency in currencies:
         dealing, spot = settings.currency.get(currency, Dealing()), market.spot(currency)
@@ -55,7 +57,7 @@ def dealt_forwards(run: RunContext) -> Forwards:
             "max_buy": dealing.max_buy and dealing.max_buy * spot,
             "max_sell": dealing.max_sell and dealing.max_sell * spot,
         }
-        size = _business(run, currency) / discount(market, currency)
+        size = _business(accounts, exposures, currency) / discount(market, currency)
         assumed = {"spread": 0.0, "max_buy": size, "max_sell": size}
         terms.append([assumed[name] if value is None else value for name, value in stated.items()])
         unstated.append([name for name, value in stated.items() if value is None])
@@ -64,7 +66,7 @@ def dealt_forwards(run: RunContext) -> Forwards:
         currencies,
         columns=[exposed.index(currency) for currency in currencies],
         spots=floats([market.spot(currency) for currency in currencies]),
-        forward=floats([forward_over_spot(run, currency) for currency in currencies]),
+        forward=floats([forward_over_spot(market, curves, currency) for currency in currencies]),
         delta=floats([discount(market, currency) for currency in currencies]),
         spreads=spreads,
         max_buy=max_buy,
@@ -73,11 +75,11 @@ def dealt_forwards(run: RunContext) -> Forwards:
     )
 
 
-def _business(run: RunContext, currency: str) -> float:
+def _business(accounts: Accounts, exposures: Exposures, currency: str) -> float:
     """Return enough to close the position and to cover all that is lent at this currency's risk."""
-    column, books = risk_currencies(run).index(currency), pair_books(run) if run.has(LOANS) else []
-    position = abs(booked_position(run).exposures[column]) + abs(unbooked_position(run)[column])
+    column, books = exposures.column(currency), exposures.pairs
+    position = abs(exposures.booked.exposures[column]) + abs(exposures.unbooked[column])
     at_risk = sum(
         book.rows["exposure"].sum() for book in books if currency in (book.base, book.quote)
     )
-    return float(position + max(at_risk, balance_by_currency(run)["assets"].get(currency, 0.0)))
+    return float(position + max(at_risk, accounts.by_currency["assets"].get(currency, 0.0)))

@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass, replace
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from ...models.arrays import Floats, floats
 from ...models.crisis.allocation import weighted_mean
@@ -11,16 +13,13 @@ from ...models.hedging import black_litterman
 from ...models.hedging.hedged_var import hedged_var
 from ...models.hedging.optimiser import Limit, Measure, Problem
 from ...models.hedging.views import is_riskless
-from ...warehouse.tables.crisis import ECONOMIC_CAPITAL
-from ..analysis import Skipped
-from ..capital.balance_sheet import balance_sheet
-from ..capital.limits import limits_in_force
-from ..context import RunContext, once_a_run
-from ..crisis.exposures import booked_position, unbooked_position
-from ..crisis.parameters import crisis_model, risk_currencies
-from ..crisis.simulation import Loss, simulated_years, views
-from .forwards import dealt_forwards
-from .stressed_ratios import ratio_problem
+from ...settings import sections
+from ...settings.messages import Message
+from ..engine.checks import warn
+from ..engine.nodes import Skipped, shared
+from ..state.crisis.simulation import Loss, Simulation, Years
+from .forwards import Forwards
+from .stressed_ratios import Desk
 
 LEAST_CAPITAL = 1e-9
 """As a share of the bank's size. A perfect hedge needs no capital, and has no finite return."""
@@ -30,23 +29,28 @@ LEAST_CAPITAL = 1e-9
 class CrisisMeasures:
     accounting_loss: Measure
     economic_capital: Measure
+    simulation: Simulation
 
 
-@once_a_run
-def crisis_measures(run: RunContext) -> CrisisMeasures:
-    run.needed(ECONOMIC_CAPITAL)
-    if (joint := views(run)["economic"].get("joint")) is None:
-        raise Skipped("there is no joint economic capital without the borrowers' PDs")
+@shared(version=1)
+def crisis_measures(
+    desk: Desk, simulation: Simulation, settings: sections.Crisis
+) -> CrisisMeasures:
+    if (joint := simulation.views["economic"].get("joint")) is None:
+        raise Skipped(Message("no_joint_capital"))
+    given = desk.forwards, simulation.years, settings.confidence[-1]
     return CrisisMeasures(
-        _hedged_var(run, views(run)["accounting"]["fx"], less=0.0),
-        _hedged_var(run, joint, less=joint.expected),
+        _hedged_var(*given, simulation.views["accounting"]["fx"], less=0.0),
+        _hedged_var(*given, joint, less=joint.expected),
+        simulation,
     )
 
 
-def _hedged_var(run: RunContext, loss: Loss, less: float) -> Measure:
+def _hedged_var(
+    forwards: Forwards, years: Years, confidence: float, loss: Loss, less: float
+) -> Measure:
     """A forward at mid has no expected loss. VaR's gradient is its mean loss in VaR's years."""
-    forwards, confidence = dealt_forwards(run), run.settings.crisis.confidence[-1]
-    lost = forwards.delta * (forwards.forward - simulated_years(run).growth[:, forwards.columns])
+    lost = forwards.delta * (forwards.forward - years.growth[:, forwards.columns])
 
     @cache
     def measure(*trades: float) -> tuple[Floats, Floats]:
@@ -56,14 +60,13 @@ def _hedged_var(run: RunContext, loss: Loss, less: float) -> Measure:
     return lambda trades: measure(*trades)
 
 
-@once_a_run
-def expected_returns(run: RunContext) -> Floats:
-    """Return the forwards' returns by `risk_currencies`, blended with the manager's views."""
-    settings, currencies, years = run.settings.hedging, risk_currencies(run), simulated_years(run)
+def _expected_returns(simulation: Simulation, settings: sections.Hedging) -> Floats:
+    """Return the forwards' returns by currency, blended with the manager's views."""
+    currencies, years = simulation.exposures.currencies, simulation.years
     for view in settings.views:
         if unknown := sorted(view.currencies.keys() - currencies):
-            raise Skipped(f"hedging.views names {unknown[0]}, to which the bank is not exposed")
-    forward = crisis_model(run).forward
+            raise Skipped(Message("not_exposed", name="hedging.views", currency=unknown[0]))
+    forward = simulation.crises.model.forward
     if not settings.views:
         return forward - 1
     surprises = years.growth[:, :-1] - forward
@@ -72,7 +75,7 @@ def expected_returns(run: RunContext) -> Floats:
     )
     picks = floats([[view.currencies.get(c, 0.0) for c in currencies] for view in settings.views])
     for number in np.flatnonzero(is_riskless(covariance, picks)) + 1:
-        run.warn("hedging", f"view {number} of hedging.views is ignored: its currencies are pegged")
+        warn("hedging", Message("view_ignored", number=number))
     variances = [
         max(settings.tau * pick @ covariance @ pick, 0.0)
         if view.variance is None
@@ -83,33 +86,41 @@ def expected_returns(run: RunContext) -> Floats:
     return black_litterman(covariance, forward - 1, picks, returns, settings.tau, variances).mean
 
 
-def crisis_thresholds(run: RunContext) -> dict[str, float]:
+def crisis_thresholds(desk: Desk, settings: sections.Hedging) -> dict[str, float]:
     """Return the limits on both figures: the tighter of `[hedging]` and `[limits]`."""
-    settings, in_force = run.settings.hedging, limits_in_force(run.settings)
     thresholds = {}
     for name, own in {
         "accounting_loss": settings.max_accounting_loss,
         "economic_capital": settings.max_economic_capital,
     }.items():
-        stated = [own, in_force[name].threshold if name in in_force else None]
+        stated = [own, desk.thresholds.get(name)]
         if stated := [each for each in stated if each is not None]:
             thresholds[name] = min(stated)
     return thresholds
 
 
-@once_a_run
-def raroc_problem(run: RunContext) -> Problem:
-    forwards, settings = dealt_forwards(run), run.settings.hedging
+class Raroc(NamedTuple):
+    problem: Problem
+    returns: pd.DataFrame
+    """The rows of `hedge_returns`."""
+
+
+@shared(version=1)
+def raroc(desk: Desk, measures: CrisisMeasures | Skipped, settings: sections.Hedging) -> Raroc:
+    forwards, ratios, exposures = desk.forwards, desk.ratios, desk.exposures
     if share := settings.expected_return_on_capital:
-        profit = share * max(balance_sheet(run).capital, 0.0)
+        profit = share * max(desk.accounts.capital, 0.0)
     elif (profit := settings.expected_profit) is None:
-        raise Skipped("it needs hedging.expected_profit")
+        raise Skipped(Message("needs_expected_profit"))
     for currency, unstated in zip(forwards.currencies, forwards.unstated, strict=True):
         if "spread" in unstated:
-            raise Skipped(f"it needs hedging.spread, or hedging.currency.{currency}.spread")
-    measures, ratios = crisis_measures(run), ratio_problem(run)
-    beyond_forwards = expected_returns(run) - (crisis_model(run).forward - 1)
-    position = booked_position(run).exposures + unbooked_position(run)
+            raise Skipped(Message("needs_spread", currency=currency))
+    if isinstance(measures, Skipped):
+        raise measures
+    expected = _expected_returns(measures.simulation, settings)
+    at_forward = measures.simulation.crises.model.forward - 1
+    beyond_forwards = expected - at_forward
+    position = exposures.booked.exposures + exposures.unbooked
 
     def capital(trades: Floats) -> tuple[Floats, Floats]:
         needed, slopes = measures.economic_capital(trades)
@@ -117,9 +128,10 @@ def raroc_problem(run: RunContext) -> Problem:
         return (needed, slopes) if needed[0] > least else (floats([least]), 0 * slopes)
 
     limits = [
-        Limit(name, getattr(measures, name), most) for name, most in crisis_thresholds(run).items()
+        Limit(name, getattr(measures, name), most)
+        for name, most in crisis_thresholds(desk, settings).items()
     ]
-    return replace(
+    problem = replace(
         ratios,
         base=floats([profit + position @ beyond_forwards]),
         gains=floats([forwards.delta * beyond_forwards[forwards.columns]]),
@@ -127,3 +139,5 @@ def raroc_problem(run: RunContext) -> Problem:
         limits=[*ratios.limits, *limits],
         is_convex=False,
     )
+    returns = {"forward_return": at_forward, "expected_return": expected}
+    return Raroc(problem, pd.DataFrame({"currency": exposures.currencies, **returns}))

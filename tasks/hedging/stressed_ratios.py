@@ -1,21 +1,24 @@
 """The stressed capital ratios, the FX charge and the position limits, as a hedge changes them."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from ...models.arrays import Floats, floats
 from ...models.capital.charges import OpenPositions, position_charges
 from ...models.hedging.optimiser import Limit, Problem
-from ...warehouse.tables.capital_stress import CAPITAL_STRESS
-from ..analysis import Skipped
-from ..capital.balance_sheet import RWA_PER_CHARGE, balance_sheet, open_positions
-from ..capital.limits import limits_in_force
-from ..context import RunContext, once_a_run
-from ..crisis.exposures import booked_position
-from ..inputs.market import Market
-from ..mismatch.scenarios import scenario_markets
-from .forwards import dealt_forwards
+from ...settings.messages import Message
+from ...settings.sections import Settings
+from ...warehouse.datasets import BALANCE
+from ..engine.nodes import Skipped, shared
+from ..state.bank import Bank, MismatchLosses
+from ..state.crisis.exposures import Exposures
+from ..state.limits import limits_in_force
+from ..state.market.curves import Curves
+from ..state.position.accounts import RWA_PER_CHARGE, Accounts
+from ..state.scenarios import Scenarios
+from .forwards import Forwards, dealt_forwards
 
 _STEP = 1e-6  # of the bank's size, for the charge's slope
 
@@ -23,10 +26,10 @@ _STEP = 1e-6  # of the bank's size, for the charge's slope
 class FxCharge:
     """The headline FX charge in one market, as a function of the trades."""
 
-    def __init__(self, market: Market) -> None:
-        forwards = dealt_forwards(market.run)
-        self._rules, self._currencies = market.run.settings.capital, forwards.currencies
-        self._bank, (self._received, self._paid) = open_positions(market), forwards.legs(market)
+    def __init__(self, accounts: Accounts, forwards: Forwards) -> None:
+        self._rules, self._currencies = accounts.rules, forwards.currencies
+        self._bank = accounts.open_positions
+        self._received, self._paid = forwards.legs(accounts.market)
 
     def __call__(self, trades: Floats) -> float:
         return position_charges(self._after(trades), self._rules.weight)[self._rules.method]
@@ -44,18 +47,48 @@ class FxCharge:
         )
 
 
-@once_a_run
-def ratio_problem(run: RunContext) -> Problem:
-    """Return the capital ratio in `base` and every scenario, less the cost of the trades."""
-    forwards, markets = dealt_forwards(run), scenario_markets(run)
-    rows = run.needed(CAPITAL_STRESS).set_index("scenario").loc[list(markets)]
-    if not (rows["rwa"] > 0).all():
-        raise Skipped("there are no risk-weighted assets in some scenario, and so no capital ratio")
-    rwa, scale = (
-        rows["rwa"].to_numpy(float),
-        float(balance_sheet(run).assets.sum() or rows["rwa"].max()),
-    )
-    charges = [*map(FxCharge, markets.values())] if run.settings.capital.charge_in_rwa else []
+@dataclass(frozen=True, eq=False)
+class Desk:
+    """What every objective starts from."""
+
+    accounts: Accounts
+    exposures: Exposures
+    forwards: Forwards
+    thresholds: dict[str, float]
+    """The limits in force, by figure."""
+    ratios: Problem
+    """The capital ratio in `base` and every scenario, less the cost of the trades."""
+
+
+@shared(version=1, needs=[BALANCE])
+def hedging_desk(
+    bank: Bank,
+    scenarios: Scenarios,
+    losses: MismatchLosses,
+    exposures: Exposures,
+    curves: Curves,
+    settings: Settings,
+) -> Desk:
+    forwards = dealt_forwards(bank.accounts, exposures, curves, settings.hedging)
+    thresholds = {name: limit.threshold for name, limit in limits_in_force(settings).items()}
+    shocked = [(bank.shocked(scenarios[name]).accounts, losses[name]) for name in scenarios]
+    limits = _position_limits(exposures, forwards, max(bank.accounts.capital, 0.0), thresholds)
+    ratios = _ratio_problem(shocked, forwards, bank.accounts.sheet.assets.sum(), limits)
+    return Desk(bank.accounts, exposures, forwards, thresholds, ratios)
+
+
+def _ratio_problem(
+    shocked: list[tuple[Accounts, pd.Series]],
+    forwards: Forwards,
+    assets: float,
+    limits: list[Limit],
+) -> Problem:
+    stressed = [accounts.ratios(less=losses) for accounts, losses in shocked]
+    rwa = floats([each.rwa for each in stressed])
+    if not (rwa > 0).all():
+        raise Skipped(Message("no_risk_weighted_assets"))
+    scale = float(assets or rwa.max())
+    charges = [FxCharge(each, forwards) for each, _ in shocked if each.rules.charge_in_rwa]
     steps = _STEP * scale * np.eye(len(forwards.currencies))
 
     def risk_weighted(trades: Floats) -> tuple[Floats, Floats]:
@@ -66,30 +99,30 @@ def ratio_problem(run: RunContext) -> Problem:
         return rwa + RWA_PER_CHARGE * rise, RWA_PER_CHARGE * slopes / (2 * _STEP * scale)
 
     return Problem(
-        base=rows["capital"].to_numpy(float),
-        gains=floats([np.subtract(*forwards.legs(market)) for market in markets.values()]),
+        base=floats([each.capital for each in stressed]),
+        gains=floats([np.subtract(*forwards.legs(each.market)) for each, _ in shocked]),
         denominators=risk_weighted,
         spreads=forwards.spreads,
         max_buy=forwards.max_buy,
         max_sell=forwards.max_sell,
-        limits=_position_limits(run),
+        limits=limits,
         scale=scale,
     )
 
 
-def net_positions(run: RunContext, trades: Floats) -> Floats:
-    """Return the position in each of `risk_currencies` after the trades, in local money."""
-    forwards, net = dealt_forwards(run), booked_position(run).exposures.copy()
+def net_positions(exposures: Exposures, forwards: Forwards, trades: Floats) -> Floats:
+    """Return the position in each exposed currency after the trades, in local money."""
+    net = exposures.booked.exposures.copy()
     net[forwards.columns] += trades * forwards.delta
     return net
 
 
-def _position_limits(run: RunContext) -> list[Limit]:
-    forwards, capital = dealt_forwards(run), max(balance_sheet(run).capital, 0.0)
-
+def _position_limits(
+    exposures: Exposures, forwards: Forwards, capital: float, thresholds: dict[str, float]
+) -> list[Limit]:
     def limit(name: str, sign: int | None, most: float) -> Limit:
         def measure(trades: Floats) -> tuple[Floats, Floats]:
-            net = net_positions(run, trades)
+            net = net_positions(exposures, forwards, trades)
             signs = np.sign(net) if sign is None else np.full_like(net, sign)
             return floats([signs @ net]), floats([signs[forwards.columns] * forwards.delta])
 
@@ -100,9 +133,8 @@ def _position_limits(run: RunContext) -> list[Limit]:
         "short_position_share": (-1, capital),
         "gross_position": (None, 1.0),
     }
-    in_force = limits_in_force(run.settings)
     return [
-        limit(name, sign, in_force[name].threshold * unit)
+        limit(name, sign, thresholds[name] * unit)
         for name, (sign, unit) in kinds.items()
-        if name in in_force
+        if name in thresholds
     ]

@@ -8,8 +8,9 @@ from ...settings.workspace import Workspace
 from ...sources.equivalents import REMEDY
 from ...sources.journal import Unreadable
 from ...warehouse.known_inputs import KnownInputs
-from ..context import RunContext
-from ..inputs.market import Market
+from ..engine.execution import Execution, sources
+from ..engine.graph import Graph
+from ..state.market.fixings import Fixings
 
 
 def stored_rate(
@@ -17,8 +18,8 @@ def stored_rate(
 ) -> float:
     """Return the rate that a run on that day would use, if `local` were the bank's currency."""
     bank = settings.bank.model_copy(update={"currency": local})
-    run = RunContext(day, settings.model_copy(update={"bank": bank}), KnownInputs.stored(workspace))
+    given = sources(day, settings.model_copy(update={"bank": bank}), KnownInputs.stored(workspace))
     try:
-        return Market(run).spot(currency)
+        return Execution(Graph(), given).get(Fixings).spot(currency)
     except DataRefused as refusal:
         raise Unreadable(f"it holds local equivalents, and {refusal}. {REMEDY}") from None

@@ -15,8 +15,8 @@ from ...sources.mapping import amounts_of
 from ...warehouse.datasets import FX
 from ...warehouse.declarations import LINE, Dataset
 from ...warehouse.known_inputs import KnownInputs
+from ..state.market.screening import FLAGGED, SET_ASIDE, screen_fixings
 from .acceptance import Examined
-from .screening import FLAGGED, SET_ASIDE, screen_fixings
 
 _SHOWN = 5
 

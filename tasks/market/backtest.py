@@ -16,15 +16,17 @@ from ...models.market.backtest import (
     p_value,
     traffic_light,
 )
+from ...settings import sections
+from ...settings.messages import Message
 from ...warehouse.declarations import DAYS
 from ...warehouse.tables.market import BACKTEST, BACKTEST_SUMMARY, FX_VAR
-from ..analysis import Analysis, Figure, Skipped, Tables
-from ..context import RunContext
-from ..volatility.returns import history_key, shared_returns
-from .day_risk import DayRisk
-from .holdings import Holdings, held_overnight, own_position
-from .past_prices import spot_on
+from ..engine.checks import warn
+from ..engine.nodes import Figure, Results, Skipped, analysis
+from ..state.market.estimates import Estimates
+from ..state.position.day_risk import DayRisk, dates_with_var
+from ..state.position.holdings import Holdings, Position
 
+_EXCEPTIONS = Figure("backtest_exceptions", "Days whose loss passed the headline VaR", DAYS)
 _ALWAYS_TESTED = (
     "parametric_sma",
     "parametric_ewma",
@@ -36,55 +38,62 @@ _ALWAYS_TESTED = (
 _ROUNDING = 1e-12
 
 
-def compute(run: RunContext) -> Tables:
+@analysis(version=1, writes=(BACKTEST, BACKTEST_SUMMARY, _EXCEPTIONS), needs=[FX_VAR])
+def backtest(
+    position: Position, estimates: Estimates, market: sections.Market, rules: sections.Capital
+) -> Results:
     rows, left_out = [], []
-    for eve, day in pairwise(dates_with_var(run)[-BACKTEST_DAYS - 1 :]):
+    for eve, day in pairwise(dates_with_var(position, estimates.returns)[-BACKTEST_DAYS - 1 :]):
         try:
-            rows += [*_tested(run, eve, day)]
+            rows += _tested(position, estimates, position.overnight(eve, day), day)
         except Skipped as reason:
-            left_out.append(reason)
+            left_out.append(str(reason))
     if not rows:
-        window = run.settings.market.window
-        raise Skipped(left_out[-1] if left_out else f"no day has {window} returns before it")
+        raise Skipped(
+            left_out[-1] if left_out else Message("no_backtest_day", window=market.window)
+        )
     if left_out:
-        run.warn("backtest", f"the backtest leaves out {len(left_out)} days: {left_out[-1]}")
+        warn("backtest", Message("backtest_days_left_out", days=len(left_out), reason=left_out[-1]))
     days = pd.DataFrame(rows)
-    summaries = [_summary(run, own) for _, own in days.groupby("method", sort=False)]
-    return {BACKTEST: days, BACKTEST_SUMMARY: pd.DataFrame(summaries)}
+    summaries = [_summary(own, rules) for _, own in days.groupby("method", sort=False)]
+    return {
+        BACKTEST: days,
+        BACKTEST_SUMMARY: pd.DataFrame(summaries),
+        _EXCEPTIONS: float(days["exception"][days["method"] == market.method].sum()),
+    }
 
 
-def dates_with_var(run: RunContext) -> list[date]:
-    """Return the fixing dates of today's currencies that have a full window up to them."""
-    dates = shared_returns(run, own_position(run).currencies).fixing_dates
-    return dates[run.settings.market.window :].tolist()
+def _tested(
+    position: Position, estimates: Estimates, held: Holdings, day: date
+) -> list[dict[str, Any]]:
+    """Return each method's VaR of what was held overnight, beside its loss on the day."""
+
+    def against_loss() -> Iterator[dict[str, Any]]:
+        loss = held.loss_by(position.prices, day)
+        noise = _ROUNDING * np.abs(held.portfolio.exposures).sum()
+        for method in dict.fromkeys([*_ALWAYS_TESTED, estimates.returns.settings.method]):
+            var = DayRisk(estimates, held, method, BACKTEST_CONFIDENCE).over(1).var
+            yield {
+                "method": method,
+                "var": var,
+                "loss": loss,
+                "exception": bool(loss > var + noise),
+            }
+
+    later = [position.prices.spot(currency, day) for currency in held.currencies]
+    key = ("backtest", held, later, estimates.returns.cache_key(held.currencies, held.day))
+    labels = {
+        "date": day,
+        "position_assumed": held.is_assumed,
+        "prices_assumed": held.prices_assumed,
+    }
+    return [row | labels for row in estimates.cache.get(key, lambda: [*against_loss()])]
 
 
-def headline_backtest(run: RunContext) -> pd.Series | None:
-    if (summary := run.result(BACKTEST_SUMMARY)) is None:
-        return None
-    return summary[summary["method"] == run.settings.market.method].iloc[0]
-
-
-def _tested(run: RunContext, eve: date, day: date) -> Iterator[dict[str, Any]]:
-    held = held_overnight(run, eve, day)
-    later = [spot_on(run, currency, day) for currency in held.currencies]
-    key = ("backtest", held, later, history_key(run, held.currencies, held.day))
-    assumed = {"position_assumed": held.is_assumed, "prices_assumed": held.prices_assumed}
-    for row in run.cached(key, lambda: [*_against_loss(run, held, day)]):
-        yield row | {"date": day} | assumed
-
-
-def _against_loss(run: RunContext, held: Holdings, day: date) -> Iterator[dict[str, Any]]:
-    loss, noise = held.loss_by(run, day), _ROUNDING * np.abs(held.portfolio.exposures).sum()
-    for method in dict.fromkeys([*_ALWAYS_TESTED, run.settings.market.method]):
-        var = DayRisk(run, held, method, BACKTEST_CONFIDENCE).over(1).var
-        yield {"method": method, "var": var, "loss": loss, "exception": bool(loss > var + noise)}
-
-
-def _summary(run: RunContext, days: pd.DataFrame) -> dict[str, Any]:
+def _summary(days: pd.DataFrame, rules: sections.Capital) -> dict[str, Any]:
     exceptions = days["exception"].to_numpy(bool)
     count, coverage = int(exceptions.sum()), kupiec(exceptions, BACKTEST_CONFIDENCE)
-    zone, plus = traffic_light(count, run.settings.capital.backtest_plus)
+    zone, plus = traffic_light(count, rules.backtest_plus)
     independence, is_whole = christoffersen(exceptions), len(days) == BACKTEST_DAYS
     return {
         "method": days["method"].iat[0],
@@ -97,19 +106,3 @@ def _summary(run: RunContext, days: pd.DataFrame) -> dict[str, Any]:
         "christoffersen_p": p_value(independence),
         "conditional_coverage_p": p_value(coverage + independence, degrees=2),
     }
-
-
-def _exceptions(run: RunContext) -> float | None:
-    return None if (tested := headline_backtest(run)) is None else float(tested["exceptions"])
-
-
-ANALYSIS = Analysis(
-    "backtest",
-    1,
-    compute,
-    writes=(BACKTEST, BACKTEST_SUMMARY),
-    needs=(FX_VAR,),
-    figures=(
-        Figure("backtest_exceptions", "Days whose loss passed the headline VaR", DAYS, _exceptions),
-    ),
-)

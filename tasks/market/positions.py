@@ -7,19 +7,22 @@ import pandas as pd
 from ...warehouse.datasets import BALANCE
 from ...warehouse.declarations import LOCAL_MONEY
 from ...warehouse.tables.market import POSITIONS
-from ..analysis import Analysis, Figure, Tables
-from ..context import RunContext
-from .holdings import own_position, trades_on
-from .valuation import Valuer
+from ..engine.nodes import Figure, Results, analysis
+from ..state.position.holdings import Position
+from ..state.position.valuation import Valuer
 
+_GROSS = Figure(
+    "gross_position", "Long and short foreign positions, added without their signs", LOCAL_MONEY
+)
 _LEGS = ["bought_ccy", "sold_ccy", "settled_ccy"]
 
 
-def compute(run: RunContext) -> Tables:
-    held = own_position(run)
+@analysis(version=1, writes=(POSITIONS, _GROSS), needs=[BALANCE])
+def positions(position: Position) -> Results:
+    held = position.today
     currencies, portfolio = list(held.currencies), held.portfolio
-    balance = run.rows(BALANCE).set_index("currency")[["assets", "liabilities"]]
-    rows = pd.concat([balance.add_suffix("_ccy"), _legs(run)], axis=1).reindex(currencies)
+    balance = position.balance.rows.set_index("currency")[["assets", "liabilities"]]
+    rows = pd.concat([balance.add_suffix("_ccy"), _legs(position)], axis=1).reindex(currencies)
     rows = rows.fillna(0.0).assign(
         currency=currencies,
         spot=held.spots,
@@ -27,13 +30,13 @@ def compute(run: RunContext) -> Tables:
         net_ccy=portfolio.exposures / held.spots,
         net=portfolio.exposures,
     )
-    return {POSITIONS: rows.reset_index(drop=True)}
+    return {POSITIONS: rows.reset_index(drop=True), _GROSS: rows["net"].abs().sum()}
 
 
-def _legs(run: RunContext) -> pd.DataFrame:
-    valuer = Valuer(run, run.as_of)
+def _legs(position: Position) -> pd.DataFrame:
+    valuer = Valuer(position.prices, position.as_of)
     legs: dict[str, dict[str, float]] = defaultdict(lambda: dict.fromkeys(_LEGS, 0.0))
-    for trade in trades_on(run, run.as_of):
+    for trade in position.trades_on(position.as_of):
         claim = valuer.claim(trade)
         for currency, unit in (
             (trade.currency, claim.in_currency),
@@ -45,20 +48,3 @@ def _legs(run: RunContext) -> pd.DataFrame:
             else:
                 legs[currency]["settled_ccy"] += amount
     return pd.DataFrame(legs.values(), index=list(legs), columns=_LEGS, dtype=float)
-
-
-ANALYSIS = Analysis(
-    "positions",
-    1,
-    compute,
-    writes=(POSITIONS,),
-    needs=(BALANCE,),
-    figures=(
-        Figure(
-            "gross_position",
-            "Long and short foreign positions, added without their signs",
-            LOCAL_MONEY,
-            lambda run: float(run.needed(POSITIONS)["net"].abs().sum()),
-        ),
-    ),
-)

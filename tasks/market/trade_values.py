@@ -9,30 +9,32 @@ import pandas as pd
 from ...models.options.black_scholes import BlackScholes
 from ...models.options.formula import greeks
 from ...models.options.lattice import Contract, tree_slopes, tree_vega
-from ...warehouse.datasets import BALANCE, DERIVATIVES
+from ...settings.messages import Message
+from ...warehouse.datasets import DERIVATIVES
 from ...warehouse.tables.market import TRADE_VALUES
-from ..analysis import Analysis, Skipped, Tables
-from ..context import RunContext
-from .holdings import trades_on
-from .past_prices import curve_on
-from .trades import Trade, listed_trades, snapshot_dates
-from .valuation import Claim, Valuer
+from ..engine.checks import warn
+from ..engine.nodes import Skipped, analysis
+from ..state.position.holdings import Position
+from ..state.position.past_prices import PastPrices
+from ..state.position.trades import Trade
+from ..state.position.valuation import Claim, Valuer
 
 _STRETCH_FACTOR, _STRETCH_DAYS = 2, 90
 
 
-def compute(run: RunContext) -> Tables:
-    listed = listed_trades(run, snapshot_dates(run)[-1])
-    live = [trade for trade in listed if trade.maturity > run.as_of]
-    counted = dict.fromkeys(trades_on(run, run.as_of) if run.has(BALANCE) else live)
-    valuer = Valuer(run, run.as_of)
+@analysis(version=1, writes=TRADE_VALUES, needs=[DERIVATIVES])
+def trade_values(as_of: date, position: Position) -> pd.DataFrame:
+    listed = position.trades.listed(snapshot := position.trades.dates[-1])
+    live = [trade for trade in listed if trade.maturity > as_of]
+    counted = dict.fromkeys(position.trades_on(as_of) if position.balance.exists else live)
+    valuer = Valuer(position.prices, as_of)
     valued = [_valued(valuer, trade) for trade in counted]
     booked = [_row(trade, Claim("in_balance")) for trade in listed if trade not in counted]
     if not valued + booked:
-        raise Skipped(f"the derivatives of {snapshot_dates(run)[-1]} list no trade")
+        raise Skipped(Message("no_trades", day=snapshot))
     rows = pd.DataFrame(valued + booked).sort_values(["trade_id", "maturity_date", "notional"])
-    _warn_of_assumptions(run, rows, live)
-    return {TRADE_VALUES: rows.assign(leg=rows.groupby("trade_id").cumcount() + 1)}
+    _warn_of_assumptions(position.prices, rows, live)
+    return rows.assign(leg=rows.groupby("trade_id").cumcount() + 1)
 
 
 def _valued(valuer: Valuer, trade: Trade) -> dict[str, Any]:
@@ -75,25 +77,16 @@ def _row(trade: Trade, claim: Claim) -> dict[str, Any]:
     )
 
 
-def _warn_of_assumptions(run: RunContext, rows: pd.DataFrame, live: list[Trade]) -> None:
+def _warn_of_assumptions(prices: PastPrices, rows: pd.DataFrame, live: list[Trade]) -> None:
     if not (assumed := rows.loc[rows["volatility_assumed"], "trade_id"]).empty:
-        run.warn(
-            "assumed_option_volatility",
-            f"options with no volatility are priced at their pair's historical one: "
-            f'{len(assumed):,}, such as "{assumed.iat[0]}"',
-        )
+        said = Message("historical_option_volatility", some=len(assumed), id=assumed.iat[0])
+        warn("assumed_option_volatility", said)
     longest: dict[str, date] = {}
     for trade in sorted(live, key=lambda trade: trade.maturity):
         longest |= {trade.currency: trade.maturity, trade.counter: trade.maturity}
-    for currency in longest.keys() - run.settings.inputs.pinned_rates.keys():
-        days = (longest[currency] - run.as_of).days
-        last = curve_on(run, currency, run.as_of).tenor_days[-1]
+    for currency in longest.keys() - prices.curves.pinned.keys():
+        days = (longest[currency] - prices.today.as_of).days
+        last = prices.curve(currency, prices.today.as_of).tenor_days[-1]
         if days > max(_STRETCH_FACTOR * last, last + _STRETCH_DAYS):
-            run.warn(
-                "stretched_curve",
-                f"the {currency} curve ends at {last:g} days, and is held flat for derivatives "
-                f"of up to {days}",
-            )
-
-
-ANALYSIS = Analysis("trade_values", 1, compute, writes=(TRADE_VALUES,), needs=(DERIVATIVES,))
+            terms = {"currency": currency, "last": last, "days": days}
+            warn("stretched_curve", Message("curve_extended_for_derivatives", **terms))

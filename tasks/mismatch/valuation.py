@@ -1,91 +1,95 @@
 """The mismatched book today: loan by loan, under each model, and against what is held for it."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from ...models.options.pricing import WORTH_A_TABLE
-from ...warehouse.datasets import BALANCE
+from ...settings import sections
 from ...warehouse.declarations import LOCAL_MONEY
 from ...warehouse.tables.mismatch import (
     LOAN_MISMATCH,
     MISMATCH,
-    MISMATCH_PARAMETERS,
     MISMATCH_PROVISIONS,
     MISMATCH_TOLERANCES,
     TERMS,
     TOLERANCE_SOURCES,
 )
-from ..analysis import Analysis, Figure, Tables
-from ..context import RunContext, once_a_run
-from .loan_values import value_and_delta, valued_loans
-from .pair_books import QUICK_TABLE, PairBook, pair_books
-from .parameters import MODEL_NAMES
+from ..engine.inputs import BalanceInput
+from ..engine.nodes import Figure, Results, analysis
+from ..engine.workers import Workers
+from ..state.book.loan_values import value_and_delta, valued_loans
+from ..state.book.pair_models import MODEL_NAMES
+from ..state.book.priced_book import PricedBatches, PricedBook
 
-_WRITES = (LOAN_MISMATCH, MISMATCH, MISMATCH_PROVISIONS, MISMATCH_TOLERANCES)
+_VALUE = Figure("mismatch_value", "The value of the mismatch under the headline model", LOCAL_MONEY)
+_TABLES = (LOAN_MISMATCH, MISMATCH, MISMATCH_PROVISIONS, MISMATCH_TOLERANCES)
 _TERM_ENDS_IN_YEARS = (0.25, 0.5, 1, 3, 5)
 
 
-@once_a_run
-def book_parts(run: RunContext) -> list[list[PairBook]]:
-    """Split the mismatched loans for `run.map`. Without a cluster, or if few, they are one part."""
-    books = pair_books(run)
-    if len(run.partitions(sum(len(book.rows) for book in books))) < 2:
-        return [books]
-    return [
-        [book.where(pd.Series(book.rows.index.isin(book.rows.index[rows])))]
-        for book in books
-        for rows in run.partitions(len(book.rows))
-    ]
-
-
-def worth_a_table(run: RunContext, model: str) -> int:
-    """Return how many options are worth a price table under this model."""
-    return WORTH_A_TABLE if model == run.settings.mismatch.model else QUICK_TABLE
-
-
-def _valued(run: RunContext, books: list[PairBook]) -> pd.DataFrame:
-    return pd.concat([valued_loans(run, book, run.settings.mismatch.model) for book in books])
-
-
-def _revalued(run: RunContext, part: tuple[str, list[PairBook]]) -> pd.DataFrame:
-    model, books = part
-    return pd.concat(
-        [value_and_delta(run, book, model, worth_a_table(run, model)) for book in books]
-    )
-
-
-def _compute(run: RunContext) -> Tables:
-    if not pair_books(run):
-        return {table: pd.DataFrame(columns=table.names) for table in _WRITES}
-    loans = pd.concat(run.map(_valued, book_parts(run))).assign(loans=1)
+@analysis(version=2, writes=(*_TABLES, _VALUE))
+def mismatch(
+    batches: PricedBatches,
+    balance: BalanceInput,
+    settings: sections.Mismatch,
+    bank: sections.Bank,
+    workers: Workers,
+) -> Results:
+    if not batches[0].pairs:
+        return {_VALUE: 0.0, **{table: pd.DataFrame(columns=table.names) for table in _TABLES}}
+    loans = pd.concat(workers.map(_valued, batches)).assign(loans=1)
+    by_model = []
+    for model in MODEL_NAMES:
+        rows = loans
+        if model != settings.model:
+            values = pd.concat(workers.map(partial(_revalued, model), batches))
+            rows = loans.assign(value=values["value"], delta_ccy=values["delta_ccy"])
+        groups = rows.groupby(list(MISMATCH.key[1:]), dropna=False, as_index=False)
+        totals = groups[["loans", "exposure", "value", "provision", "delta_ccy"]].sum()
+        by_model.append(totals.assign(model=model))
+    ranges = pd.DataFrame(workers.map(_assumed_range, batches)).sum()
     return {
         LOAN_MISMATCH: loans.sort_index()[LOAN_MISMATCH.names],
-        MISMATCH: pd.concat([_under_model(run, loans, model) for model in MODEL_NAMES]),
-        MISMATCH_PROVISIONS: _against_provisions(run, loans),
-        MISMATCH_TOLERANCES: _by_source(run, loans),
+        MISMATCH: pd.concat(by_model),
+        MISMATCH_PROVISIONS: _against_provisions(loans, balance.rows, settings, bank.minimum_ratio),
+        MISMATCH_TOLERANCES: _by_source(loans, pd.Timestamp(batches[0].market.as_of), ranges),
+        _VALUE: loans["value"].sum(),
     }
 
 
-def _under_model(run: RunContext, loans: pd.DataFrame, model: str) -> pd.DataFrame:
-    if model != run.settings.mismatch.model:
-        values = pd.concat(run.map(_revalued, [(model, books) for books in book_parts(run)]))
-        loans = loans.assign(value=values["value"], delta_ccy=values["delta_ccy"])
-    groups = loans.groupby(list(MISMATCH.key[1:]), dropna=False, as_index=False)
-    return (
-        groups[["loans", "exposure", "value", "provision", "delta_ccy"]].sum().assign(model=model)
-    )
+def _valued(batch: PricedBook) -> pd.DataFrame:
+    return pd.concat([valued_loans(batch, pair, batch.settings.model) for pair in batch.pairs])
 
 
-def _against_provisions(run: RunContext, loans: pd.DataFrame) -> pd.DataFrame:
-    weights = run.rows(BALANCE).set_index("currency")["risk_weight"]
+def _revalued(model: str, batch: PricedBook) -> pd.DataFrame:
+    least = batch.worth_a_table(model)
+    return pd.concat([value_and_delta(batch, pair, model, least) for pair in batch.pairs])
+
+
+def _assumed_range(batch: PricedBook) -> dict[str, float]:
+    """Value the loans with no known tolerance as if all had the highest, or the lowest, assumed."""
+    tolerances, model = batch.settings.assumed_tolerances, batch.settings.model
+    chosen = [(pair, pair.rows["tolerance_source"] == "assumed") for pair in batch.pairs]
+    pairs = [pair.where(is_assumed) for pair, is_assumed in chosen if is_assumed.any()]
+
+    def value(tolerance: float) -> float:
+        assuming = (replace(pair, assumed_tolerances=[tolerance]) for pair in pairs)
+        return sum(value_and_delta(batch, pair, model)["value"].sum() for pair in assuming)
+
+    return {"value_low": value(max(tolerances)), "value_high": value(min(tolerances))}
+
+
+def _against_provisions(
+    loans: pd.DataFrame, balance: pd.DataFrame, settings: sections.Mismatch, minimum_ratio: float
+) -> pd.DataFrame:
+    weights = balance.set_index("currency")["risk_weight"]
     weight = loans["currency"].map(weights).astype(float).fillna(1.0)
-    if (foreign_weight := run.settings.mismatch.foreign_loan_weight) is not None:
+    if (foreign_weight := settings.foreign_loan_weight) is not None:
         weight = weight.where(loans["owes_local"], foreign_weight)
     loans = loans.assign(
         term=np.searchsorted(_TERM_ENDS_IN_YEARS, loans["years"]),
-        required_capital=run.settings.bank.minimum_ratio * weight * loans["exposure"],
+        required_capital=minimum_ratio * weight * loans["exposure"],
     )
     totals = loans.groupby(["rating", "term"], as_index=False).sum(numeric_only=True)
     return totals.assign(
@@ -95,8 +99,8 @@ def _against_provisions(run: RunContext, loans: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _by_source(run: RunContext, loans: pd.DataFrame) -> pd.DataFrame:
-    is_old = loans["anchor"] < pd.Timestamp(run.as_of) - pd.DateOffset(years=1)
+def _by_source(loans: pd.DataFrame, today: pd.Timestamp, assumed_range: pd.Series) -> pd.DataFrame:
+    is_old = loans["anchor"] < today - pd.DateOffset(years=1)
     loans = loans.assign(
         inferred_anchor=loans["exposure"] * loans["anchor_is_inferred"],
         old_anchor=loans["exposure"] * is_old,
@@ -104,41 +108,7 @@ def _by_source(run: RunContext, loans: pd.DataFrame) -> pd.DataFrame:
     )
     totals = loans.groupby("tolerance_source").sum(numeric_only=True)
     totals = totals.loc[[source for source in TOLERANCE_SOURCES if source in totals.index]]
-    tolerances = run.settings.mismatch.assumed_tolerances
-    for end, tolerance in (("value_low", max(tolerances)), ("value_high", min(tolerances))):
-        totals[end] = totals["value"].mask(totals.index == "assumed", _assuming(run, tolerance))
+    for end, value in assumed_range.items():
+        totals[end] = totals["value"].mask(totals.index == "assumed", value)
     share = (totals["exposure"] / totals["exposure"].sum()).fillna(0.0)
     return totals.assign(share=share).reset_index()
-
-
-def _assuming(run: RunContext, tolerance: float) -> float:
-    """Return the value of the loans with no known tolerance, if they all had this one."""
-    model = run.settings.mismatch.model
-    books = [replace(book, assumed_tolerances=[tolerance]) for book in _without_tolerance(run)]
-    return sum(value_and_delta(run, book, model)["value"].sum() for book in books)
-
-
-@once_a_run
-def _without_tolerance(run: RunContext) -> list[PairBook]:
-    return [
-        book.where(is_assumed)
-        for book in pair_books(run)
-        if (is_assumed := book.rows["tolerance_source"] == "assumed").any()
-    ]
-
-
-ANALYSIS = Analysis(
-    "mismatch",
-    2,
-    _compute,
-    _WRITES,
-    needs=(MISMATCH_PARAMETERS,),
-    figures=(
-        Figure(
-            "mismatch_value",
-            "The value of the mismatch under the headline model",
-            LOCAL_MONEY,
-            lambda run: float(run.needed(LOAN_MISMATCH)["value"].sum()),
-        ),
-    ),
-)

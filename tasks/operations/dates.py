@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 
 from ...settings.sections import Settings
 from ...warehouse.known_inputs import KnownInputs
-from ..inputs.calendar import business_days
+from ..state.calendar import business_days
 
 
 def ends_month(settings: Settings, day: date) -> bool:

@@ -10,8 +10,8 @@ from ...settings.workspace import Workspace
 from ...warehouse.known_inputs import KnownInputs
 from ...warehouse.manifests import Run
 from ...warehouse.runs import latest_versions, runs_of
-from ..inputs.calendar import business_days
 from ..plan import plan_run
+from ..state.calendar import business_days
 from .dates import month_end_dates
 
 Dates = Literal["business_days", "month_ends", "published"]

@@ -63,10 +63,11 @@ class Freed:
 def prune_runs(workspace: Workspace, before: date, only_plan: bool = False) -> Freed:
     """Free the loan-level results of earlier runs, but for month ends and any ever approved."""
     settings = workspace.settings()
-    large = {name for name, table in result_tables().items() if table.large} - _NEVER_FREED
     with locked(workspace, "marks"):
         approved = {approval.run_id for approval in marks_of(workspace, Approval)}
         runs = runs_of(workspace)
+        declared = [*result_tables().values(), *(it for run in runs for it in run.plugin_tables)]
+        large = {table.name for table in declared if table.large} - _NEVER_FREED
         tables = {
             run.run_id: sorted(large & run.files.keys())
             for run in runs

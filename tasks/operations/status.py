@@ -12,8 +12,8 @@ from ...warehouse.listing import refuse_if_any_lost, unlisted_folders
 from ...warehouse.manifests import Run
 from ...warehouse.runs import filed_runs, latest_versions, runs_of
 from ...warehouse.tables.capital import LIMITS
-from ..inputs.calendar import business_days, today
 from ..intake.inbox import waiting_files
+from ..state.calendar import business_days, today
 from .freshness import Freshness, freshness
 
 

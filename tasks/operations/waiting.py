@@ -9,11 +9,12 @@ from ...settings.workspace import Workspace
 from ...warehouse.datasets import DATASETS, FX
 from ...warehouse.declarations import Dataset
 from ...warehouse.known_inputs import KnownInputs
-from ..context import RunContext
-from ..inputs.book import held_currencies
-from ..inputs.fixings import pair_history, route, screened_pair
+from ..engine.execution import Execution, sources
+from ..engine.graph import Graph
 from ..intake.inbox import MAPPING_FILE, waiting_files
 from ..publication import AnalysisFailed
+from ..state.market.fixings import Fixings
+from ..state.market.today import HeldCurrencies
 from .dates import closes_after, ends_month
 
 
@@ -26,48 +27,40 @@ def late_inputs(workspace: Workspace, settings: Settings, as_of: date) -> list[s
             for name in settings.schedule.wait_for_at_month_end
             if not closes_after(settings, known.snapshots(DATASETS[name]), as_of)
         ]
-    run = RunContext(as_of, settings, known)
-    return [late for name in dict.fromkeys(expected) for late in _late(run, DATASETS[name])]
+    day = Execution(Graph(), sources(as_of, settings, known))
+    return [late for name in dict.fromkeys(expected) for late in _late(day, DATASETS[name])]
 
 
-def _late(run: RunContext, dataset: Dataset) -> list[str]:
+def _late(day: Execution, dataset: Dataset) -> list[str]:
+    loaded = day.get(dataset)
     if dataset.is_snapshot:
-        if run.snapshot_date(dataset) != run.as_of:
+        if loaded.latest != day.as_of:
             return [dataset.name]
-        parts = run.inputs.missing_parts(dataset).get(run.as_of, [])
-        return [f"{dataset.name} ({part})" for part in parts]
-    if not run.has(dataset):
+        return [f"{dataset.name} ({part})" for part in loaded.missing_parts]
+    if not loaded.exists:
         return [dataset.name]
     if dataset is FX:
-        return _late_fixings(run)
-    return [] if run.rows(dataset)["date"].max().date() == run.as_of else [dataset.name]
+        return _late_fixings(day.get(Fixings), day.get(HeldCurrencies), day.settings)
+    return [] if loaded.rows["date"].max().date() == day.as_of else [dataset.name]
 
 
-def _late_fixings(run: RunContext) -> list[str]:
+def _late_fixings(fixings: Fixings, held: list[str], settings: Settings) -> list[str]:
     """A fixing is not late before its publisher is due to give it out."""
-    settings, as_of = run.settings, run.as_of
+    as_of = fixings.as_of
     later = business_days(settings, as_of + timedelta(1), as_of + timedelta(366))
     run_on = [as_of, *later][settings.schedule.days_back]
 
     def is_late(source: str, latest: date) -> bool:
         return bool(overdue_fixings(settings, source, latest, as_of, run_on))
 
-    newest = run.rows(FX).fillna({"source": ""}).groupby("source")["date"].max()
+    newest = fixings.rows.fillna({"source": ""}).groupby("source")["date"].max()
     if all(is_late(str(source), day.date()) for source, day in newest.items()):
         return [FX.name]
-    routes = {currency: route(run, currency) for currency in held_currencies(run)}
     return [
         f"fx ({currency})"
-        for currency, pairs in routes.items()
-        if not pairs or any(is_late(*_last_fixing(run, pair)) for pair in pairs)
+        for currency in held
+        if not (legs := fixings.last_of_legs(currency)) or any(is_late(*leg) for leg in legs)
     ]
-
-
-def _last_fixing(run: RunContext, pair: tuple[str, str]) -> tuple[str, date]:
-    """Return the source that feeds a pair, and the date of its last usable fixing."""
-    sources = screened_pair(run, frozenset(pair)).usable["source"].fillna("").unique().tolist()
-    preferred = [source for source in run.settings.inputs.fx_sources if source in sources]
-    return [*preferred, *sources][0], pair_history(run, *pair).index[-1].date()
 
 
 def state_of_inputs(workspace: Workspace) -> object:

@@ -1,49 +1,64 @@
 """Checks across datasets and over time, before any analysis runs."""
 
-from collections.abc import Callable, Iterable
-
-from ...settings.errors import DataRefused
-from ...warehouse.manifests import Check, InputUsed
-from ..context import RunContext
+from ...settings import sections
+from ...settings.sections import Settings
+from ...warehouse.manifests import Check
+from ..engine.checks import record, warn
+from ..engine.execution import Execution, Submit
+from ..engine.inputs import BalanceInput, LoansInput, ObligorsInput
+from ..engine.nodes import shared
+from ..state.book.loans import LoanBook
+from ..state.market.curves import Curves
+from ..state.market.fixings import Fixings
+from ..state.market.today import HeldCurrencies
 from . import book, rates
-from .usability import faults, inputs_used
-
-_DOUBTS: tuple[Callable[[RunContext], Iterable[str]], ...] = (
-    book.loan_curves,
-    book.loans_within_assets,
-    book.known_borrowers,
-    book.book_change,
-    rates.stale_fixing,
-    rates.repeated_fixing,
-    rates.fixing_gaps,
-    rates.doubtful_fixings,
-    rates.stale_curve,
-)
+from .usability import InputsUsed, refuse_if_any, validate
 
 
-def validate_inputs(run: RunContext) -> list[InputUsed]:
+def validate_inputs(execution: Execution, submit: Submit | None = None) -> InputsUsed:
     """Refuse unusable inputs, record doubts as `[checks]` says, and return the inputs' ages."""
-    refusals = list(faults(run)) or list(_refusing_doubts(run))
-    if refusals:
-        raise DataRefused("\n  ".join(dict.fromkeys(refusals)))
-    return inputs_used(run)
+    # In turn, since only usable inputs make a loan book.
+    for node in (validate, doubts):
+        execution.execute([node], submit)
+        if error := execution.outcomes[node].error:
+            raise error
+    return execution.get(InputsUsed)
 
 
-def refusal_of_run(run: RunContext, error: DataRefused) -> DataRefused:
-    return DataRefused(f"The run of {run.as_of} was refused. Nothing was published.\n  {error}")
-
-
-def _refusing_doubts(run: RunContext) -> Iterable[str]:
-    for check in _DOUBTS:
-        name = check.__name__
-        action = getattr(run.settings.checks, name)
+@shared(version=1, needs=[InputsUsed])
+def doubts(
+    loan_book: LoanBook,
+    loans: LoansInput,
+    obligors: ObligorsInput,
+    balance: BalanceInput,
+    fixings: Fixings,
+    curves: Curves,
+    held: HeldCurrencies,
+    settings: Settings,
+    checks: sections.Checks,
+) -> None:
+    # These are generators, so one that is switched off costs nothing.
+    found = {
+        "loan_curves": book.loan_curves(loans, curves, settings.bank),
+        "loans_within_assets": book.loans_within_assets(loan_book, loans, balance),
+        "known_borrowers": book.known_borrowers(loans, obligors),
+        "book_change": book.book_change(loans, checks),
+        "stale_fixing": rates.stale_fixing(fixings, held, settings),
+        "repeated_fixing": rates.repeated_fixing(fixings, held, settings),
+        "fixing_gaps": rates.fixing_gaps(fixings, held, settings),
+        "doubtful_fixings": rates.doubtful_fixings(fixings, held, settings),
+        "stale_curve": rates.stale_curve(fixings.as_of, curves, held, settings),
+    }
+    refusals = []
+    for name, messages in found.items():
+        action = getattr(checks, name)
         if action == "off":
             continue
-        doubts = list(check(run))
-        if not doubts:
-            run.record(Check(name=name, status="passed"))
-        for doubt in doubts:
+        if not (messages := list(messages)):
+            record(Check(name=name, status="passed"))
+        for message in messages:
             if action == "refuse":
-                yield f'{doubt} (checks.{name} is "refuse")'
+                refusals.append(f'{message} (checks.{name} is "refuse")')
             else:
-                run.warn(name, doubt)
+                warn(name, message)
+    refuse_if_any(refusals)

@@ -1,52 +1,38 @@
 """Correlations between the currencies' returns, on the dates that they share."""
 
-from itertools import product
-
 import pandas as pd
 
-from ...models.arrays import Floats
-from ...models.volatility.covariance import correlation, sma_covariance
-from ...warehouse.datasets import FX
+from ...models.volatility import covariance
+from ...settings.messages import Message
 from ...warehouse.tables.volatility import CORRELATION
-from ..analysis import Analysis, Tables
-from ..context import RunContext
-from ..market.day_risk import stressed_period
-from .estimates import correlations
-from .returns import Currencies, measured_currencies, shared_returns, warn_of_lost_dates
+from ..engine.checks import warn
+from ..engine.nodes import analysis
+from ..state.market.estimates import Estimates, correlation_rows
+from ..state.position.day_risk import StressedPeriod
+from .measured import MeasuredCurrencies
 
 
-def compute(run: RunContext) -> Tables:
-    market, measured = run.settings.market, measured_currencies(run)
-    long_enough = [c for c in measured if len(shared_returns(run, (c,)).values) >= market.window]
-    currencies = tuple(long_enough) or measured
-    matrices = [
-        matrix_rows(currencies, correlations(run, currencies, run.as_of, method)).assign(
-            method=method, pinned=lambda rows: _is_pinned(run, rows)
+@analysis(version=1, writes=CORRELATION)
+def correlation(
+    measured: MeasuredCurrencies, estimates: Estimates, period: StressedPeriod | None
+) -> pd.DataFrame:
+    returns, pinned = estimates.returns, list(estimates.returns.settings.correlations)
+    long_enough = [c for c in measured if len(returns.of((c,)).values) >= returns.settings.window]
+    currencies, matrices = tuple(long_enough) or measured, []
+    for method in ("sma", "ewma"):
+        rows = correlation_rows(
+            currencies, estimates.correlations(currencies, estimates.as_of, method)
         )
-        for method in ("sma", "ewma")
-    ]
-    if period := stressed_period(run):
-        stressed = matrix_rows(period.currencies, correlation(sma_covariance(period.returns)))
-        matrices.append(stressed.assign(method="stressed", pinned=False))
-    warn_of_lost_dates(run, currencies)
-    for pair in market.correlations:
+        a, b = rows["currency_a"], rows["currency_b"]
+        is_pinned = (a + "/" + b).isin(pinned) | (b + "/" + a).isin(pinned)
+        matrices.append(rows.assign(method=method, pinned=is_pinned))
+    if period:
+        matrix = covariance.correlation(covariance.sma_covariance(period.returns))
+        rows = correlation_rows(period.currencies, matrix)
+        matrices.append(rows.assign(method="stressed", pinned=False))
+    returns.warn_of_lost_dates(currencies)
+    for pair in pinned:
         if not {*pair.split("/")} <= {*currencies}:
-            run.warn(
-                "pinned_correlation",
-                f'market.correlations."{pair}" is not used: the matrix is of '
-                + ", ".join(currencies),
-            )
-    return {CORRELATION: pd.concat(matrices, ignore_index=True)}
-
-
-def matrix_rows(currencies: Currencies, matrix: Floats) -> pd.DataFrame:
-    pairs = pd.DataFrame(product(currencies, repeat=2), columns=["currency_a", "currency_b"])
-    return pairs.assign(correlation=matrix.ravel())
-
-
-def _is_pinned(run: RunContext, rows: pd.DataFrame) -> pd.Series:
-    a, b, pinned = rows["currency_a"], rows["currency_b"], list(run.settings.market.correlations)
-    return (a + "/" + b).isin(pinned) | (b + "/" + a).isin(pinned)
-
-
-ANALYSIS = Analysis("correlation", 1, compute, writes=(CORRELATION,), needs=(FX,))
+            said = Message("unused_correlation", pair=pair, currencies=currencies)
+            warn("pinned_correlation", said)
+    return pd.concat(matrices, ignore_index=True)

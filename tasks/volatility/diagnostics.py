@@ -4,21 +4,17 @@ import pandas as pd
 
 from ...models.volatility.diagnostics import diagnose
 from ...warehouse.tables.volatility import SERIES_DIAGNOSTICS, VOLATILITY
-from ..analysis import Analysis, Tables
-from ..context import RunContext
-from .returns import measured_currencies, shared_returns
+from ..engine.nodes import analysis
+from ..state.market.returns import ReturnHistory
+from .measured import MeasuredCurrencies
 
 
-def compute(run: RunContext) -> Tables:
-    window = run.settings.market.window
+@analysis(version=1, writes=SERIES_DIAGNOSTICS, needs=[VOLATILITY])
+def series_diagnostics(measured: MeasuredCurrencies, history: ReturnHistory) -> pd.DataFrame:
+    window = history.settings.window
     rows = [
         {"currency": currency, "observations": window} | diagnose(returns[-window:])._asdict()
-        for currency in measured_currencies(run)
-        if len(returns := shared_returns(run, (currency,)).values[:, 0]) >= window
+        for currency in measured
+        if len(returns := history.of((currency,)).values[:, 0]) >= window
     ]
-    return {SERIES_DIAGNOSTICS: pd.DataFrame(rows)}
-
-
-ANALYSIS = Analysis(
-    "series_diagnostics", 1, compute, writes=(SERIES_DIAGNOSTICS,), needs=(VOLATILITY,)
-)
+    return pd.DataFrame(rows)

@@ -10,66 +10,73 @@ import pandas as pd
 from ...models.arrays import Floats
 from ...models.volatility.covariance import annualised
 from ...models.volatility.diagnostics import is_pegged
-from ...warehouse.datasets import FX
+from ...settings.messages import Message
 from ...warehouse.tables.volatility import GARCH, VOLATILITY
-from ..analysis import Analysis, Skipped, Tables
-from ..context import RunContext
-from ..inputs.book import held_currencies
-from ..market.day_risk import stressed_period
-from .estimates import covariance, garch_forecast
-from .returns import Currencies, enough_returns, measured_currencies, shared_returns
+from ..engine.checks import warn
+from ..engine.nodes import Results, Skipped, analysis
+from ..state.market.estimates import Estimates
+from ..state.market.returns import Currencies, ReturnHistory
+from ..state.market.today import HeldCurrencies
+from ..state.position.day_risk import StressedPeriod
+from .measured import MeasuredCurrencies
 
 _OWN_METHODS = ("sma", "ewma", "garch")
 Row = dict[str, Any]
 
 
-def compute(run: RunContext) -> Tables:
-    currencies, window = measured_currencies(run), run.settings.market.window
-    counts = {currency: len(shared_returns(run, (currency,)).values) for currency in currencies}
-    enough_returns(run, (max(counts, key=lambda currency: counts[currency]),), run.as_of)
+@analysis(version=1, writes=(VOLATILITY, GARCH))
+def volatility(
+    currencies: MeasuredCurrencies,
+    held: HeldCurrencies,
+    estimates: Estimates,
+    period: StressedPeriod | None,
+) -> Results:
+    history, window = estimates.returns, estimates.returns.settings.window
+    counts = {currency: len(history.of((currency,)).values) for currency in currencies}
+    history.enough((max(counts, key=lambda currency: counts[currency]),))
     estimable = tuple(currency for currency in currencies if counts[currency] >= window)
-    rows = [row for currency in estimable for row in _estimates(run, currency)]
+    rows = [row for currency in estimable for row in _estimates(estimates, currency)]
     rows += [
         _row(currency, method, None, "short_history", count)
         for currency, count in counts.items()
         for method in _OWN_METHODS
         if count < window
     ]
-    _warn_of_cross_pegs(run, tuple(c for c in estimable if c in held_currencies(run)))
+    _warn_of_cross_pegs(history, tuple(c for c in estimable if c in held))
     return {
-        VOLATILITY: pd.DataFrame([*rows, *_stressed(run)]),
-        GARCH: pd.DataFrame([_fit(run, currency) for currency in estimable]),
+        VOLATILITY: pd.DataFrame([*rows, *_stressed(history, period)]),
+        GARCH: pd.DataFrame([_fit(estimates, currency) for currency in estimable]),
     }
 
 
-def _estimates(run: RunContext, currency: str) -> Iterator[Row]:
-    window = run.settings.market.window
-    status = _status(run, enough_returns(run, (currency,), run.as_of)[-window:, 0])
+def _estimates(estimates: Estimates, currency: str) -> Iterator[Row]:
+    history, window, today = estimates.returns, estimates.returns.settings.window, estimates.as_of
+    status = _status(history, history.enough((currency,))[-window:, 0])
     if status == "pegged":
-        run.warn("peg", f"{currency} is pegged: history cannot see its risk, so rely on stresses")
+        warn("peg", Message("pegged", currency=currency))
     for method in ("sma", "ewma"):
-        daily = float(np.sqrt(covariance(run, (currency,), run.as_of, method).item()))
+        daily = float(np.sqrt(estimates.covariance((currency,), today, method).item()))
         yield _row(currency, method, daily, status, window)
-    garch = garch_forecast(run, currency, run.as_of)
+    garch = estimates.garch(currency, estimates.as_of)
     if status == "ok" and garch.status != "ok":
         status = "ewma_fallback"
-        run.warn(
+        warn(
             "garch",
-            f"{currency} has no GARCH fit on {garch.fitted_on} ({garch.status}): EWMA stands in",
+            Message("no_garch_fit", currency=currency, day=garch.fitted_on, why=garch.status),
         )
     yield _row(currency, "garch", garch.daily, status, garch.observations)
 
 
-def _stressed(run: RunContext) -> Iterator[Row]:
-    if period := stressed_period(run):
+def _stressed(history: ReturnHistory, period: StressedPeriod | None) -> Iterator[Row]:
+    if period:
         for currency, returns in zip(period.currencies, period.returns.T, strict=True):
-            daily, status = float(returns.std(ddof=1)), _status(run, returns)
+            daily, status = float(returns.std(ddof=1)), _status(history, returns)
             row = _row(currency, "stressed", daily, status, len(returns))
             yield row | {"window_start": period.start, "window_end": period.end}
 
 
-def _fit(run: RunContext, currency: str) -> Row:
-    garch = garch_forecast(run, currency, run.as_of)
+def _fit(estimates: Estimates, currency: str) -> Row:
+    garch = estimates.garch(currency, estimates.as_of)
     fit = garch.fit if garch.status == "ok" else None
     return {
         "currency": currency,
@@ -79,21 +86,21 @@ def _fit(run: RunContext, currency: str) -> Row:
     } | {name: fit and getattr(fit, name) for name in ("mean", "omega", "alpha", "beta")}
 
 
-def _warn_of_cross_pegs(run: RunContext, currencies: Currencies) -> None:
+def _warn_of_cross_pegs(history: ReturnHistory, currencies: Currencies) -> None:
     for pair in combinations(currencies, 2):
         try:
-            a, b = enough_returns(run, pair, run.as_of)[-run.settings.market.window :].T
+            a, b = history.enough(pair)[-history.settings.window :].T
         except Skipped:
             continue
-        if _status(run, a - b) == "pegged" and "ok" in (_status(run, a), _status(run, b)):
-            run.warn(
-                "peg",
-                f"{pair[0]} and {pair[1]} are pegged to each other: VaR lets one hedge the other",
-            )
+        if _status(history, a - b) == "pegged" and "ok" in (
+            _status(history, a),
+            _status(history, b),
+        ):
+            warn("peg", Message("pegged_pair", one=pair[0], other=pair[1]))
 
 
-def _status(run: RunContext, returns: Floats) -> str:
-    return "pegged" if is_pegged(returns, run.settings.market.peg_volatility) else "ok"
+def _status(history: ReturnHistory, returns: Floats) -> str:
+    return "pegged" if is_pegged(returns, history.settings.peg_volatility) else "ok"
 
 
 def _row(currency: str, method: str, daily: float | None, status: str, observations: int) -> Row:
@@ -107,6 +114,3 @@ def _row(currency: str, method: str, daily: float | None, status: str, observati
         "window_start": None,
         "window_end": None,
     }
-
-
-ANALYSIS = Analysis("volatility", 1, compute, writes=(VOLATILITY, GARCH), needs=(FX,))

@@ -5,8 +5,7 @@ import pytest
 from bank import TODAY, fixings, in_days, loan
 from mismatched import garman_kohlhagen, settings
 
-from descalce.tasks import plan
-from descalce.tasks.audit import changes
+from descalce.tasks.engine.execution import Execution
 from descalce.tasks.mismatch import valuation
 
 YESTERDAY = in_days(-1)
@@ -71,7 +70,7 @@ def test_a_change_is_split_into_market_book_and_settings(bank, cli, explain):
 def test_an_ordinary_day_is_all_market_and_computes_nothing(bank, explain, monkeypatch):
     bank.publish(YESTERDAY)
     bank.publish()
-    monkeypatch.setattr(changes, "outcome", None)
+    monkeypatch.setattr(Execution, "execute", None)
     value = explain(YESTERDAY, TODAY)["mismatch_value"]
     assert value["parts"] == {"market": value["change"], "book": 0, "settings": 0, "methods": 0}
     assert value["change"] > 0
@@ -79,8 +78,8 @@ def test_an_ordinary_day_is_all_market_and_computes_nothing(bank, explain, monke
 
 def test_a_changed_method_is_the_remainder(bank, explain, monkeypatch):
     with monkeypatch.context() as earlier_release:
-        versions, valued = plan.method_versions(), valuation.valued_loans
-        earlier_release.setattr(plan, "method_versions", lambda: versions | {"mismatch": 0})
+        valued = valuation.valued_loans
+        earlier_release.setitem(vars(valuation.mismatch), "version", 0)
         earlier_release.setattr(
             valuation, "valued_loans", lambda *given: valued(*given).eval("value = value * 1.1")
         )

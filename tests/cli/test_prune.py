@@ -1,14 +1,16 @@
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 from bank import TODAY, in_days, loan
 from mismatched import with_loans
 
+from descalce.tasks.engine.graph import Graph
+from descalce.tasks.engine.nodes import analysis
 from descalce.tasks.operations.marking import prune_runs
-from descalce.tasks.publication import StagedStep, store_run
-from descalce.warehouse.manifests import Step
-from descalce.warehouse.runs import runs_of, stage_result
+from descalce.tasks.publication import stage_run, store_run
+from descalce.warehouse.runs import runs_of
 from descalce.warehouse.storage import staging_folder
 from descalce.warehouse.tables.market import BACKTEST
 from descalce.warehouse.tables.mismatch import LOAN_MISMATCH
@@ -56,14 +58,14 @@ def test_only_loan_level_results_of_ordinary_runs_are_freed(bank, cli, monkeypat
 
 
 def test_the_backtest_is_not_loan_level_and_stays(bank):
+    @analysis(version=1, writes=(BACKTEST, LOAN_MISMATCH))
+    def both():
+        return dict.fromkeys((BACKTEST, LOAN_MISMATCH), pd.DataFrame())
+
+    bank.load("capital", [{"as_of": in_days(-2), "capital": 1.0}])
     with staging_folder(bank.workspace) as staging:
-        plan, empty = bank.plan(in_days(-2)), pd.DataFrame()
-        files = {
-            table.name: stage_result(table, empty, plan.as_of, plan.run_id, staging)
-            for table in (BACKTEST, LOAN_MISMATCH)
-        }
-        step = StagedStep(Step(step="any", method_version=1, status="finished"), files)
-        store_run(plan, plan.context(), [], [step], staging)
+        plan = replace(bank.plan(in_days(-2)), graph=Graph([both]))
+        store_run(stage_run(plan, plan.execution(), staging))
     prune_runs(bank.workspace, TODAY)
     [run] = runs_of(bank.workspace)
     assert ([*run.files], [*run.pruned]) == (["backtest"], ["loan_mismatch"])

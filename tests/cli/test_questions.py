@@ -4,7 +4,8 @@ import pytest
 from bank import TODAY, Bank, fixings, in_days, loan
 from mismatched import balance, garman_kohlhagen, with_loans
 
-from descalce.tasks.questions.one_loan import proposed_loan
+from descalce.questions.one_loan import Proposal, quote
+from descalce.questions.published import About
 
 
 @pytest.fixture(scope="module")
@@ -103,8 +104,8 @@ def test_a_wrong_question_says_why(ask, arguments, message):
 def test_a_quote_for_a_known_borrower_keeps_its_terms_and_its_anchor(tmp_path):
     terms = {"as_of": in_days(-1), "max_depreciation": 0.2, "assessed_on": None}
     loans = [loan("a", **terms), loan("b", income_currency="USD", **terms)]
-    run = with_loans(Bank(tmp_path), loans, rates=[40.0, 50.0]).analyse().run
-    proposal = {"currency": "USD", "balance": 1.0, "maturity_date": in_days(360)}
-    a, b = (proposed_loan(run, proposal | {"obligor_id": name}, "black_scholes") for name in "ab")
+    with_loans(Bank(tmp_path), loans, rates=[40.0, 50.0]).publish()
+    about, terms = About(tmp_path, model="black_scholes"), {"currency": "USD", "balance": 1.0}
+    a, b = (quote(about, Proposal(360, terms | {"obligor_id": name})) for name in "ab")
     assert a.option.result.spread == pytest.approx(garman_kohlhagen(50, 48, 360) / 50)
     assert b.row.status == "matched"

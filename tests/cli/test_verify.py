@@ -1,3 +1,4 @@
+import json
 import random
 import shutil
 import subprocess
@@ -9,10 +10,10 @@ from mismatched import with_loans
 
 from descalce.settings.errors import WarehouseError
 from descalce.settings.workspace import Workspace
-from descalce.tasks.audit import reproduction
-from descalce.tasks.mismatch import valuation
-from descalce.tasks.operations.cache import ContentCache
+from descalce.tasks.engine.cache import ContentCache
+from descalce.tasks.mismatch import breakeven, valuation
 from descalce.tasks.operations.marking import approve_run, withdraw_load
+from descalce.tasks.state.book import pair_models
 from descalce.warehouse.catalogue import refresh_catalogue
 from descalce.warehouse.integrity import inspect_files
 from descalce.warehouse.manifests import Approval, Pruning
@@ -36,7 +37,7 @@ def audited(tmp_path_factory):
 
 
 def test_a_run_reproduces_from_what_it_knew_and_with_no_cache(audited, cli, monkeypatch):
-    monkeypatch.setattr(ContentCache, "get", None)
+    monkeypatch.setattr(ContentCache, "_read", None)
     shown = cli("verify", "-w", audited.folder).out
     tables = len(audited.sql("FROM meta.run_files"))
     assert "stored files match their hashes" in shown
@@ -150,10 +151,28 @@ def test_code_that_now_gives_other_numbers(audited, cli, monkeypatch, factor, st
     assert said in shown.out + shown.err
 
 
-def test_after_a_change_of_method_only_hashes_are_checked(audited, cli, monkeypatch):
-    versions = reproduction.method_versions()
-    monkeypatch.setattr(reproduction, "method_versions", lambda: versions | {"mismatch": 99})
+def statuses(cli, folder, **how):
+    return json.loads(cli("verify", "-w", folder, "--json", **how).out)["analyses"]
+
+
+def test_json_names_the_analyses_that_differ_and_those_that_did_not_run(audited, cli, monkeypatch):
+    monkeypatch.setattr(breakeven, "_past_strike", lambda *_: [1.0] * 51)
+    found = statuses(cli, audited.folder, status=1)
+    assert [name for name in found if found[name] == "differs"] == ["breakeven_curve"]
+    assert (found["mismatch"], found["capital_stress"]) == ("same", "not_run")
+
+
+def test_a_changed_shared_value_spares_only_what_reads_it(audited, cli, monkeypatch):
+    monkeypatch.setitem(vars(pair_models.pair_models), "version", 99)
+    found = statuses(cli, audited.folder)
+    assert {found[name] for name in ("mismatch", "hidden_position", "limits")} == {"method_changed"}
+    assert {found[name] for name in ("tie_out", "breakeven_curve", "loan_credit")} == {"same"}
+
+
+def test_after_a_change_of_method_the_rest_is_still_computed(audited, cli, monkeypatch):
+    version = valuation.mismatch.version
+    monkeypatch.setitem(vars(valuation.mismatch), "version", 99)
     shown = cli("verify", "-w", audited.folder).out
-    assert f"mismatch {versions['mismatch']} → 99" in shown
-    assert "Only the hashes were checked" in shown
+    assert f"mismatch {version} → 99" in shown
+    assert "only their hashes were checked: hidden_position, limits, mismatch\n" in shown
     assert "No run" in cli("verify", "-w", audited.folder, in_days(-1), status=2).err

@@ -13,7 +13,7 @@ LITTLE_WORK = '[credit]\nscenarios = 1000\n[[stress]]\nname = "deval_35"\ndeprec
 
 def test_a_withdrawn_load_gives_way_to_what_it_replaced_and_stays_on_record(bank, cli):
     def balances(known_at=None):
-        return bank.plan(known_at=known_at).context().rows(LOANS).balance.tolist()
+        return bank.plan(known_at=known_at).execution().get(LOANS).rows.balance.tolist()
 
     wrong = with_loans(bank, [loan(1)], rest=LITTLE_WORK).load("loans", [loan(1, balance=7.0)])
     bank.publish()
@@ -28,7 +28,7 @@ def test_a_withdrawn_load_gives_way_to_what_it_replaced_and_stays_on_record(bank
     assert "already withdrawn" in cli("withdraw", "-w", bank.folder, wrong.load_id).out
     assert "There is no load" in cli("withdraw", "-w", bank.folder, "loans-0", status=2).err
     assert bank.load("loans", [loan(1, balance=7.0)], known_at=while_it_stood).sequence == 5
-    assert bank.plan().stored_twin()
+    assert bank.plan().identical_run()
 
 
 @pytest.mark.parametrize("dataset", ["loans", "fx"])

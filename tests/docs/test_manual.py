@@ -8,10 +8,8 @@ from pathlib import Path
 
 import pytest
 import typer
-from bank import fixings, loan
 
 from descalce.cli.main import application
-from descalce.tasks.context import outcome
 
 ROOT = Path(__file__).parents[2]
 DOCS = ROOT / "docs"
@@ -78,14 +76,6 @@ def test_the_python_page_holds():
     assert (result.failed, result.attempted > 5) == (0, True)
     for imports in blocks(DOCS / "python.md", "python"):
         exec(imports)
-
-
-def test_the_example_analysis_computes(bank):
-    bank.load("fx", fixings([40.0]))
-    bank.load("loans", [loan(1, days_past_due=5), loan(2, days_past_due=0)])
-    exec(*blocks(DOCS / "architecture.md", "python"), example := {})
-    tables = outcome(bank.analyse().run, example["ANALYSIS"]).tables
-    assert tables[example["ARREARS"]].to_numpy().tolist() == [["USD", 40_000]]
 
 
 def test_the_mismatch_pages_scenarios_are_valid_settings(bank):

@@ -10,10 +10,9 @@ import pandas as pd
 import pytest
 from bank import TODAY, fixings, in_days
 
-from descalce.flows.cluster import cluster_for_partitions, workers_for
+from descalce.flows.cluster import batch_workers, workers_for
 from descalce.settings.errors import SettingsError
-from descalce.tasks.mismatch.parameters import pair_models
-from descalce.tasks.mismatch.valuation import book_parts
+from descalce.tasks.state.book.priced_book import PricedBatches
 from descalce.warehouse.runs import as_declared, latest_versions, read_result, runs_of
 from descalce.warehouse.tables.mismatch import LOAN_MISMATCH, LOAN_STRESS, MISMATCH, MISMATCH_STRESS
 
@@ -100,25 +99,17 @@ def test_a_cluster_gives_the_local_results_though_a_worker_is_killed(
     address, client, workers = dask_cluster
     lender.set(f'[dask]\naddress = "{address}"\npartition_loans = 2')
 
-    with cluster_for_partitions(lender.workspace, lender.workspace.settings(), None) as cluster:
-        run, whole = lender.plan().context(cluster), lender.plan().context()
-        assert len(book_parts(run)) == 3
+    with batch_workers(lender.workspace, lender.workspace.settings(), None) as cluster:
+        run, whole = lender.plan().execution(cluster), lender.plan().execution()
+        assert len(run.get(PricedBatches)) == 3
         for table in (LOAN_MISMATCH, MISMATCH, LOAN_STRESS, MISMATCH_STRESS):
-            spread = as_declared(table, run.needed(table)).to_pandas()
-            local = as_declared(table, whole.needed(table)).to_pandas()
+            spread = as_declared(table, run.get(table)).to_pandas()
+            local = as_declared(table, whole.get(table)).to_pandas()
             # Kou's prices may round differently in a part than in the whole.
             pd.testing.assert_frame_equal(spread, local, rtol=1e-12, atol=0)
-        earlier_checks = run.checks
-
-        def on_a_worker(run, part):
-            run.warn("part", f"part {part}")
-            return os.getpid(), part, pair_models(run, "USD", "UYU")["merton"]
-
-        pids, parts, models = zip(*run.map(on_a_worker, range(3)), strict=True)
+        pids, parts = zip(*cluster.map(lambda part: (os.getpid(), part), range(3)), strict=True)
     assert set(pids) <= {worker.pid for worker in workers.values()}
-    assert (parts, models) == ((0, 1, 2), (pair_models(run, "USD", "UYU")["merton"],) * 3)
-    said = [check.message for check in run.checks if check not in earlier_checks]
-    assert said == ["part 0", "part 1", "part 2"]
+    assert parts == (0, 1, 2)
 
     killed, done = [], threading.Event()
 

@@ -7,7 +7,7 @@ import pytest
 from bank import TODAY, fixings, in_days, loan
 from mismatched import balance
 
-from descalce.tasks.analysis import analyses
+from descalce.tasks.analyses import built_in_graph
 from descalce.tasks.mismatch import breakeven
 
 pytestmark = pytest.mark.usefixtures("prefect_api")
@@ -57,7 +57,7 @@ def test_the_papers_five_loans_under_each_model(bank, run):
     assert [path.name for path in bank.workspace.archive.glob("loans/*")] == ["loans.csv"]
 
     steps = bank.sql("FROM meta.steps JOIN meta.runs USING (run_id) WHERE is_current")
-    assert set(steps.step) == {analysis.name for analysis in analyses()}
+    assert set(steps.step) == {analysis.name for analysis in built_in_graph().analyses.values()}
 
 
 def test_versions_are_added_only_by_a_change_and_the_old_ones_stay(bank, run):

@@ -9,7 +9,7 @@ from mismatched import balance, settings
 
 from descalce.reports import figures
 from descalce.reports.summary import summary
-from descalce.tasks.analysis import analyses
+from descalce.tasks.analyses import built_in_graph
 
 YESTERDAY = in_days(-1)
 SMALL = "[credit]\nscenarios = 1000\n[crisis]\nscenarios = 1000\n{}\n[market]\nwindow = 20\n"
@@ -87,4 +87,8 @@ def test_an_exposure_over_no_capital_is_not_a_percentage(tmp_path, lender, writt
 def test_every_figure_that_is_treated_apart_exists():
     groups = [*figures._DEFINING_SETTINGS.values(), *figures._COMPUTED_WITHOUT.values()]
     named = {name for names in (*groups, figures.OVER_A_YEAR) for name in names}
-    assert named <= {figure.name for analysis in analyses() for figure in analysis.figures}
+    assert named <= {
+        figure.name
+        for analysis in built_in_graph().analyses.values()
+        for figure in analysis.figures
+    }

@@ -9,7 +9,7 @@ from descalce.reports.language.formats import Formats, MoneyScale, report_locale
 from descalce.reports.language.words import LANGUAGES, Words, catalogue
 from descalce.reports.page.axes import number_axis
 from descalce.reports.workbook.topics import TOPICS
-from descalce.tasks.analysis import analyses
+from descalce.tasks.analyses import built_in_graph
 
 ROOT = Path(__file__).parents[2]
 
@@ -54,8 +54,14 @@ def test_every_sentence_that_the_code_names_is_in_the_catalogue():
 
 def test_every_analysis_and_figure_has_its_name():
     terms = catalogue("es", "terms")
-    assert {analysis.name for analysis in analyses()} - terms["analysis"].keys() == set()
-    figures = {figure.name for analysis in analyses() for figure in analysis.figures}
+    assert {analysis.name for analysis in built_in_graph().analyses.values()} - terms[
+        "analysis"
+    ].keys() == set()
+    figures = {
+        figure.name
+        for analysis in built_in_graph().analyses.values()
+        for figure in analysis.figures
+    }
     assert figures - terms["figure"].keys() == set()
 
 

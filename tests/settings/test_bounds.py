@@ -16,7 +16,7 @@ from descalce.settings.errors import SettingsError
 from descalce.settings.loading import ResolvedSettings
 from descalce.settings.sections import Settings
 from descalce.settings.sections.limits import THRESHOLDS
-from descalce.tasks.analysis import analyses
+from descalce.tasks.analyses import built_in_graph
 
 STRESS = '[[stress]]\nname = "x"\n'
 
@@ -48,7 +48,11 @@ def test_every_number_list_and_table_has_a_bound():
 
 
 def test_every_figure_has_bounds_that_fit_its_unit():
-    units = {figure.name: figure.unit for analysis in analyses() for figure in analysis.figures}
+    units = {
+        figure.name: figure.unit
+        for analysis in built_in_graph().analyses.values()
+        for figure in analysis.figures
+    }
     takes_percent = {name: isinstance(bounds, Fraction) for name, bounds in THRESHOLDS.items()}
     assert takes_percent == {name: unit == "fraction" for name, unit in units.items()}
 

@@ -4,7 +4,7 @@ import json
 import shutil
 
 from descalce.settings.workspace import Workspace
-from descalce.tasks.plan import context_of
+from descalce.tasks.stored_runs import seen_by
 from descalce.warehouse import connect
 from descalce.warehouse.hashing import value_hash
 from descalce.warehouse.known_inputs import KnownInputs
@@ -37,8 +37,14 @@ def test_its_hashes_and_its_inputs_fingerprints_still_hold(stored, cli):
 
 def test_its_settings_are_still_taken_and_an_upgrade_alone_does_not_change_their_hash(stored):
     for run in runs_of(stored):
-        for settings in (context_of(stored, run).settings, stored.settings()):
+        for settings in (seen_by(stored, run)[0], stored.settings()):
             assert value_hash(settings.affecting_results()) == run.fingerprints.settings_fingerprint
+
+
+def test_verify_computes_again_each_analysis_whose_methods_are_unchanged(stored, cli):
+    found = json.loads(cli("verify", "-w", stored.root, "--json").out)
+    assert "differs" not in found["analyses"].values()
+    assert found["analyses"]["rules"] == "same"
 
 
 def test_its_runs_can_be_compared(stored, cli):

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from descalce.expectations.profiles import profile
 from descalce.settings.workspace import Workspace
-from descalce.tasks.analysis import analyses
 from descalce.tasks.plan import plan_run
-from descalce.tasks.publication import publish_run, stage_analysis
+from descalce.tasks.publication import publish_run, stage_run
 from descalce.tasks.validation import validate_inputs
 from descalce.warehouse import connect
 from descalce.warehouse.datasets import DATASETS
@@ -79,16 +79,13 @@ class Bank:
 
     def analyse(self, as_of=TODAY):
         """Return a date's results, computed on demand by the flow's own functions."""
-        return Results(self.plan(as_of).context())
+        return Results(self.plan(as_of).execution())
 
     def publish(self, as_of=TODAY, known_at=None):
         """Store a run as the flow would, without Prefect."""
         plan = self.plan(as_of, known_at)
-        run = plan.context()
-        inputs = validate_inputs(run)
         with staging_folder(self.workspace) as staging:
-            steps = [stage_analysis(plan, run, analysis, staging) for analysis in analyses()]
-            return publish_run(plan, run, inputs, steps, staging)
+            return publish_run(stage_run(plan, plan.execution(), staging))
 
     def sql(self, query):
         with connect(self.folder) as database:
@@ -103,8 +100,18 @@ class Results:
     def __getitem__(self, name):
         """Return a table as it would be stored, indexed by its key. Raises Skipped."""
         table = result_tables()[name]
-        rows = as_declared(table, self.run.needed(table)).to_pandas()
-        return rows.set_index(list(table.key)).sort_index()
+        rows = as_declared(table, self.run.get(table))
+        # What a published run's suite checks, without the time that Great Expectations takes.
+        for it in profile(table, rows):
+            assert it.get("rows") == it.get("distinct_keys"), it
+            assert it.get("missing", 0) <= it.get("may_be_missing", 0), it
+            assert it.get("is_a_choice", True), it
+            if it.get("lowest") is not None:
+                assert it["least"] <= it["lowest"] <= it["highest"] <= it["most"], it
+        return rows.to_pandas().set_index(list(table.key)).sort_index()
+
+    def figure(self, name):
+        return self.run.get(self.run.graph.figures[name])
 
     @property
     def warnings(self):

@@ -7,7 +7,7 @@ import pandas as pd
 import pyarrow as pa
 import pytest
 
-from descalce.tasks.inputs.frames import as_frame, rows_at
+from descalce.tasks.engine.frames import as_frame, rows_at
 
 VALUES = {
     pa.string(): ["a", "b", "c"],

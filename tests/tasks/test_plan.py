@@ -4,8 +4,6 @@ import pytest
 from bank import Bank, fixings, in_days, loan
 
 from descalce.settings.errors import DataRefused, SettingsError
-from descalce.tasks.analysis import analyses
-from descalce.warehouse.tables import result_tables
 
 
 @pytest.fixture
@@ -13,13 +11,6 @@ def fingerprint(bank):
     bank.load("fx", fixings([39.0, 40.0]))
     bank.load("loans", [loan(1), loan(2)])
     return lambda **when: bank.plan(**when).fingerprints.fingerprint
-
-
-def test_each_result_table_has_one_writer_which_runs_before_its_readers():
-    written = [table.name for analysis in analyses() for table in analysis.writes]
-    assert sorted(written) == sorted(result_tables())
-    for at, analysis in enumerate(analyses()):
-        assert set(analysis.waits_for()) <= set(analyses()[:at])
 
 
 def test_data_dated_later_changes_no_fingerprint(bank, fingerprint):

@@ -6,8 +6,8 @@ from bank import TODAY, fixings, in_days, loan, walk
 from mismatched import balance
 
 from descalce.settings.errors import DataRefused
-from descalce.tasks.inputs.calendar import business_days
-from descalce.tasks.inputs.market import Market
+from descalce.tasks.state.calendar import business_days
+from descalce.tasks.state.market.today import Market
 
 RATES = "[inputs]\npinned_rates = { UYU = 0.09, USD = 0.04 }\n"
 MOVING = walk(np.random.default_rng(0).normal(0, 0.004, 60))
@@ -56,7 +56,7 @@ def test_a_fixing_may_be_seven_days_old_unless_settings_allow_more(sound):
     with pytest.raises(DataRefused, match="8 days old"):
         sound.analyse(in_days(8))
     sound.configure(RATES + "max_fixing_age_days = 8")
-    assert Market(sound.analyse(in_days(8)).run).spot("USD") == 40
+    assert sound.analyse(in_days(8)).run.get(Market).spot("USD") == 40
 
 
 def test_a_holiday_makes_no_fixing_stale(sound):
@@ -148,14 +148,14 @@ def test_a_peg_is_not_a_frozen_feed(bank):
 def test_a_rate_is_direct_or_inverse_else_through_the_dollar_else_the_euro(bank, pairs, spot):
     for pair, rate in pairs.items():
         bank.load("fx", fixings([float(rate)], *pair.split("/")))
-    assert Market(bank.analyse().run).spot("BRL") == pytest.approx(spot)
+    assert bank.analyse().run.get(Market).spot("BRL") == pytest.approx(spot)
 
 
 def test_settings_choose_among_sources(bank):
     bank.configure('[inputs]\nfx_sources = ["FRED", "BCU", "ECB"]')
     for source, rate in {"ECB": 40.1, "BCU": 40.2}.items():
         bank.load("fx", fixings([rate]).assign(source=source))
-    assert Market(bank.analyse().run).spot("USD") == 40.2
+    assert bank.analyse().run.get(Market).spot("USD") == 40.2
 
 
 def test_a_crosses_spot_takes_each_legs_latest_fixing(sound):
@@ -163,7 +163,7 @@ def test_a_crosses_spot_takes_each_legs_latest_fixing(sound):
     sound.load("fx", fixings([1.1], "EUR", "USD", end=in_days(-1)))
     sound.load("loans", [loan(1, currency="EUR")])
     results = sound.analyse()
-    assert Market(results.run).spot("EUR") == pytest.approx(55)
+    assert results.run.get(Market).spot("EUR") == pytest.approx(55)
     assert "EUR/UYU has no fixing for 2025-12-31" in results.warnings
 
 
@@ -172,5 +172,5 @@ def test_a_route_that_has_ended_gives_way_to_a_current_one(sound):
     sound.load("fx", fixings([1.1], "EUR", "USD"))
     sound.load("loans", [loan(1, currency="EUR")])
     results = sound.analyse()
-    assert Market(results.run).spot("EUR") == pytest.approx(44)
+    assert results.run.get(Market).spot("EUR") == pytest.approx(44)
     assert "ends on 2025-06-30, so it is crossed through USD" in results.warnings

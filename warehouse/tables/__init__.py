@@ -4,6 +4,7 @@ import importlib
 import pkgutil
 from functools import cache
 
+from ...settings.errors import SettingsError, suggestion
 from ..declarations import ResultTable
 
 
@@ -19,3 +20,10 @@ def result_tables() -> dict[str, ResultTable]:
         for declared in vars(module).values()
         if isinstance(declared, ResultTable)
     }
+
+
+def table_named(name: str) -> ResultTable:
+    """Return the declaration of the result table that docs/tables.md lists under `name`."""
+    if name not in result_tables():
+        raise SettingsError(f'"{name}" is not a result table: {suggestion(name, result_tables())}')
+    return result_tables()[name]

@@ -154,8 +154,7 @@ LOAN_MISMATCH = ResultTable(
         Column(
             "assumed",
             Kind.TEXT,
-            "What was assumed for this loan, separated by commas",
-            choices=ASSUMPTIONS,
+            f"What was assumed for this loan, separated by commas: {', '.join(ASSUMPTIONS)}",
         ),
     ),
 )

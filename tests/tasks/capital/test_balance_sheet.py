@@ -1,19 +1,16 @@
 from math import exp
 
 import numpy as np
-import pandas as pd
 import pytest
 from bank import TODAY, fixings, in_days, walk
 
 from descalce.models.options import BlackScholes, price
-from descalce.tasks.capital.balance_sheet import balance_sheet, fx_gain, ratios_after
-from descalce.tasks.inputs.market import Market, Shock
-from descalce.tasks.market.holdings import own_position
+from descalce.tasks.state.market.today import Shock
+from descalce.tasks.state.position.accounts import Accounts
 
 RATES = "[inputs]\npinned_rates = { UYU = 0.09, USD = 0.04, EUR = 0.02 }\n"
 NO_RATES = "[inputs]\npinned_rates = { UYU = 0.0, USD = 0.0 }\n"
 MONDAY, TUESDAY = in_days(-2), in_days(-1)
-NO_LOSSES = pd.Series(dtype=float)
 
 
 def balance(as_of=TODAY, dollars=0.0, **columns):
@@ -29,8 +26,12 @@ def trade(kind, as_of=TODAY, days=360, **columns):
     return named | {"currency": "USD", "notional": 100.0, "strike": 40.0} | columns
 
 
+def accounts(bank, day=TODAY):
+    return bank.analyse(day).run.get(Accounts)
+
+
 def capital(bank, day=TODAY):
-    return balance_sheet(bank.analyse(day).run).capital
+    return accounts(bank, day).capital
 
 
 @pytest.mark.parametrize(
@@ -54,9 +55,9 @@ def test_a_shock_that_happens_gives_the_capital_that_its_stress_predicted(
             trade("call", day, trade_id="out", volatility=0.1, barrier=50.0),
         ]
         bank.load("derivatives", trades)
-    shocked = Market(bank.analyse(TUESDAY).run, Shock(0.35, {"EUR": 0.1}))
-    predicted = ratios_after(shocked, NO_LOSSES)
-    happened = ratios_after(Market(bank.analyse().run), NO_LOSSES)
+    shocked = accounts(bank, TUESDAY).shocked(Shock(0.35, {"EUR": 0.1}))
+    predicted = shocked.ratios()
+    happened = accounts(bank).ratios()
     assert abs(predicted.fx_gain) > 100
     assert happened[2:] == pytest.approx(predicted[2:])
 
@@ -69,7 +70,7 @@ def test_a_stress_reprices_with_its_volatility_and_rates(bank):
     shock = Shock(0.25, volatility_factor=3, rate_shifts={"UYU": 0.2})
     forward = 1000 * exp(-0.04) - 4000 * (exp(-0.29) - exp(-0.09))
     before, after = price(BlackScholes([0.1, 0.3]), [40, 50], 40, 1, [0.09, 0.29], 0.04, put=True)
-    gain = fx_gain(Market(bank.analyse().run, shock))
+    gain = accounts(bank).shocked(shock).fx_gain
     assert gain == pytest.approx(100 + forward + 100 * (after - before))
 
 
@@ -81,7 +82,7 @@ def test_gains_over_an_array_of_moves(bank):
     moves = np.linspace(-0.5, 3, 600_000).reshape(2, -1)
     calls = price(BlackScholes(0.1), 40 * (1 + moves), 40, 1, 0.09, 0.04)
     expected = 400 * moves + 100 * (calls - price(BlackScholes(0.1), 40, 40, 1, 0.09, 0.04))
-    np.testing.assert_allclose(own_position(bank.analyse().run).gains({"USD": moves}), expected)
+    np.testing.assert_allclose(accounts(bank).position.today.gains({"USD": moves}), expected)
 
 
 def test_stated_capital_takes_the_gain_on_each_days_position(bank):
@@ -120,16 +121,16 @@ def test_capital_older_than_the_first_fixing_is_warned_of(bank):
     bank.load("balance", balance(MONDAY, 100))
     bank.load("capital", [{"as_of": MONDAY, "capital": 3000.0}])
     results = bank.analyse()
-    assert balance_sheet(results.run).capital == 3000
+    assert results.run.get(Accounts).capital == 3000
     assert "USD is needed before its first fixing" in results.warnings
 
 
 def test_the_charge_joins_rwa_only_when_asked(bank):
     bank.load("fx", fixings([40.0]))
     bank.load("balance", balance(dollars=100))
-    assert ratios_after(Market(bank.analyse().run), NO_LOSSES).rwa == 33_000
+    assert accounts(bank).ratios().rwa == 33_000
     bank.configure("[capital]\ncharge_in_rwa = true")
-    assert ratios_after(Market(bank.analyse().run), NO_LOSSES).rwa == pytest.approx(37_000)
+    assert accounts(bank).ratios().rwa == pytest.approx(37_000)
 
 
 def test_charges_with_two_weights_gold_a_structural_part_and_an_indexed_unit(bank):

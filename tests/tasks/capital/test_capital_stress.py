@@ -5,7 +5,7 @@ from bank import TODAY, fixings, in_days, loan
 from mismatched import balance, garman_kohlhagen, with_loans
 
 from descalce.settings.errors import SettingsError
-from descalce.tasks.analysis import Skipped
+from descalce.tasks.engine.nodes import Skipped
 
 
 def scenario(shocks):

@@ -7,7 +7,7 @@ import pytest
 from bank import TODAY, Bank, loan
 from scipy import stats
 
-from descalce.tasks.credit.concentration import ANALYSIS
+from descalce.tasks.credit.concentration import concentration
 
 Z = stats.norm.ppf(0.99)
 BOOK = [
@@ -21,7 +21,7 @@ BOOK = [
 
 
 def figures(results):
-    return {figure.name: figure.value(results.run) for figure in ANALYSIS.figures}
+    return {figure.name: results.run.get(figure) for figure in concentration.figures}
 
 
 def test_a_small_book_by_hand(analyse):

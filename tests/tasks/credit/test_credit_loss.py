@@ -6,7 +6,7 @@ import pytest
 from bank import TODAY, fixings, in_days, loan
 from scipy import stats
 
-from descalce.tasks.analysis import Skipped
+from descalce.tasks.engine.nodes import Skipped
 
 MODELS = ["creditmetrics", "creditrisk_plus", "default_mode", "irb", "normal"]
 

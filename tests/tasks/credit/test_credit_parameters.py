@@ -6,7 +6,7 @@ import pytest
 from bank import TODAY, in_days
 
 from descalce.settings.errors import SettingsError
-from descalce.tasks.analysis import Skipped
+from descalce.tasks.engine.nodes import Skipped
 
 OWN_SCALE = 'ratings = ["1", "2", "3", "4", "5", "6"]'
 YEAR_AGO = date(2024, 12, 31)

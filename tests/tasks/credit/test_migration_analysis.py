@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from bank import TODAY, in_days, loan
 
-from descalce.tasks.analysis import Skipped
+from descalce.tasks.engine.nodes import Skipped
 
 SCALE = '[credit]\nratings = ["A", "B", "D"]\n'
 YEAR_AGO, MIDYEAR = date(2024, 12, 31), date(2025, 6, 30)

@@ -5,7 +5,7 @@ from mismatched import balance, garman_kohlhagen
 from scipy.stats import multivariate_normal, norm
 
 from descalce.reports.summary import summary
-from descalce.tasks.analysis import Skipped
+from descalce.tasks.engine.nodes import Skipped
 
 CALM, CRISIS = 1 / 1.05, 2 / 1.05
 SHORT_100 = ("USD", 0, 100, 1), ("UYU", 500, 0, 1)

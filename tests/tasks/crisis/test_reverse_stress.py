@@ -3,7 +3,7 @@ from bank import TODAY, in_days, loan
 from mismatched import balance, settings, with_loans
 
 from descalce.reports.summary import summary
-from descalce.tasks.analysis import Skipped
+from descalce.tasks.engine.nodes import Skipped
 
 MATCHED = ("USD", 600, 600, 1.25), ("UYU", 400, 262, 1)
 

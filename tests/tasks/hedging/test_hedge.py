@@ -5,7 +5,7 @@ from bank import TODAY, fixings, in_days, loan, walk
 from mismatched import balance
 
 from descalce.reports.summary import summary
-from descalce.tasks.crisis.simulation import simulated_years
+from descalce.tasks.state.crisis.simulation import Simulation
 
 MATCHED = ("USD", 600, 600, 1.25), ("UYU", 400, 262, 1)
 SHORT_100 = ("USD", 0, 100, 1), ("UYU", 500, 0, 1)
@@ -264,7 +264,7 @@ def test_raroc_is_the_best_of_a_grid_where_var_has_bumps(bank):
     bank.load("loans", [loan(at, balance=500.0, rating="B", max_depreciation=0.2) for at in "abc"])
     bank.load("balance", balance(("USD", 2000, 2400, 1), ("UYU", 2000, 1000, 1)))
     results = bank.analyse()
-    years, trades = simulated_years(results.run), np.linspace(0, 2400, 241)
+    years, trades = results.run.get(Simulation).years, np.linspace(0, 2400, 241)
     joint = years.losses["joint"]
     losses = joint.parts.sum(axis=1) + np.outer(trades, 1 - years.growth[:, 0])
     var = np.quantile(losses, 0.99, axis=1, weights=years.probabilities, method="inverted_cdf")

@@ -9,7 +9,7 @@ import pytest
 from descalce.settings.sections.fixings import Fixings
 from descalce.sources.mapping import Mapping
 from descalce.tasks.intake.acceptance import accept_file
-from descalce.tasks.intake.screening import screen_fixings
+from descalce.tasks.state.market.screening import screen_fixings
 from descalce.warehouse.datasets import CURVES, FX, LOANS, RATINGS
 
 

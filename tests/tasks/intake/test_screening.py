@@ -3,7 +3,7 @@ import pytest
 from pydantic import ValidationError
 
 from descalce.settings.sections.fixings import Fixings
-from descalce.tasks.intake.screening import screen_fixings
+from descalce.tasks.state.market.screening import screen_fixings
 
 
 def series(rates, pair="USD/UYU", source=None, start="2025-12-01"):

@@ -5,7 +5,7 @@ from bank import fixings, in_days, walk
 from scipy.stats import norm
 
 from descalce.models.options import BlackScholes, price
-from descalce.tasks.analysis import Skipped
+from descalce.tasks.engine.nodes import Skipped
 
 Z = norm.ppf(0.99)
 RETURNS = np.random.default_rng(5).normal(0, 0.005, (700, 3))

@@ -6,7 +6,7 @@ from bank import TODAY, fixings, in_days, walk
 
 from descalce.models.options import BlackScholes, price
 from descalce.settings.errors import DataRefused
-from descalce.tasks.analysis import Skipped
+from descalce.tasks.engine.nodes import Skipped
 
 RATES = "[inputs]\npinned_rates = { UYU = 0.09, USD = 0.04, EUR = 0.02 }\n"
 MONTH_AGO = in_days(-30)

@@ -5,10 +5,10 @@ import pytest
 from bank import in_days, loan
 from mismatched import balance, with_loans
 
-from descalce.tasks.capital.capital_stress import capital_row
-from descalce.tasks.inputs.market import Market, Shock
-from descalce.tasks.mismatch.pair_books import QUICK_TABLE, pair_books
-from descalce.tasks.mismatch.stress import LoanListing, stressed_amounts
+from descalce.tasks.state.bank import Bank
+from descalce.tasks.state.book.pair_books import QUICK_TABLE, PairBooks
+from descalce.tasks.state.book.priced_book import LoanListing
+from descalce.tasks.state.market.today import Shock
 
 
 @pytest.fixture
@@ -18,13 +18,13 @@ def results(bank):
     with_loans(bank, [loan(n, max_depreciation=m, **terms) for n, m in enumerate(tolerances)])
     bank.load("balance", balance(("UYU", 40_000, 16_000, 1), ("USD", 3000, 3000, 1)))
     found = bank.analyse()
-    assert pair_books(found.run)[0].capped.options > QUICK_TABLE
+    assert found.run.get(PairBooks)[0].capped.options > QUICK_TABLE
     return found
 
 
 def exactly(run, depreciation, model):
-    market, books = Market(run, Shock(depreciation)), pair_books(run)
-    return market, LoanListing(books).by_currency(stressed_amounts(market, books, model))
+    bank = run.get(Bank).shocked(Shock(depreciation))
+    return bank, LoanListing(bank.loans.pairs).by_currency(bank.loans.stressed_amounts(model))
 
 
 def test_the_headline_model_is_exact_and_the_others_are_within_the_tables_error(results):
@@ -37,5 +37,5 @@ def test_the_headline_model_is_exact_and_the_others_are_within_the_tables_error(
 
 def test_an_exact_stress_by_the_reverse_stress_gives_the_minimum(results):
     depreciation = results["reverse_stress"].depreciation["minimum_ratio"]
-    market, totals = exactly(results.run, depreciation, "black_scholes")
-    assert capital_row("", market, totals["loss"])["ratio"] == pytest.approx(0.08, abs=1e-6)
+    shocked, totals = exactly(results.run, depreciation, "black_scholes")
+    assert shocked.capital_row("", totals["loss"])["ratio"] == pytest.approx(0.08, abs=1e-6)

@@ -4,7 +4,7 @@ from bank import TODAY, fixings, loan, walk
 from mismatched import balance, garman_kohlhagen, with_loans
 
 from descalce.settings.errors import DataRefused
-from descalce.tasks.analysis import Skipped
+from descalce.tasks.engine.nodes import Skipped
 
 RATES = "[inputs]\npinned_rates = { UYU = 0.04, USD = 0.04 }\n"
 CALM = np.random.default_rng(0).standard_t(4, 600) * 0.001

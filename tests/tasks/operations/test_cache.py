@@ -5,8 +5,9 @@ import pytest
 from bank import TODAY, fixings, in_days, walk
 from mismatched import balance
 
-from descalce.tasks.operations import cache as caching
-from descalce.tasks.operations.cache import ContentCache
+from descalce.tasks.engine import cache as caching
+from descalce.tasks.engine.cache import ContentCache
+from descalce.tasks.engine.execution import Execution, sources
 from descalce.warehouse.tables.market import BACKTEST
 
 calls = []
@@ -61,10 +62,13 @@ def test_a_backtest_from_the_cache_is_the_one_computed_afresh(bank):
         return len([*bank.folder.glob("cache/*")])
 
     def check(day=TODAY):
-        cached, fresh = bank.plan(day).context(), bank.plan(day).context()
-        fresh.cache = None
+        plan = bank.plan(day)
+        cached, fresh = (
+            plan.execution(),
+            Execution(plan.graph, sources(day, plan.settings, plan.inputs)),
+        )
         before = entries()
-        assert cached.needed(BACKTEST).equals(fresh.needed(BACKTEST))
+        assert cached.get(BACKTEST).equals(fresh.get(BACKTEST))
         return entries() - before
 
     bank.configure("[market]\nwindow = 100")

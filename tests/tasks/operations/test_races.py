@@ -4,14 +4,16 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
+from dataclasses import replace
 
 import pytest
 from bank import TODAY, loan
 from mismatched import settings, with_loans
 
-from descalce.tasks.analysis import analyses
+from descalce.tasks.capital.rules import rules
+from descalce.tasks.engine.graph import Graph
 from descalce.tasks.operations.backfill import store_date
-from descalce.tasks.publication import stage_analysis, store_run
+from descalce.tasks.publication import stage_run, store_run
 from descalce.warehouse.integrity import inspect_files
 from descalce.warehouse.runs import latest_run, runs_of
 from descalce.warehouse.storage import staging_folder
@@ -43,9 +45,8 @@ def begin(bank):
 
         def begun():
             plan, folder = bank.plan(), stack.enter_context(staging_folder(bank.workspace))
-            run = plan.context()
-            steps = [stage_analysis(plan, run, each, folder) for each in analyses()[:1]]
-            return lambda: store_run(plan, run, [], steps, folder)
+            staged = stage_run(replace(plan, graph=Graph([rules])), plan.execution(), folder)
+            return lambda: store_run(staged)
 
         yield begun
 
@@ -110,7 +111,7 @@ def test_a_book_that_goes_to_b_and_back_during_bs_run_leaves_a_current(bank, beg
     lend(bank, 7.0)
     of_b = begin()
     lend(bank, 1000.0)
-    assert of_b() == first == bank.plan().stored_twin()
+    assert of_b() == first == bank.plan().identical_run()
 
 
 def test_a_setting_that_goes_to_b_and_back_is_a_again(bank, begin):
@@ -118,6 +119,6 @@ def test_a_setting_that_goes_to_b_and_back_is_a_again(bank, begin):
     bank.configure(settings("horizon_days = 90"))
     begin()()
     bank.configure(settings())
-    assert bank.plan().stored_twin() is None
+    assert bank.plan().identical_run() is None
     third = begin()()
     assert (third.version, third.fingerprints) == (3, first.fingerprints)

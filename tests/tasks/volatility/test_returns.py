@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from descalce.tasks.volatility.returns import Returns
+from descalce.tasks.state.market.returns import Returns
 
 DATES = np.datetime64("2024-01-01") + 2 * np.arange(401)
 VALUES = np.random.default_rng(0).normal(size=(400, 2))

@@ -1,0 +1,1 @@
+"""Questions about a published run: a request in, an answer out. Nothing is stored."""

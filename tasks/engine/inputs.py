@@ -1,0 +1,74 @@
+"""One dataset, as a run sees it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from typing import Annotated, Any, NewType
+
+import pandas as pd
+
+from ...warehouse import datasets
+from ...warehouse.declarations import Dataset
+from ...warehouse.known_inputs import KnownInputs
+from .frames import as_frame
+from .memo import memoised
+
+
+@dataclass(frozen=True, eq=False)
+class Input:
+    """A dataset's rows that are in sight of a run. Declare it as `Annotated[Input, DATASET]`."""
+
+    dataset: Dataset
+    _known: KnownInputs
+
+    @property
+    def exists(self) -> bool:
+        """Whether anything is loaded for the run's date or before."""
+        return bool(self._known.loads_of(self.dataset))
+
+    @property
+    @memoised
+    def rows(self) -> pd.DataFrame:
+        """The latest snapshot, or the whole of a series. Dates are datetime64."""
+        only = self.latest if self.dataset.is_snapshot else None
+        return as_frame(self._known.rows(self.dataset, only))
+
+    @property
+    @memoised
+    def latest(self) -> date | None:
+        """The date of the latest snapshot."""
+        return max(self._known.snapshots(self.dataset), default=None)
+
+    @property
+    @memoised
+    def whole_snapshots(self) -> list[date]:
+        """The dates that have all their parts. In the others, an absent borrower has not left."""
+        partial = self._known.missing_parts(self.dataset)
+        return [day for day in self._known.snapshots(self.dataset) if day not in partial]
+
+    @property
+    def missing_parts(self) -> list[str]:
+        """The declared parts of the latest snapshot that have not arrived."""
+        return self._known.missing_parts(self.dataset).get(self.latest or date.min, [])
+
+    def query(self, only: date | None = None) -> str:
+        """Return DuckDB SQL for the rows of every date, or `only` of one snapshot."""
+        return self._known.query(self.dataset, only)
+
+    def place(self, row: Mapping[str, Any] | pd.Series) -> str:
+        """Say which file and line a row came from."""
+        file = next(load.file for load in self._known.loads if load.load_id == row["load_id"])
+        return f"{file}, line {row['line']}"
+
+
+AllInputs = NewType("AllInputs", dict[Dataset, Input])
+"""Every dataset, for the checks that go through them all."""
+
+FxInput = Annotated[Input, datasets.FX]
+CurvesInput = Annotated[Input, datasets.CURVES]
+LoansInput = Annotated[Input, datasets.LOANS]
+ObligorsInput = Annotated[Input, datasets.OBLIGORS]
+RatingsInput = Annotated[Input, datasets.RATINGS]
+BalanceInput = Annotated[Input, datasets.BALANCE]
+CapitalInput = Annotated[Input, datasets.CAPITAL]
+DerivativesInput = Annotated[Input, datasets.DERIVATIVES]

@@ -1,0 +1,1 @@
+"""The loan book, and the options that its mismatched loans hold."""

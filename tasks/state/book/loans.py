@@ -1,0 +1,155 @@
+"""The loan book on the run's date."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from ....models.arrays import Integers
+from ....models.mismatch.instalments import Schedule
+from ....settings import sections
+from ....warehouse.datasets import BORROWER_COLUMNS, LOANS
+from ....warehouse.sql import literal, memory_database
+from ...engine.frames import rows_at
+from ...engine.inputs import LoansInput, ObligorsInput
+from ...engine.memo import memoised
+from ...engine.nodes import shared
+from ..market.today import Market
+from .classification import classified
+from .columns import BOOK_COLUMNS
+
+_DEFAULT_DAYS_PAST_DUE = 90
+# Core systems write "never" as a date in 9999, 2999 or the like.
+_NEVER = pd.Timedelta(days=36_525)
+# A negative rate over a long period could otherwise take more than the whole balance.
+_LEAST_PERIOD_RATE = -0.5
+
+
+@dataclass(frozen=True, eq=False)
+class LoanBook:
+    """The latest snapshot of loans, or a batch of it. It is empty if no loans are loaded."""
+
+    rows: pd.DataFrame
+    """A row a loan, in order of id: the columns of `loans`, filled from the loan's borrower where
+    empty, and the derived ones. A loan keeps its index in every batch."""
+    own_columns: pd.DataFrame
+    """The bank's own columns of its file, as text, on the same index."""
+    as_of: date
+    open_ended_days: int
+
+    def batches(self, size: int | None) -> list[Self]:
+        """Split the book into batches of about `size` loans, and never split a group."""
+        if len(numbers := self.batch_numbers(size)) == 0 or numbers.max() == 0:
+            return [self]
+        return [
+            replace(self, rows=rows_at(self.rows, at), own_columns=self.own_columns.iloc[at])
+            for at in (np.flatnonzero(numbers == number) for number in np.unique(numbers))
+        ]
+
+    @memoised
+    def batch_numbers(self, size: int | None) -> Integers:
+        """Return each loan's batch."""
+        if size is None or len(self.rows) <= size:
+            return np.zeros(len(self.rows), dtype=np.int64)
+        group = self.groups()[0]
+        loans = np.bincount(group)
+        return ((np.cumsum(loans) - loans) // size)[group]
+
+    @memoised
+    def groups(self) -> tuple[Integers, list[str]]:
+        """Return each loan's economic group, and the ids of groups that are joined to another.
+
+        A borrower in no group is a group of its own. One whose loans name two makes them one.
+        """
+        from scipy.sparse import coo_array
+        from scipy.sparse.csgraph import connected_components
+
+        borrower, ids = pd.factorize(self.rows["obligor_id"])
+        named, names = pd.factorize(self.rows["group_id"])
+        size, linked = len(ids) + len(names), named >= 0
+        links = (np.ones(linked.sum()), (borrower[linked], len(ids) + named[linked]))
+        _, component = connected_components(coo_array(links, shape=(size, size)), directed=False)
+        is_joined = pd.Index(component[len(ids) :]).duplicated(keep=False)
+        return component[borrower].astype(np.int64), list(names[is_joined])
+
+    @memoised
+    def mismatched_pairs(self) -> dict[tuple[str, str], Integers]:
+        """Return the positions of the mismatched loans, by risk currency and quote."""
+        positions = np.flatnonzero(self.rows["status"] == "mismatched")
+        pairs = self.rows[["risk_currency", "quote"]].iloc[positions]
+        groups: dict[Any, Any] = pairs.groupby(list(pairs.columns)).indices
+        return {pair: positions[among] for pair, among in sorted(groups.items())}
+
+    def schedule(self, loans: pd.DataFrame) -> Schedule:
+        """Return when some of these loans fall due. An annuity with no interest rate is linear."""
+        assumed_end = pd.Timestamp(self.as_of) + pd.Timedelta(days=self.open_ended_days)
+        maturity = loans["maturity_date"].mask(loans["is_open_ended"], assumed_end)
+        amortises = loans["amortisation"].isin(["linear", "annuity"]) & ~loans["is_open_ended"]
+        months = loans["payment_months"].fillna(1).where(amortises, 0).to_numpy(np.int64)
+        interest = loans["interest_rate"].where(loans["amortisation"] == "annuity").fillna(0)
+        return Schedule(
+            maturity.to_numpy().astype("datetime64[D]"),
+            months,
+            period_rate=np.maximum(interest.to_numpy() * months / 12, _LEAST_PERIOD_RATE),
+            snapshot=self.as_of if loans.empty else loans["as_of"].iat[0].date(),
+            today=self.as_of,
+        )
+
+
+@shared(version=1)
+def loan_book(
+    loans: LoansInput,
+    obligors: ObligorsInput,
+    market: Market,
+    credit: sections.Credit,
+    mismatch: sections.Mismatch,
+) -> LoanBook:
+    rows = completed(loans.rows[LOANS.schema.names], obligors.rows, market, credit)
+    own_columns = loans.rows.drop(columns=LOANS.schema.names)
+    return LoanBook(rows, own_columns, market.as_of, mismatch.open_ended_days)
+
+
+def completed(
+    loans: pd.DataFrame, obligors: pd.DataFrame, market: Market, credit: sections.Credit
+) -> pd.DataFrame:
+    """Turn rows of `loans` into rows of the book."""
+    borrowers = obligors.set_index("obligor_id")
+    stated = [column.name for column in BORROWER_COLUMNS if borrowers[column.name].notna().any()]
+    if stated:
+        theirs = borrowers[stated].reindex(loans["obligor_id"]).set_axis(loans.index)
+        loans = loans.assign(**{name: loans[name].fillna(theirs[name]) for name in stated})
+
+    spot = market.spots(loans["currency"])
+    exposure = (loans["balance"] - loans["cash_collateral"].fillna(0)).clip(lower=0)
+    with memory_database() as database:
+        database.register("loans", loans[["rating", "days_past_due", "written_off"]])
+        found = database.sql(f"SELECT {default_condition(credit)} AS met FROM loans").fetchnumpy()
+    in_default = np.asarray(found["met"], dtype=bool)
+    loans = loans.assign(
+        spot=spot,
+        exposure_ccy=exposure,
+        exposure=exposure * spot,
+        in_default=in_default,
+        is_performing=~in_default & (loans["balance"] >= 0),
+        is_open_ended=~(loans["maturity_date"] <= loans["as_of"] + _NEVER),
+    )
+    return classified(loans, market.bank)[BOOK_COLUMNS]
+
+
+def default_condition(credit: sections.Credit) -> str:
+    """Return the definition of default, as SQL on `loans`: for today's book and for past ones."""
+    ratings = ", ".join(map(literal, credit.defaults))
+    return (
+        f"coalesce(rating IN ({ratings}) OR days_past_due > {_DEFAULT_DAYS_PAST_DUE} "
+        "OR written_off::BOOLEAN, false)"
+    )
+
+
+def looked_up(words: pd.Series, table: Mapping[str, float]) -> pd.Series:
+    """Return each word's number, or NaN. `Series.map` would make a Python string of every row."""
+    codes, distinct = words.factorize()
+    numbers = np.array([*(table.get(word, np.nan) for word in distinct), np.nan])
+    return pd.Series(numbers[codes], index=words.index)

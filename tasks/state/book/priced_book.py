@@ -1,0 +1,113 @@
+"""The mismatched loans with the market and the models that price them, before or after a shock."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import NewType, Self
+
+import numpy as np
+import pandas as pd
+
+from ....models.arrays import Floats, floats
+from ....models.mismatch.valuation import Pricing, loan_values
+from ....models.options.pricing import WORTH_A_TABLE
+from ....settings import sections
+from ....warehouse.tables.mismatch import MISMATCH_PARAMETERS
+from ...engine.nodes import shared
+from ...engine.workers import Workers
+from ..market.today import Market, Shock
+from .loans import LoanBook
+from .pair_books import QUICK_TABLE, PairBook, PairBooks
+from .pair_models import PairModel, PairModels
+
+_IDS = ["loan_id", "obligor_id", "currency"]
+_AMOUNTS = ["value_ccy", "shortfall_ccy", "loss"]
+
+
+@dataclass(frozen=True, eq=False)
+class PricedBook:
+    market: Market
+    pairs: Sequence[PairBook]
+    models: Callable[[tuple[str, str]], dict[str, PairModel]]
+    settings: sections.Mismatch
+
+    def shocked(self, shock: Shock) -> Self:
+        """Return the book after a shock: rates move, and strikes stay."""
+        return replace(self, market=self.market.shocked(shock))
+
+    def model(self, pair: PairBook, name: str) -> PairModel:
+        return self.models((pair.base, pair.quote))[name]
+
+    def pricing(self, pair: PairBook, name: str) -> Pricing:
+        market, model = self.market, self.model(pair, name).model
+        curves = (market.required_curve(c, "mismatched loans") for c in (pair.quote, pair.base))
+        volatility = floats(model.volatility) * market.shock.volatility_factor
+        return Pricing(replace(model, volatility=volatility), pair.rate(market), *curves)
+
+    def worth_a_table(self, model: str) -> int:
+        """Return how many options are worth a price table under this model, in a run."""
+        return WORTH_A_TABLE if model == self.settings.model else QUICK_TABLE
+
+    def stressed_amounts(self, model: str, table_from: int = WORTH_A_TABLE) -> Floats:
+        """Return the rows `value_ccy`, `shortfall_ccy` and `loss`, with a column a loan.
+
+        Terms are capped at `mismatch.horizon_days`. `LoanListing` labels the result.
+        """
+        amounts = [self._stressed(pair, model, table_from) for pair in self.pairs]
+        return np.hstack([np.empty((len(_AMOUNTS), 0)), *amounts])
+
+    def _stressed(self, pair: PairBook, model: str, table_from: int) -> Floats:
+        loans = pair.loans(self.market, capped=True, table_from=table_from)
+        values = loan_values(loans, self.pricing(pair, model))
+        value = pair.rows["exposure_ccy"].to_numpy() * pair.share(values.value, self.market)
+        shortfall = value - np.nan_to_num(pair.rows["provision"].to_numpy())
+        return np.array([value, shortfall, np.maximum(shortfall, 0) * pair.spots(self.market)])
+
+
+@shared(version=1)
+def priced_book(market: Market, pairs: PairBooks, models: PairModels) -> PricedBook:
+    return PricedBook(market, pairs, lambda pair: models.of(*pair), models.settings)
+
+
+PricedBatches = NewType("PricedBatches", list[PricedBook])
+"""The priced book in the loan book's batches, each small enough to send to a worker."""
+
+
+@shared(version=1, needs=[MISMATCH_PARAMETERS])
+def priced_batches(priced: PricedBook, book: LoanBook, workers: Workers) -> PricedBatches:
+    numbers = book.batch_numbers(workers.batch_loans)
+    if not (numbers.any() and priced.pairs):
+        return PricedBatches([priced])
+    models = {key: priced.models(key) for key in book.mismatched_pairs()}
+    market = priced.market.only({name for pair in priced.pairs for name in pair.currencies})
+    batches = defaultdict(list)
+    for pair in priced.pairs:
+        own = numbers[pair.rows.index]
+        for number in np.unique(own):
+            batches[number].append(pair.where(own == number))
+    portable = replace(priced, market=market, models=models.__getitem__)
+    return PricedBatches([replace(portable, pairs=pairs) for pairs in batches.values()])
+
+
+class LoanListing:
+    """Labels the `stressed_amounts` of the same books, and puts them in the loan book's order."""
+
+    def __init__(self, books: Sequence[PairBook]) -> None:
+        ids = pd.concat([book.rows[_IDS] for book in books] or [pd.DataFrame(columns=_IDS)])
+        self._order = np.argsort(ids.index, kind="stable")
+        self._ids = ids if ids.index.is_monotonic_increasing else ids.iloc[self._order]
+        self._codes, self._currencies = self._ids["currency"].factorize(sort=True)
+
+    def by_loan(self, amounts: Floats) -> pd.DataFrame:
+        return self._ids.assign(**dict(zip(_AMOUNTS, amounts[:, self._order], strict=True)))
+
+    def by_currency(self, amounts: Floats) -> pd.DataFrame:
+        sums = [np.bincount(self._codes, each[self._order]) for each in amounts]
+        index = pd.Index(self._currencies, name="currency")
+        return pd.DataFrame(floats(sums).T, index=index, columns=_AMOUNTS)
+
+
+def losses_by_borrower(loans: pd.DataFrame) -> pd.Series:
+    """Add up the rows of `LoanListing.by_loan` that lose more than rounding."""
+    losers = loans.loc[loans["loss"] > 1e-9 * loans["loss"].sum(), ["obligor_id", "loss"]]
+    return losers.groupby("obligor_id", sort=False)["loss"].sum()

@@ -1,0 +1,1 @@
+"""Credit parameters: LGDs, rating histories, PDs, and who defaults together."""

@@ -1,0 +1,1 @@
+"""Simulated years of currency crises, and what the bank loses in each."""

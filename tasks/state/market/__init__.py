@@ -1,0 +1,1 @@
+"""Exchange rates and interest rates: today's, and their history."""

@@ -1,0 +1,1 @@
+"""The bank's own FX position and its capital."""

@@ -1,0 +1,103 @@
+"""The bank's own capital, assets and position, as they are or after a shock."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from ....models.capital.charges import DOLLAR, OpenPositions, position_charges
+from ....models.capital.ratio import BalanceSheet, StressedCapital, stressed_capital
+from ....settings import sections
+from ...engine.inputs import CapitalInput
+from ...engine.memo import memoised
+from ...engine.nodes import shared
+from ..market.today import Market, Shock
+from .capital import Capital
+from .holdings import Holdings, Position
+
+RWA_PER_CHARGE = 12.5
+
+
+@dataclass(frozen=True, eq=False)
+class Accounts:
+    market: Market
+    position: Position
+    by_currency: pd.DataFrame
+    """The balance before any shock, the bank's own currency first: `assets`, `liabilities`,
+    `structural` and `unbooked` in local money, and `risk_weight`."""
+    capital: float
+    """Before any shock."""
+    stated_other_rwa: float
+    rules: sections.Capital
+
+    @property
+    def has_balance(self) -> bool:
+        return self.position.balance.exists
+
+    def shocked(self, shock: Shock) -> Self:
+        return replace(self, market=self.market.shocked(shock))
+
+    @property
+    def sheet(self) -> BalanceSheet:
+        """Assets and capital before the shock, with the other RWA that follows from it."""
+        other_rwa, rules = self.stated_other_rwa, self.rules
+        if rules.charge_in_rwa and self.has_balance:
+            charge = position_charges(self.open_positions, rules.weight)[rules.method]
+            other_rwa += RWA_PER_CHARGE * charge
+        assets, weights = (self.by_currency[name].to_numpy() for name in ("assets", "risk_weight"))
+        return BalanceSheet(assets, weights, self.capital, other_rwa)
+
+    def ratios(self, less: pd.Series | None = None) -> StressedCapital:
+        """Return capital and its ratios, `less` losses by currency, in local money at S′."""
+        currencies = self.by_currency.index
+        losses = pd.Series(less, dtype=float).reindex(currencies, fill_value=0.0).to_numpy(float)
+        moves = currencies.map(self.market.move).to_numpy(float)
+        return stressed_capital(self.sheet, moves, self.fx_gain, losses)
+
+    @property
+    @memoised
+    def fx_gain(self) -> float:
+        """What the bank's own position gains from the shock, with its derivatives repriced."""
+        held = self._remarked()
+        moves = {currency: self.market.move(currency) for currency in held.currencies}
+        return held.value - self.position.today.value + float(held.gains(moves))
+
+    @property
+    @memoised
+    def open_positions(self) -> OpenPositions:
+        """What the FX charges are worked out from, as it stands after the shock."""
+        held, move = self._remarked(), self.market.move
+        portfolio = held.portfolio.after(np.array([move(each) for each in held.currencies]))
+        rows = self.by_currency.mul(1 + self.by_currency.index.map(move).to_numpy(float), axis=0)
+        return OpenPositions(
+            net=dict(zip(held.currencies, portfolio.exposures.tolist(), strict=True)),
+            structural={currency: rows["structural"][currency] for currency in held.currencies},
+            assets={currency: rows["assets"][currency] for currency in held.currencies},
+            local_net=held.local_cash + portfolio.local_option_exposure,
+            total_assets=float(rows["assets"].sum()),
+            capital=self.capital + self.fx_gain,
+            reports_in_dollars=self.market.local == DOLLAR,
+        )
+
+    @memoised
+    def _remarked(self) -> Holdings:
+        return self.position.remarked(self.market.shock)
+
+
+@shared(version=1)
+def accounts(
+    market: Market,
+    position: Position,
+    capital: Capital,
+    stated: CapitalInput,
+    rules: sections.Capital,
+) -> Accounts:
+    held = sorted({*position.held_currencies, *position.currencies})
+    currencies = pd.Series([market.local, *held])
+    rows = position.balance.rows.set_index("currency").reindex(currencies)
+    amounts = rows[["assets", "liabilities", "structural", "unbooked"]].fillna(0.0)
+    by_currency = amounts.mul(market.spots(currencies).to_numpy(), axis=0)
+    by_currency = by_currency.assign(risk_weight=rows["risk_weight"].fillna(1.0))
+    other_rwa = float(stated.rows["other_rwa"].sum())
+    return Accounts(market, position, by_currency, capital, other_rwa, rules)

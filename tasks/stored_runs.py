@@ -1,0 +1,55 @@
+"""A published run, seen again: what it read, and which of its methods are still today's."""
+
+import logging
+
+from pydantic import ValidationError
+
+from ..settings.errors import SettingsError, WarehouseError
+from ..settings.loading import ResolvedSettings
+from ..settings.sections import Settings
+from ..settings.workspace import Workspace
+from ..warehouse.known_inputs import KnownInputs
+from ..warehouse.manifests import Run
+from .analyses import built_in_graph, graph_of
+from .engine.graph import Graph
+
+log = logging.getLogger("descalce")
+
+
+def seen_by(workspace: Workspace, run: Run) -> tuple[Settings, KnownInputs]:
+    """Return a stored run's own settings, and the loads that it knew of."""
+    inputs = KnownInputs.stored(workspace).seen_from(run.as_of, run.known_at, run.last_load)
+    # The rows are hashed only if the loads differ, as when a lost file was loaded again.
+    same_loads = inputs.loads_hash() == run.loads_hash
+    if not same_loads and inputs.fingerprint() != run.fingerprints.inputs_fingerprint:
+        raise WarehouseError(
+            f"The stored loads are not the inputs that run {run.run_id} read. Restore what is "
+            "missing from a backup, or run its date again."
+        )
+    try:
+        settings = ResolvedSettings.model_validate(run.settings, strict=False)
+    except ValidationError as error:
+        raise WarehouseError(
+            f"Run {run.run_id} was made by descalce {run.libraries['descalce']}, with settings "
+            f"that this release does not take: {error.errors()[0]['msg']}"
+        ) from None
+    return settings, inputs
+
+
+def todays_graph(workspace: Workspace) -> Graph:
+    """A slip in today's settings, or in a plug-in, must not stop the audit of an earlier run."""
+    try:
+        return graph_of(workspace, workspace.settings())
+    except SettingsError as error:
+        log.warning(f"No plug-in is computed. {error}")
+        return built_in_graph()
+
+
+def unchanged_analyses(graph: Graph, run: Run) -> set[str]:
+    """Name a run's analyses whose methods, and those of all that they read, are still today's."""
+    return {
+        step.step
+        for step in run.steps
+        if (node := graph.analyses.get(step.step))
+        and graph.fingerprint(node) == (step.fingerprint or graph.fingerprint(node, run.versions))
+    }
