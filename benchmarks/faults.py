@@ -1,14 +1,16 @@
 """Kill loads, runs and backfills at random moments, under readers, and check what is left.
 
-    python benchmarks/faults.py [--kills 200] [--full-disks 30] [--seed 1]
+    python benchmarks/faults.py [--kills 200] [--full-disks 30] [--seed 1] [--real-command]
 
 Each victim is a fork of this warm process, and calls what the flows' tasks call, without Prefect.
+With --real-command it is `descalce run` or `descalce backfill`, in a new process, with Prefect.
 Half are killed after a random time. Half are killed at a random one of their calls to the file
 system, where the dangerous moments are. A full disk is a random limit on the size of any file.
 It exits with an error at the first thing that is lost, partial or cannot be finished.
 """
 
 import argparse
+import io
 import multiprocessing
 import os
 import random
@@ -17,7 +19,8 @@ import signal
 import sys
 import time
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, redirect_stderr, redirect_stdout
 from datetime import date
 from functools import partial
 from itertools import count
@@ -45,6 +48,7 @@ volatility = 0.1
 name = "deval_35"
 depreciation = 0.35
 """
+PRINTED_A_TRACEBACK = 99
 FILE_EVENTS = ("os.rename", "os.remove", "os.rmdir", "os.chmod", "os.mkdir", "shutil.copyfile")
 # Each query finds what a reader must never see.
 PARTIAL = {
@@ -75,6 +79,43 @@ def backfill(days: list[date], workspace: Workspace) -> None:
 
 
 COMMANDS = {"load": load, "run": partial(backfill, DAYS[:1]), "backfill": partial(backfill, DAYS)}
+
+
+def descalce(arguments: str, workspace: Workspace) -> None:
+    from descalce.cli.main import main
+
+    sys.argv = ["descalce", *arguments.split(), "-w", str(workspace.root)]
+    # Kept in memory, since a limit on files' size would apply to a log too.
+    with redirect_stdout(said := io.StringIO()), redirect_stderr(said):
+        status = main()
+    sys.exit(PRINTED_A_TRACEBACK if "Traceback" in said.getvalue() else status)
+
+
+# Both load the inbox first.
+REAL_COMMANDS = {
+    "run": partial(descalce, f"run --as-of {DAYS[0]}"),
+    "backfill": partial(descalce, f"backfill --from {DAYS[0]} --to {DAYS[-1]}"),
+}
+
+
+def victim(
+    command: Callable[[Workspace], None],
+    workspace: Workspace,
+    calls: Any,
+    last_call: int,
+    file_bytes: int,
+) -> None:
+    def count_call(event: str, _: object) -> None:
+        if event in FILE_EVENTS:
+            calls.value += 1
+            if calls.value == last_call:
+                os.kill(os.getpid(), signal.SIGKILL)
+
+    if file_bytes:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())
+        resource.setrlimit(resource.RLIMIT_FSIZE, (file_bytes, file_bytes))
+    sys.addaudithook(count_call)
+    command(workspace)
 
 
 def drop(workspace: Workspace, dataset: str, name: str, lines: list[str]) -> None:
@@ -113,7 +154,9 @@ def keep_reading(workspace: Workspace, stop: Any, reads: Any) -> None:
 
 
 class Trial:
-    def __init__(self, workspace: Workspace, seed: int) -> None:
+    def __init__(self, workspace: Workspace, seed: int, is_real: bool) -> None:
+        self.commands = REAL_COMMANDS if is_real else COMMANDS
+        self.processes = multiprocessing.get_context("spawn" if is_real else "fork")
         self.workspace, self.random = workspace, random.Random(seed)
         self.faults: Counter[tuple[str, str]] = Counter()
         self.listed: set[str] = set()
@@ -123,7 +166,7 @@ class Trial:
     def finish(self, name: str) -> None:
         """Run a command to its end, and note the most that it takes."""
         started = time.perf_counter()
-        status, calls = self._in_a_fork(name)
+        status, calls = self._in_a_process(name)
         require(status == 0, f"the same {name} could not then finish")
         seconds, most = self.effort.get(name, (0, 0))
         if calls >= most:
@@ -134,38 +177,26 @@ class Trial:
         seconds, calls = self.effort[name]
         by_time = self.random.random() < 0.5
         if by_time:
-            status, _ = self._in_a_fork(name, seconds=self.random.uniform(0, seconds))
+            status, _ = self._in_a_process(name, seconds=self.random.uniform(0, seconds))
         else:
-            status, _ = self._in_a_fork(name, last_call=self.random.randint(1, calls))
+            status, _ = self._in_a_process(name, last_call=self.random.randint(1, calls))
         require(status in (0, -signal.SIGKILL), f"a {name} failed after a kill")
         self.faults["kills", name] += status != 0
 
     def fill_disk(self, name: str) -> None:
-        status, _ = self._in_a_fork(name, file_bytes=int(10 ** self.random.uniform(1, 6)))
+        status, _ = self._in_a_process(name, file_bytes=int(10 ** self.random.uniform(1, 6)))
+        require(status != PRINTED_A_TRACEBACK, f"a {name} printed a traceback on a full disk")
         self.faults["full disks", name] += status != 0
 
     def total(self, kind: str) -> int:
         return sum(n for (fault, _), n in self.faults.items() if fault == kind)
 
-    def _in_a_fork(
+    def _in_a_process(
         self, name: str, seconds: float | None = None, last_call: int = 0, file_bytes: int = 0
     ) -> tuple[int | None, int]:
-        calls = processes.RawValue("i", 0)
-
-        def count_call(event: str, _: object) -> None:
-            if event in FILE_EVENTS:
-                calls.value += 1
-                if calls.value == last_call:
-                    os.kill(os.getpid(), signal.SIGKILL)
-
-        def victim() -> None:
-            if file_bytes:
-                os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())
-                resource.setrlimit(resource.RLIMIT_FSIZE, (file_bytes, file_bytes))
-            sys.addaudithook(count_call)
-            COMMANDS[name](self.workspace)
-
-        process = processes.Process(target=victim)
+        calls = self.processes.RawValue("i", 0)
+        fate = (self.commands[name], self.workspace, calls, last_call, file_bytes)
+        process = self.processes.Process(target=victim, args=fate)
         process.start()
         process.join(seconds)
         process.kill()
@@ -198,7 +229,7 @@ def run_trial(trial: Trial, wanted: dict[str, int], readers: Callable[[], bool])
     inflict = {"kills": trial.kill, "full disks": trial.fill_disk}
     for book in count(2):
         drop_book(trial.workspace, 1000 + book)
-        for name in COMMANDS:
+        for name in trial.commands:
             # The first round is left alone, to learn how long each command takes.
             for kind in ("full disks", "kills", "kills", "kills") if book > 2 else ():
                 if trial.total(kind) < wanted[kind]:
@@ -210,12 +241,24 @@ def run_trial(trial: Trial, wanted: dict[str, int], readers: Callable[[], bool])
             return
 
 
+@contextmanager
+def prefect_login() -> Iterator[dict[str, str]]:
+    """One server for all victims. Their own would meet each full disk before the workspace did."""
+    from descalce.flows.server import temporary_server
+
+    with temporary_server() as url:
+        from prefect.settings import PREFECT_API_AUTH_STRING
+
+        yield {"PREFECT_API_URL": url, "PREFECT_API_AUTH_STRING": PREFECT_API_AUTH_STRING.value()}
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     for option, default in (("--kills", 200), ("--full-disks", 30), ("--seed", 1)):
         parser.add_argument(option, type=int, default=default)
+    parser.add_argument("--real-command", action="store_true")
     options = parser.parse_args()
-    with TemporaryDirectory() as folder:
+    with TemporaryDirectory() as folder, ExitStack() as server:
         workspace = Workspace.at(folder)
         workspace.make_inbox(["fx", "loans"])
         workspace.settings_file.write_text(SETTINGS)
@@ -231,7 +274,9 @@ def main() -> None:
         ]
         for reader in readers:
             reader.start()
-        trial = Trial(workspace, options.seed)
+        if options.real_command:
+            os.environ.update(server.enter_context(prefect_login()))
+        trial = Trial(workspace, options.seed, options.real_command)
         wanted = {"kills": options.kills, "full disks": options.full_disks}
         run_trial(trial, wanted, lambda: all(reader.is_alive() for reader in readers))
         stop.set()
@@ -239,7 +284,7 @@ def main() -> None:
             reader.join()
             require(reader.exitcode == 0, "a reader met an error or a partial run")
     for kind in wanted:
-        each = ", ".join(f"{trial.faults[kind, name]} in a {name}" for name in COMMANDS)
+        each = ", ".join(f"{trial.faults[kind, name]} in a {name}" for name in trial.commands)
         print(f"{trial.total(kind)} {kind}: {each}")
     print(f"{reads.value} concurrent reads. Nothing was lost, and no partial run was seen.")
 
