@@ -40,7 +40,7 @@ def backfill(
         log.warning(warning)
     wanted = wanted_dates(workspace, settings, first, last, dates)
     due = [each.as_of for each in wanted if each.is_due]
-    result = BackfillResult(run_dates(workspace, due, workers), len(wanted) - len(due))
+    result = BackfillResult.of(wanted, run_dates(workspace, due, workers))
     if result.outcomes:
         rows = [vars(outcome) | {"as_of": str(outcome.as_of)} for outcome in result.outcomes]
         create_table_artifact(rows, "descalce-backfill", str(result))

@@ -45,7 +45,9 @@ def backfill_dates(
         if not any(each.is_due for each in wanted):
             warn_of_strays(workspace)
             refresh_catalogue(workspace)
-            return BackfillResult([], len(wanted))
+            result = BackfillResult.of(wanted, [])
+            result.raise_unless_whole()
+            return result
     with prefect_server():
         from .backfill import backfill
 

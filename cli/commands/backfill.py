@@ -27,7 +27,7 @@ def backfill(
     """Load the inbox, then run every business day that is missing or out of date."""
     from ...flows.launch import backfill_dates, inputs_may_change
     from ...settings.workspace import Workspace
-    from ...tasks.operations.freshness import wanted_dates
+    from ...tasks.operations.freshness import before_first_book, wanted_dates
     from ...tasks.state.calendar import last_to_backfill
 
     first, last = parse_date("--from", start), parse_date("--to", end)
@@ -46,6 +46,9 @@ def backfill(
     due = [each for each in wanted if each.is_due]
     for each in due:
         print(f"{each.as_of}  {each}")
-    print(f"Dates: {len(due):,} to run, {len(wanted) - len(due):,} already up to date.")
+    up_to_date = sum(each.is_up_to_date for each in wanted)
+    print(f"Dates: {len(due):,} to run, {up_to_date:,} already up to date.")
+    if not_run := before_first_book(wanted):
+        log.warning(not_run)
     if inputs_may_change(workspace, settings, last):
         log.warning("There are files in the inbox or fixings to fetch, which may make more stale.")

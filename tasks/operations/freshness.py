@@ -7,6 +7,7 @@ from typing import Literal
 
 from ...settings.sections import Settings
 from ...settings.workspace import Workspace
+from ...warehouse.datasets import BALANCE, DERIVATIVES, LOANS
 from ...warehouse.known_inputs import KnownInputs
 from ...warehouse.manifests import Run
 from ...warehouse.runs import latest_versions, runs_of
@@ -23,10 +24,16 @@ class Freshness:
     current: Run | None
     changed: tuple[str, ...] = ()
     """Which of the inputs, the settings and the methods differ from the current version's."""
+    first_book: date | None = None
+    """Set for a date with no run that is before the bank's first book, and so cannot have one."""
 
     @property
     def is_due(self) -> bool:
-        return self.current is None or bool(self.changed)
+        return self.first_book is None and (self.current is None or bool(self.changed))
+
+    @property
+    def is_up_to_date(self) -> bool:
+        return self.current is not None and not self.changed
 
     def __str__(self) -> str:
         if self.current is None:
@@ -36,13 +43,32 @@ class Freshness:
 
 def freshness(workspace: Workspace, settings: Settings, days: Iterable[date]) -> list[Freshness]:
     current, stored = latest_versions(runs_of(workspace)), KnownInputs.stored(workspace)
-
+    first_book = _first_book(stored)
     return [
         Freshness(day, run, changed_since(workspace, settings, run, stored))
         if (run := current.get(day))
-        else Freshness(day, None)
+        else Freshness(day, None, first_book=first_book if day < first_book else None)
         for day in days
     ]
+
+
+def _first_book(stored: KnownInputs) -> date:
+    """Return the first date on which a bank with a loan book holds anything.
+
+    A bank with no loan book may be run on its rates alone, so it has no such date.
+    """
+    if not stored.snapshots(LOANS):
+        return date.min
+    return min(day for held in (LOANS, BALANCE, DERIVATIVES) for day in stored.snapshots(held))
+
+
+def before_first_book(wanted: Iterable[Freshness]) -> str:
+    """Say in one sentence which of these dates cannot be run, or nothing if all can."""
+    if not (early := [each for each in wanted if each.first_book]):
+        return ""
+    first, last = early[0].as_of, early[-1].as_of
+    which = first if first == last else f"The {len(early):,} dates from {first} to {last}"
+    return f"{which} cannot be run: the bank's first book is of {early[0].first_book}."
 
 
 def changed_since(
@@ -82,6 +108,6 @@ def dates_to_catch_up(workspace: Workspace, settings: Settings, last: date) -> l
         each.as_of
         for dates in kinds
         for each in wanted_dates(workspace, settings, first, last, dates)
-        if each.current is None or (each.is_due and settings.schedule.restate)
+        if each.is_due and (each.current is None or settings.schedule.restate)
     }
     return sorted(owed)

@@ -8,7 +8,8 @@ from datetime import datetime
 
 import pandas as pd
 import pytest
-from bank import TODAY, fixings, in_days
+from bank import TODAY, fixings, in_days, loan
+from mismatched import balance
 
 from descalce.flows.cluster import batch_workers, workers_for
 from descalce.settings.errors import SettingsError
@@ -36,12 +37,12 @@ def test_a_backfill_runs_what_is_due_and_gives_the_rows_of_single_runs(lender, c
     lender.publish(in_days(-1))
     planned = backfill(cli, lender, "--plan", first=-5).out.splitlines()
     assert planned == [
-        *(f"{in_days(day)}  missing" for day in (-5, -2, 0)),
-        "Dates: 3 to run, 1 already up to date.",
+        *(f"{in_days(day)}  missing" for day in (-2, 0)),
+        "Dates: 2 to run, 1 already up to date.",
     ]
     refused = backfill(cli, lender, first=-5, status=3).err
-    assert "2 published, 1 already up to date, 1 refused" in refused
-    assert f"{in_days(-5)} refused: nothing is loaded" in refused
+    assert "2 published, 1 already up to date." in refused
+    assert f"{in_days(-5)} cannot be run: the bank's first book is of {in_days(-2)}" in refused
     assert results(lender) == results(run_singly)
     assert lender.sql("FROM results.loan_mismatch").as_of.nunique() == 3
     assert not lender.workspace.reports.exists()
@@ -50,6 +51,27 @@ def test_a_backfill_runs_what_is_due_and_gives_the_rows_of_single_runs(lender, c
     lender.load("fx", fixings([41.0]))
     assert f"{TODAY}  stale: inputs changed\nDates: 1 to" in backfill(cli, lender, "--plan").out
     assert "1 published, 2 already" in backfill(cli, lender, "--only-stale", first=-9).out
+
+
+def test_dates_before_the_first_book_are_named_once_and_not_run(bank, cli):
+    bank.load("fx", fixings([40.0] * 30))
+    bank.load("loans", [loan(1, as_of=in_days(2))])
+    said = f"The 3 dates from {in_days(-2)} to {TODAY} cannot be run"
+    planned = backfill(cli, bank, "--plan")
+    assert (planned.out, said in planned.err) == ("Dates: 0 to run, 0 already up to date.\n", True)
+    refused = backfill(cli, bank, status=3).err
+    assert (said in refused, refused.count("cannot be run")) == (True, 1)
+    assert runs_of(bank.workspace) == []
+
+    bank.load("balance", balance(("UYU", 9, 1, 1)))
+    assert backfill(cli, bank, "--plan").out.startswith(f"{TODAY}  missing\nDates: 1 to run")
+
+
+def test_a_bank_with_rates_alone_is_run_and_a_refused_date_stops_no_other(bank, cli):
+    bank.load("fx", fixings([40.0]))
+    refused = backfill(cli, bank, first=-1, status=3).err
+    assert "1 published, 0 already up to date, 1 refused" in refused
+    assert f"{in_days(-1)} refused: nothing is loaded" in refused
 
 
 @pytest.mark.parametrize(
