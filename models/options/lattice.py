@@ -1,20 +1,22 @@
-"""American and knock-out options on a trinomial tree in the logarithm of the rate.
+"""American and knock-out options: a closed form, plus the worth of early exercise from a tree.
 
-The tree starts from a row of nodes rather than from one, so a single pass prices every scenario.
+A European knock-out needs no tree, which is then only the check of its closed form.
+The tree is trinomial, in the logarithm of the rate.
+It starts from a row of nodes rather than from one, so a single pass prices every scenario.
 A barrier lies exactly on a node: between two, it would in effect move to the outer one.
 """
 
 import itertools
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats, checked, floats
-from .black_scholes import BlackScholes
-from .pricing import price
+from ..arrays import Floats, checked
+from .barrier import knock_out_greeks, knock_out_price
+from .contract import Contract as Contract
 
 AMERICAN_STEPS, BARRIER_STEPS = 150, 400
 _MOST_STEPS = 1200
@@ -25,57 +27,37 @@ LEAST_VOLATILITY = 0.001
 _FARTHEST = 300  # in logarithms: a wild volatility would overflow the outermost nodes
 
 
-@dataclass(frozen=True)
-class Contract:
-    """An option on one unit of a currency, with the rates and volatility that price it."""
-
-    strike: float
-    years: float
-    local_rate: float
-    foreign_rate: float
-    volatility: float
-    put: bool = False
-    american: bool = False
-    barrier: float | None = None
-    barrier_is_above: bool = False
-
-    @property
-    def needs_tree(self) -> bool:
-        return self.american or self.barrier is not None
-
-    def payoff(self, spot: Floats) -> Floats:
-        return np.maximum(self.strike - spot if self.put else spot - self.strike, 0.0)
-
-    def survives(self, spot: Floats) -> Floats:
-        """Return 1 short of the barrier, and 0 on it and beyond."""
-        if self.barrier is None:
-            return np.ones_like(spot)
-        return floats(spot < self.barrier if self.barrier_is_above else spot > self.barrier)
-
-    def european(self, spot: Floats) -> Floats:
-        terms = (self.strike, self.years, self.local_rate, self.foreign_rate, self.put)
-        return price(BlackScholes(self.volatility), spot, *terms)
-
-
 def tree_price(contract: Contract, spot: ArrayLike) -> Floats:
     """Return the price at each spot, in the strike's currency. The barrier is watched always."""
     spot = checked("spot", spot, above=0)
+    if contract.barrier is not None and not contract.american:
+        return knock_out_price(contract, spot)
     alive = contract.survives(spot)
+    spot = np.where(alive, spot, _anchor(contract))
     floor = contract.payoff(spot) * contract.american
-    return alive * np.maximum(_smooth(contract, np.where(alive, spot, _anchor(contract))), floor)
+    exact = 0.0
+    if contract.barrier is not None:
+        exact = knock_out_price(contract, spot)
+        floor = np.maximum(floor, exact)
+    return alive * np.maximum(_smooth(contract, spot) + exact * _adds_to_knock_out(contract), floor)
 
 
 def tree_slopes(contract: Contract, spot: float) -> tuple[float, float]:
-    """Return delta and gamma, by central differences one node wide, or 5% if that is less."""
+    """Return delta and gamma. The tree's part is a central difference one node wide, or 5%."""
     if not contract.survives(np.array(spot)):
         return 0.0, 0.0
+    delta, gamma, _ = (
+        knock_out_greeks(contract, spot) if _adds_to_knock_out(contract) else (0, 0, 0)
+    )
     step = spot * min(_branches(contract)[0], 0.05)
     low, middle, high = _smooth(contract, spot + step * np.array([-1.0, 0.0, 1.0])).tolist()
-    return (high - low) / (2 * step), (high - 2 * middle + low) / step**2
+    return delta + (high - low) / (2 * step), gamma + (high - 2 * middle + low) / step**2
 
 
 def tree_vega(contract: Contract, spot: float) -> float:
-    """Return the derivative by volatility, from a move of 5% of it each way."""
+    """Return the derivative by volatility: on a tree, from a move of 5% of it each way."""
+    if contract.barrier is not None and not contract.american:
+        return knock_out_greeks(contract, spot)[2]
     volatility = max(contract.volatility, LEAST_VOLATILITY)
     low, high = (
         float(tree_price(replace(contract, volatility=volatility * factor), spot))
@@ -84,19 +66,37 @@ def tree_vega(contract: Contract, spot: float) -> float:
     return (high - low) / (0.1 * volatility)
 
 
+def _adds_to_knock_out(contract: Contract) -> bool:
+    """Say whether the price is built on the closed form of a knock-out.
+
+    It is not if the holder exercises an instant before the barrier. The European option loses its
+    whole payoff there, so the tree's errors on the two would not cancel.
+    """
+    if contract.barrier is None:
+        return False
+    return not contract.american or not contract.payoff(np.array(contract.barrier))
+
+
 def _smooth(contract: Contract, spot: Floats) -> Floats:
-    """Return the live option's price, continued smoothly just past a barrier."""
+    """Return the live price less any knock-out's closed form, continued just past a barrier."""
+    if _adds_to_knock_out(contract):
+        return _early_exercise(contract, spot)
     if contract.years == 0:
         return contract.payoff(spot)
     if contract.barrier is not None:
-        return _on_nodes(contract, spot)
-    # The tree gives only the worth of early exercise, so most of its error cancels.
-    premium = _on_nodes(contract, spot) - _on_nodes(replace(contract, american=False), spot)
-    return contract.european(spot) + np.maximum(premium, 0.0)
+        return on_nodes(contract, spot)
+    return contract.european(spot) + np.maximum(_early_exercise(contract, spot), 0.0)
 
 
-def _on_nodes(contract: Contract, spot: Floats) -> Floats:
-    """Pass a cubic through the four live nodes around each spot."""
+def _early_exercise(contract: Contract, spot: Floats) -> Floats:
+    """Return what the right to exercise early adds. Most of the tree's error cancels in it."""
+    if not contract.american or contract.years == 0:
+        return np.zeros_like(spot)
+    return on_nodes(contract, spot) - on_nodes(replace(contract, american=False), spot)
+
+
+def on_nodes(contract: Contract, spot: Floats) -> Floats:
+    """Return the price by the tree alone: a cubic through the four live nodes around each spot."""
     place = np.log(spot / _anchor(contract)) / _branches(contract)[0]
     first = np.floor(place).astype(np.int64) - 1
     if contract.barrier is not None:

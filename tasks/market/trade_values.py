@@ -22,7 +22,7 @@ from ..state.position.valuation import Claim, Valuer
 _STRETCH_FACTOR, _STRETCH_DAYS = 2, 90
 
 
-@analysis(version=1, writes=TRADE_VALUES, needs=[DERIVATIVES])
+@analysis(version=2, writes=TRADE_VALUES, needs=[DERIVATIVES])
 def trade_values(as_of: date, position: Position) -> pd.DataFrame:
     listed = position.trades.listed(snapshot := position.trades.dates[-1])
     live = [trade for trade in listed if trade.maturity > as_of]
@@ -48,7 +48,7 @@ def _valued(valuer: Valuer, trade: Trade) -> dict[str, Any]:
         return row
     delta, gamma, vega = _greeks(option, cross)
     return row | {
-        "model": "tree" if option.needs_tree else "garman_kohlhagen",
+        "model": option.model,
         "volatility": option.volatility,
         "volatility_assumed": trade.volatility is None,
         "rate": option.foreign_rate,

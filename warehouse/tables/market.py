@@ -84,7 +84,7 @@ TRADE_VALUES = ResultTable(
             "model",
             Kind.TEXT,
             "How it is valued",
-            choices=("cash_flows", "garman_kohlhagen", "tree"),
+            choices=("cash_flows", "garman_kohlhagen", "reiner_rubinstein", "tree"),
         ),
         *_OPTION_INPUTS,
         _money("value", "The market value"),

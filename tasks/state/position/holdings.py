@@ -170,7 +170,7 @@ class Position:
         return by_date
 
 
-@shared(version=1)
+@shared(version=2)
 def position(
     as_of: date,
     prices: PastPrices,
