@@ -17,7 +17,8 @@ _KINDS = {
 }
 _NO_OPTION = {
     "matched": "matched: the borrower earns the currency that it owes",
-    "defaulted": "in default, so it carries no option",
+    "defaulted": "in default, and matched: a devaluation adds nothing to its loss",
+    "written_off": "written off, so it counts only in rating histories",
     "credit_balance": "a credit balance, so it carries no option",
 }
 _REPAYMENTS_SHOWN = 12
@@ -33,7 +34,7 @@ def explanation(account: LoanAccount) -> list[str]:
         _status(account),
     ]
     if option := account.option:
-        lines += [*_option_lines(option, model), "", "Repayments, each an option of its own"]
+        lines += [*_option_lines(option, model, local), "", "Repayments, each an option of its own"]
         lines += [*_indented(_repayments(option.repayments)), "", "Results"]
         lines += [*_indented(_results(option, local)), "", "Stress, on capped terms"]
         lines += _indented(_stress(option, local))
@@ -46,9 +47,10 @@ def quotation(account: LoanAccount) -> list[str]:
         return ["Spread to charge for the mismatch: 0.00% a year", _status(account)]
     return [
         f"Spread to charge for the mismatch: {percent(option.result['spread'])} a year",
+        f"As a par coupon, with interest at risk too: {_spread(option, 'par_spread')} a year",
         "",
         _status(account),
-        *_option_lines(option, model),
+        *_option_lines(option, model, local),
         "",
         *_results(option, local),
     ]
@@ -58,10 +60,17 @@ def _status(account: LoanAccount) -> str:
     if account.option is None:
         return f"The loan is {_NO_OPTION[account.row['status']]}."
     how = _KINDS[account.row["kind"]].format_map(account.row.to_dict())
-    return f"The borrower {how}: the bank has written a {account.option.result['option']}."
+    said = f"The borrower {how}: the bank has written a {account.option.result['option']}."
+    if account.row["in_default"]:
+        said += " It is in default, so a stress takes the greater of that and its LGD."
+    return said
 
 
-def _option_lines(option: OptionAccount, model: str) -> list[str]:
+def _spread(option: OptionAccount, name: str) -> str:
+    return percent(None if pd.isna(option.result[name]) else option.result[name])
+
+
+def _option_lines(option: OptionAccount, model: str, local: str) -> list[str]:
     result, terms, chosen = option.result, option.terms, option.model
     strike = "none" if pd.isna(result["strike"]) else f"{result['strike']:.6g}"
     if result["tolerance_source"] == "assumed":
@@ -75,11 +84,16 @@ def _option_lines(option: OptionAccount, model: str) -> list[str]:
         ("model", f"{model}: {parameters} ({origins})"),
         ("assumed", result["assumed"].replace(",", ", ") or "nothing"),
     ]
-    if pd.notna(result["anchor"]):
-        inferred = ", inferred" if terms["anchor_is_inferred"] else ""
-        rows.insert(
-            1, ("anchor", f"{terms['anchor_rate']:.6g} on {_plain(result['anchor'])}{inferred}")
-        )
+    if pd.notna(terms["anchor_rate"]):
+        when = _plain(result["anchor"]) if pd.notna(result["anchor"]) else "the year's mean"
+        when += ", inferred" if terms["anchor_is_inferred"] else ""
+        rows.insert(1, ("anchor", f"{terms['anchor_rate']:.6g} in today's money ({when})"))
+    if terms["growth"]:
+        rows.insert(-2, ("income", f"grows {percent(terms['growth'])} a year, and the strike too"))
+    if terms["cover_ccy"]:
+        pledged_in = terms.dropna().get("collateral_currency", local)
+        worth = f"{terms['cover_ccy']:,.2f} {pledged_in} after its haircut"
+        rows.insert(-2, ("collateral", f"{worth}: covers {percent(terms['covered'])} today"))
     return _indented(aligned(rows, left=2))
 
 
@@ -107,7 +121,8 @@ def _results(option: OptionAccount, local: str) -> list[str]:
         ("market value", f"{result['market_value_ccy']:,.2f}", owed),
         ("hidden position", f"{result['delta_ccy']:,.2f}", risk),
         ("average life", f"{result['average_life']:.2f}", "years"),
-        ("fair spread", percent(None if pd.isna(result["spread"]) else result["spread"]), "a year"),
+        ("fair spread", _spread(option, "spread"), "a year"),
+        ("par spread", _spread(option, "par_spread"), "a year"),
         ("ends past its strike", percent(result["chance_past_strike"]), "risk-neutral"),
     ]
     return aligned(rows, right=(False, True, False))

@@ -10,6 +10,7 @@ import pyarrow as pa
 from ..settings.errors import SettingsError
 from ..tasks.engine.execution import Execution
 from ..tasks.state.book.anchors import Anchors
+from ..tasks.state.book.client_forwards import ClientForwards
 from ..tasks.state.book.loan_values import value_and_delta, valued_loans
 from ..tasks.state.book.loans import LoanBook, completed
 from ..tasks.state.book.pair_books import pair_book
@@ -85,6 +86,8 @@ def _proposed(execution: Execution, terms: dict[str, Any], model: str) -> LoanAc
     if borrower and theirs.empty and borrower not in obligors["obligor_id"].to_numpy():
         raise SettingsError(f'There is no borrower "{borrower}" in this run\'s loans or obligors.')
     credit = execution.settings.credit
+    if terms.get("rating") in credit.defaults:
+        raise SettingsError(f'"{terms["rating"]}" means default: no spread pays for such a loan.')
     if (rating := terms.get("rating")) not in (None, *credit.ratings, *credit.withdrawn):
         raise SettingsError(f'"{rating}" is not one of {", ".join(credit.ratings)}.')
     worst = [rating for rating in credit.ratings if rating in theirs["rating"].to_numpy()][-1:]
@@ -97,13 +100,19 @@ def _proposed(execution: Execution, terms: dict[str, Any], model: str) -> LoanAc
     if not theirs.empty:
         largest = theirs.sort_values("exposure").iloc[-1][[each.name for each in BORROWER_COLUMNS]]
         usual |= {str(name): value for name, value in largest.dropna().items()}
-    # A tolerance given with the proposal is an assessment of today.
-    if "max_depreciation" in terms:
-        usual["assessed_on"] = execution.as_of
     row = pa.Table.from_pylist([usual | terms], LOANS.schema).to_pandas(date_as_object=False)
     loan = completed(row, obligors, execution.get(Market), credit)
     if "max_depreciation" in terms and "breakeven_rate" not in terms:
         loan = loan.assign(breakeven_rate=float("nan"))
+    # A quote is a new assessment. Only an old client's figures in money keep their own date.
+    stated = loan.iloc[0].notna()
+    in_money = stated["breakeven_rate"] or (
+        stated["debt_capacity"] and not stated["max_depreciation"]
+    )
+    assessed = pd.Timestamp(execution.as_of)
+    if in_money and "breakeven_rate" not in terms:
+        assessed = loan["assessed_on"].fillna(book["as_of"].iat[0] if len(book) else assessed)
+    loan = loan.assign(assessed_on=assessed)
     return _account(execution, loan, replace(whole, rows=pd.concat([theirs, loan])), model, [])
 
 
@@ -114,9 +123,10 @@ def _account(
     borrower = borrowers.rows[borrowers.rows["obligor_id"] == row["obligor_id"]]
     places += [borrowers.place(each) for _, each in borrower.iterrows()]
     option = None
-    if row["status"] == "mismatched":
+    if row["kind"] and row["status"] in ("mismatched", "defaulted"):
         pair = pair_book(loan, book, market, execution.get(Anchors), execution.settings.mismatch)
-        alone = priced_book.compute(market, [pair], execution.get(PairModels))
+        given = (execution.get(ClientForwards), execution.get(PairModels))
+        alone = priced_book.compute(market, [pair], [], *given)
         option = _option(alone, execution.get(Scenarios), model)
     return LoanAccount(row, places, option, model, market.local)
 

@@ -9,7 +9,7 @@ import pandas as pd
 from ..settings import sections
 from ..settings.sections.stress import BASE_SCENARIO, REPORTED_SCENARIO, Scenario
 from ..tasks.state.bank import Bank
-from ..tasks.state.book.priced_book import LoanListing, losses_by_borrower
+from ..tasks.state.book.priced_book import losses_by_borrower
 from ..tasks.state.market.fixings import Fixings
 from ..tasks.state.scenarios import shock_of
 from .published import About, asking
@@ -26,7 +26,7 @@ class WhatIf:
     capital: list[dict[str, Any]]
     """Rows of `capital_stress`: reported, base and the scenario. None without a balance."""
     by_currency: pd.DataFrame
-    """`value_ccy`, `shortfall_ccy` and `loss` in the scenario."""
+    """`value_ccy`, `shortfall_ccy` and `loss` in the scenario, defaulted loans included."""
     largest_losses: dict[str, float]
     """By borrower's id."""
 
@@ -39,24 +39,19 @@ def what_if(about: About, scenario: Scenario) -> WhatIf:
         banks = {BASE_SCENARIO: today, scenario.name: shocked}
         # The compiled code lets go of the interpreter's lock.
         with ThreadPoolExecutor() as threads:
-            stressed = threads.map(lambda bank: bank.loans.stressed_amounts(model), banks.values())
-            listing, amounts = (
-                LoanListing(today.loans.pairs),
-                dict(zip(banks, stressed, strict=True)),
-            )
-        totals = {name: listing.by_currency(each) for name, each in amounts.items()}
+            priced = threads.map(lambda bank: bank.priced_losses(model), banks.values())
+            losses = dict(zip(banks, priced, strict=True))
         capital = []
         if today.accounts.has_balance:
             capital = [today.capital_row(REPORTED_SCENARIO)]
-            capital += [
-                bank.capital_row(name, totals[name]["loss"]) for name, bank in banks.items()
-            ]
-    largest = losses_by_borrower(listing.by_loan(amounts[scenario.name])).nlargest(_LISTED)
+            capital += [bank.capital_row(name, losses[name][0]) for name, bank in banks.items()]
+    _, loans = losses[scenario.name]
+    largest = losses_by_borrower(loans).nlargest(_LISTED)
     return WhatIf(
         own,
         model,
         rates={name: (today.market.spot(name), shocked.market.spot(name)) for name in exposed},
         capital=capital,
-        by_currency=totals[scenario.name],
+        by_currency=loans.groupby("currency")[["value_ccy", "shortfall_ccy", "loss"]].sum(),
         largest_losses={str(name): loss for name, loss in largest.items()},
     )

@@ -26,8 +26,12 @@ def seen_by(workspace: Workspace, run: Run) -> tuple[Settings, KnownInputs]:
             f"The stored loads are not the inputs that run {run.run_id} read. Restore what is "
             "missing from a backup, or run its date again."
         )
+    stored = run.settings
+    if "index" not in stored["mismatch"] and not stored["mismatch"]["income_growth"]:
+        # Release 1 stored "no growth stated" as zero.
+        stored = stored | {"mismatch": stored["mismatch"] | {"income_growth": None}}
     try:
-        settings = ResolvedSettings.model_validate(run.settings, strict=False)
+        settings = ResolvedSettings.model_validate(stored, strict=False)
     except ValidationError as error:
         raise WarehouseError(
             f"Run {run.run_id} was made by descalce {run.libraries['descalce']}, with settings "

@@ -37,6 +37,14 @@ def quote(
     hedged_share: Annotated[
         float | None, number_option("--hedged-share", SHARE, "What it hedges.")
     ] = None,
+    collateral: Annotated[
+        float | None,
+        number_option("--collateral", Number(0, LARGEST_AMOUNT), "Its value, before the haircut."),
+    ] = None,
+    collateral_currency: Annotated[str | None, Option(help="By default the bank's.")] = None,
+    collateral_type: Annotated[
+        Literal["property", "liquid", "other"] | None, Option(help="property, liquid or other.")
+    ] = None,
     folder: WorkspaceFolder = Path(),
     as_of: RunDate = None,
     model: ModelName = None,
@@ -60,6 +68,9 @@ def quote(
         "rating": rating,
         "segment": segment,
         "hedged_share": hedged_share,
+        "collateral_value": collateral,
+        "collateral_currency": collateral_currency and collateral_currency.upper(),
+        "collateral_type": collateral_type,
     }
     given = {name: value for name, value in terms.items() if value is not None}
     proposal = one_loan.Proposal(

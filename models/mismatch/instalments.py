@@ -1,4 +1,4 @@
-"""When a loan's principal falls due."""
+"""When a loan's principal, or its interest, falls due."""
 
 from dataclasses import dataclass, replace
 from datetime import date
@@ -8,7 +8,8 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Floats, Integers
+from ..arrays import Booleans, Floats, Integers
+from ..market.curves import DAYS_PER_YEAR
 
 
 class Repayments(NamedTuple):
@@ -16,11 +17,11 @@ class Repayments(NamedTuple):
     days: Integers
     """From today; zero for what is already due."""
     share: Floats
-    """Of the loan's balance. A loan's shares add up to one."""
+    """Of the loan's balance. A loan's shares of principal add up to one."""
 
 
 class Steps(NamedTuple):
-    """A schedule as compiled code walks it. All but the last have an entry a loan."""
+    """A schedule as compiled code walks it. All but the last two have an entry a loan."""
 
     payments: Integers
     first_month: Integers
@@ -31,6 +32,7 @@ class Steps(NamedTuple):
     rate: Floats
     month_starts: Integers
     """Each month's first day, counted from today."""
+    lists_interest: bool
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,8 @@ class Schedule:
     today: date
     cap_days: int | None = None
     """Whatever falls due later is taken to fall due then."""
+    bullets: Booleans | None = None
+    """Set by `interest`: the loans that repay nothing until their last payment."""
 
     def __getitem__(self, loans: slice | Integers) -> Self:
         return replace(
@@ -53,7 +57,18 @@ class Schedule:
             maturity=self.maturity[loans],
             payment_months=self.payment_months[loans],
             period_rate=self.period_rate[loans],
+            bullets=None if self.bullets is None else self.bullets[loans],
         )
+
+    def interest(self, months: Integers) -> Self:
+        """Return the schedule of these loans' interest, at a rate of one a year.
+
+        Each payment is what was owed since the last one, or since today, times those years. A
+        bullet pays it every so many `months`, and any other loan with its principal.
+        """
+        bullets = self.payment_months == 0
+        apart = np.where(bullets, months, self.payment_months)
+        return replace(self, payment_months=apart, bullets=bullets)
 
     def days_to_maturity(self) -> Integers:
         return np.maximum((self.maturity - np.datetime64(self.today)).astype(np.int64), 0)
@@ -95,10 +110,15 @@ class Schedule:
             (first - first.min()).astype(np.int64),
             np.array(self.payment_months),
             day,
-            _repaid(np.ones_like(day), self.payments, self.period_rate),
+            _repaid(np.ones_like(day), self.payments, self.period_rate) * self._amortises,
             np.array(self.period_rate),
             (starts - np.datetime64(self.today)).astype(np.int64),
+            self.bullets is not None,
         )
+
+    @property
+    def _amortises(self) -> Booleans:
+        return np.ones(len(self.maturity), bool) if self.bullets is None else ~self.bullets
 
     def repayments(self) -> Repayments:
         counts = self.distinct_payments
@@ -111,6 +131,10 @@ class Schedule:
         due = month.astype("datetime64[D]") + np.minimum(day[loan], _last_day(month))
         days = np.clip((due - np.datetime64(self.today)).astype(np.int64), 0, self.cap_days)
 
+        if self.bullets is not None:
+            owed = 1 - _repaid(made, total, rate) * self._amortises[loan]
+            since = np.where(made > 0, np.roll(days, 1), 0)
+            return Repayments(loan, days, owed * (days - since) / DAYS_PER_YEAR)
         repaid = np.where(made == counts[loan] - 1, 1.0, _repaid(made + 1, total, rate))
         return Repayments(loan, days, repaid - _repaid(made, total, rate))
 

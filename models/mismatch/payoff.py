@@ -20,6 +20,9 @@ from ..arrays import Booleans, Floats, Integers, floats
 # A rate that equals the strike but for rounding has not passed it.
 _ROUNDING = 1e-12
 
+Line = tuple[Floats, Floats]
+"""Slopes and intercepts."""
+
 
 @dataclass(frozen=True)
 class Legs:
@@ -87,6 +90,49 @@ def importer_legs(loan: Integers, assets: Floats, debt: Floats, foreign_costs: F
     return Legs.joined(
         [Legs.of(loan, 1.0, costs, 1 - assets / debt), Legs.of(loan, -1.0, costs, -assets / debt)]
     )
+
+
+def smaller_legs(loan: Integers, first: Line, second: Line) -> Legs:
+    """Return the legs of max(0, min(first, second)), for two lines in S.
+
+    This is how collateral caps a loss. With first = S − K, a house worth C for each unit of the
+    loan leaves S − C uncovered, and the result is one call at max(K, C). A share c that is covered
+    in the loan's own currency leaves (1 − c)·S, and it is Call(K) − c·Call(K/c).
+    """
+    lines = floats([first, second])  # by line, then slope or intercept, then loan
+    slopes, intercepts = lines[:, 0], lines[:, 1]
+    opposed = slopes[0] * slopes[1] < 0
+    direction = np.where(opposed, np.sign(slopes[0]), np.where(slopes.sum(axis=0) < 0, -1, 1))
+    # Where each line crosses zero, counted in the direction in which the loss begins.
+    with np.errstate(divide="ignore", invalid="ignore"):
+        zeros = -direction * intercepts / slopes
+    zeros = np.where(slopes == 0, np.where(intercepts > 0, -np.inf, np.inf), zeros)
+    # The loss begins along one line, and bends where it meets the other.
+    begins, other = np.where(opposed | (zeros[0] >= zeros[1]), lines, lines[::-1])
+    gap = begins - other
+    is_lost = np.where(opposed, zeros[0] < zeros[1], zeros.max(axis=0) < np.inf)
+    bends = opposed | (direction * gap[0] > 0) | ((gap[0] == 0) & (gap[1] > 0))
+    return Legs.joined(
+        [
+            Legs.of(loan, 1.0, *begins)[is_lost],
+            Legs.of(loan, -1.0, *gap)[is_lost & bends],
+            # An opposed line comes down to zero, and the loss stops there.
+            Legs.of(loan, 1.0, *-other)[is_lost & opposed],
+        ]
+    )
+
+
+def secured_legs(legs: Legs, is_secured: Booleans, uncovered: Line) -> Legs:
+    """Cap the loss of each secured loan at its `uncovered` line. Both have an entry a loan.
+
+    The legs that capped an exporter's or importer's loss at the whole loan are then not needed.
+    """
+    theirs = is_secured[legs.loan]
+    lost = legs[theirs & (legs.weight > 0)]
+    cap = (uncovered[0][lost.loan], uncovered[1][lost.loan])
+    capped = smaller_legs(np.arange(len(lost.loan)), (lost.slope, lost.intercept), cap)
+    capped = replace(capped.scaled(lost.weight[capped.loan]), loan=lost.loan[capped.loan])
+    return Legs.joined([legs[~theirs], capped])
 
 
 def exchange_volatility(

@@ -52,8 +52,8 @@ def leg_sums(loans: "Loans", pricing: "Pricing", table: PriceTable, with_gamma: 
     ).T
 
 
-def compiled_average_life(schedule: Schedule) -> Floats:
-    return _mean_days(schedule.steps, int(schedule.capped_days.max())) / DAYS_PER_YEAR
+def compiled_schedule_sums(schedule: Schedule, by_day: Floats) -> Floats:
+    return _schedule_sums(schedule.steps, by_day)
 
 
 def _by_day(pricing: "Pricing", table: PriceTable, last_day: int) -> _Days:
@@ -77,22 +77,24 @@ def _list_repayments(steps: Steps, loan: int, last_day: int, days: Integers, sha
     """Write a loan's repayments at the start of `days` and `shares`, and return how many."""
     count, month, share = steps.payments[loan], steps.first_month[loan], steps.first_share[loan]
     apart, day_of_month, growth = steps.months[loan], steps.day[loan], 1 + steps.rate[loan]
-    month_starts, owed = steps.month_starts, 1.0
+    month_starts, owed, last_paid = steps.month_starts, 1.0, 0
     for at in range(count):
         due = min(month_starts[month] + day_of_month, month_starts[month + 1] - 1)
         days[at], shares[at] = min(max(due, 0), last_day), share if at < count - 1 else owed
+        if steps.lists_interest:
+            shares[at], last_paid = owed * (days[at] - last_paid) / DAYS_PER_YEAR, days[at]
         month, owed, share = month + apart, owed - share, share * growth
     return count
 
 
 @njit(nogil=True, cache=True)
-def _mean_days(steps: Steps, last_day: int) -> Floats:
+def _schedule_sums(steps: Steps, by_day: Floats) -> Floats:
     days, shares = np.empty(steps.payments.max(), np.int64), np.empty(steps.payments.max())
-    means = np.zeros(steps.payments.size)
-    for loan in range(means.size):
-        for at in range(_list_repayments(steps, loan, last_day, days, shares)):
-            means[loan] += shares[at] * days[at]
-    return means
+    sums = np.zeros(steps.payments.size)
+    for loan in range(sums.size):
+        for at in range(_list_repayments(steps, loan, by_day.size - 1, days, shares)):
+            sums[loan] += shares[at] * by_day[days[at]]
+    return sums
 
 
 @njit(nogil=True, cache=True, fastmath=_FAST_MATH, error_model="numpy")

@@ -1,18 +1,20 @@
 """Today's value of mismatched loans: each leg of each repayment is an option of its own."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, floats
+from ..arrays import Floats, Integers, floats
 from ..market.curves import DAYS_PER_YEAR, ZeroCurve
 from ..options.formula import Model, greeks, value
 from .instalments import Schedule
 from .payoff import Legs, exchange_volatility
 
 _OPTIONS_PER_BLOCK = 200_000
+_NOTHING = 1e-6  # of the interest: the error of a price table
 
 
 @dataclass(frozen=True)
@@ -102,15 +104,22 @@ def chance_past_strike(loans: Loans, pricing: Pricing) -> Floats:
 
 def average_life(schedule: Schedule) -> Floats:
     """Return Σ share × term, in years."""
-    if schedule.distinct_payments.sum() >= _OPTIONS_PER_BLOCK:
-        from .tabulated import compiled_average_life
+    return _schedule_sums(schedule, lambda days: days / DAYS_PER_YEAR)
 
-        return compiled_average_life(schedule)
-    life = [np.empty(0)]
-    for block in _spans(schedule.distinct_payments):
-        due = schedule[block].repayments()
-        life.append(floats(np.bincount(due.loan, due.share * due.days / DAYS_PER_YEAR)))
-    return np.concatenate(life)
+
+def present_value(schedule: Schedule, curve: ZeroCurve) -> Floats:
+    """Return Σ share × discount factor: what the payments are worth if they are safe."""
+    return _schedule_sums(schedule, lambda days: np.exp(-curve.at(days) * days / DAYS_PER_YEAR))
+
+
+def _schedule_sums(schedule: Schedule, of_days: Callable[[Integers], Floats]) -> Floats:
+    by_day = of_days(np.arange(schedule.capped_days.max(initial=0) + 1))
+    if schedule.distinct_payments.sum() >= _OPTIONS_PER_BLOCK:
+        from .tabulated import compiled_schedule_sums
+
+        return compiled_schedule_sums(schedule, by_day)
+    due = schedule.repayments()
+    return floats(np.bincount(due.loan, due.share * by_day[due.days], len(schedule.maturity)))
 
 
 def left_after(schedule: Schedule, days: int) -> tuple[Floats, Floats]:
@@ -123,6 +132,18 @@ def left_after(schedule: Schedule, days: int) -> tuple[Floats, Floats]:
 def fair_spread(share: Floats, life: Floats) -> Floats:
     """Return f over the average life: the yearly spread that pays for it. NaN once all is due."""
     return np.divide(share, life, out=np.full_like(share, np.nan), where=life > 0)
+
+
+def par_spread(principal: Floats, interest: Floats, lost: Floats, interest_lost: Floats) -> Floats:
+    """Return the coupon that makes a loan worth par, less the one that does so for a safe loan.
+
+    `principal` and `interest` are present values, the second at a coupon of one, and the other two
+    are the options on those payments. NaN once all is due, or if no interest can be collected.
+    """
+    collected = interest - interest_lost
+    with np.errstate(divide="ignore", invalid="ignore"):
+        spread = (1 - principal + lost) / collected - (1 - principal) / interest
+    return np.where(collected > _NOTHING * interest, spread, np.nan)
 
 
 def total_loss(loans: Loans, values: LoanValues, move: Floats) -> Floats:

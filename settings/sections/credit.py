@@ -31,6 +31,17 @@ class Sector(Section):
     """Makes it an independent sector of CreditRisk+, with this (sd/mean)² of its default rate."""
 
 
+class Haircuts(Section):
+    """The share of collateral's value that is not counted on, by `collateral_type`."""
+
+    property: Share = 0.3
+    """On houses, land and buildings."""
+    liquid: Share = 0.0
+    """On deposits and listed securities."""
+    other: Share = 0.5
+    """On the rest, and on collateral with no type."""
+
+
 class Credit(Section):
     ratings: Annotated[Several[str], Field(min_length=2)]
     """The rating scale, best first."""
@@ -56,6 +67,9 @@ class Credit(Section):
     """The loss given default of a loan with no `lgd` and no known `seniority`."""
     seniority_lgd: ByName[Share] = {}
     """The LGD by `seniority`, to add to the built-in table or to override it."""
+    haircuts: Haircuts = Haircuts()
+    ccf: Share = 0.4
+    """The share of `undrawn` that counts as exposure, for a loan with no `ccf` of its own."""
     asset_classes: ByName[AssetClass] = {}
     """The Basel class behind each of the bank's own words in `asset_class`."""
     irb_maturity: Annotated[float, Number(1, 5)] | None = None

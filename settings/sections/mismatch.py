@@ -66,8 +66,12 @@ class Mismatch(Section):
     """The same by `segment`, for a borrower whose rating has none."""
     assumed_tolerances: Annotated[Several[Rate], Field(min_length=1)] = [0.0, 0.2, 0.6]
     """Mixed equally for a borrower with no known tolerance."""
-    income_growth: Rate = 0.0
-    """The yearly growth of local earners' nominal income, which raises their strikes."""
+    index: Literal["prices", "wages"] = "prices"
+    """The kind of local index, in `indices`, that borrowers' incomes and strikes follow."""
+    income_growth: Rate | None = None
+    """The yearly growth of local earners' nominal income from today, which raises their strikes;
+    otherwise the index's in its last twelve months, marked as assumed. With no index, it also
+    applies to the past, and is otherwise zero."""
     total_loss_move: Annotated[float, Fraction(0, 1, above=True, below=True)] = 0.12
     """The adverse move at which total loss is measured."""
     foreign_loan_weight: RiskWeight | None = None

@@ -8,7 +8,7 @@ from ...settings.sections.stress import Scenario
 from ...warehouse.datasets import LOANS
 from ...warehouse.tables.capital_stress import CAPITAL_DOWNGRADE, DOWNGRADE_STRESS
 from ..engine.nodes import Results, Skipped, analysis
-from ..state.bank import Bank
+from ..state.bank import Bank, Losses
 from ..state.book.classification import PUT_KINDS
 from ..state.book.loans import LoanBook
 from ..state.market.today import Market
@@ -23,7 +23,7 @@ def downgrade_stress(bank: Bank, book: LoanBook, shocks: Scenarios, settings: Se
         provisions.append(_provisions(book.rows, bank.market, shocked.market, scenario, rates))
         if bank.accounts.has_balance:
             losses = provisions[-1].groupby("currency")["loss"].sum()
-            ratios.append(shocked.capital_row(scenario.name, losses))
+            ratios.append(shocked.capital_row(scenario.name, Losses(losses)))
     if not provisions:
         raise Skipped(Message("no_downgrades"))
     tables: Results = {DOWNGRADE_STRESS: pd.concat(provisions)}

@@ -45,13 +45,13 @@ def loan_credit(
         standardised_risk_weight=with_mismatch_multiplier(floats(plain), is_unhedged),
         is_unhedged_retail=is_unhedged,
     )
-    return {LOAN_CREDIT: loans, CREDIT_BOOK: _totals(loans, book["provision"] * book["spot"])}
+    return {LOAN_CREDIT: loans, CREDIT_BOOK: _totals(loans, book["provision_held"])}
 
 
 def _statuses(book: pd.DataFrame) -> pd.Series:
     status = pd.Series("performing", book.index).mask(book["in_default"], "default")
     status = status.mask(book["written_off"].eq(True), "written_off")
-    return status.mask(book["balance"] < 0, "credit_balance")
+    return status.mask(book["owed_ccy"] < 0, "credit_balance")
 
 
 def _pds(book: pd.DataFrame, performing: PerformingBook | None) -> pd.DataFrame:
@@ -97,7 +97,7 @@ def _totals(loans: pd.DataFrame, provision: pd.Series) -> pd.DataFrame:
         {
             "loans": 1,
             "exposure": exposure,
-            "provision": provision.fillna(0),
+            "provision": provision,
             "expected_loss": loans["expected_loss"],
             "irb_rwa": exposure * loans["irb_risk_weight"],
             "standardised_rwa": exposure * loans["standardised_risk_weight"],

@@ -1,6 +1,6 @@
 """The exchange rate at which the bank breaks, and the capital ratio on the way there."""
 
-from collections import deque
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -20,9 +20,9 @@ from ...warehouse.tables.crisis import (
     REVERSE_STRESS_RATES,
 )
 from ..engine.nodes import Figure, Results, analysis
-from ..state.bank import Bank, MismatchLosses
+from ..state.bank import Bank, Losses, MismatchLosses
 from ..state.book.pair_books import QUICK_TABLE
-from ..state.book.priced_book import LoanListing, losses_by_borrower
+from ..state.book.priced_book import losses_by_borrower
 from ..state.crisis.assumptions import assumed_jumps, assumed_strikes, listed
 from ..state.crisis.exposures import Exposures
 from ..state.market.today import Shock
@@ -51,33 +51,27 @@ class _UniformStress:
     """The bank after any uniform depreciation. None is priced twice."""
 
     def __init__(self, bank: Bank, scenarios: Scenarios, losses: MismatchLosses) -> None:
-        self._bank, self._listing = bank, LoanListing(bank.loans.pairs)
+        self._bank = bank
+        # A target's borrowers are listed just after its rate is found.
+        self._priced = lru_cache(maxsize=2)(partial(_priced, bank))
         self._rows: dict[float, dict[str, Any]] = {
             shock.depreciation: bank.shocked(shock).capital_row("", losses[name])
             for name, shock in scenarios.items()
             if shock == Shock(shock.depreciation)
         }
-        self._latest: deque[tuple[float, Floats]] = deque(maxlen=2)
 
     def row(self, depreciation: float) -> dict[Any, Any]:
         """Return its row of `capital_stress`."""
         if depreciation not in self._rows:
-            losses = self._listing.by_currency(self._amounts(depreciation))["loss"]
+            losses, _ = self._priced(depreciation)
             shocked = self._bank.shocked(Shock(depreciation))
             self._rows[depreciation] = shocked.capital_row("", losses)
         return self._rows[depreciation] | {"depreciation": depreciation}
 
     def largest_losers(self, depreciation: float, count: int) -> pd.DataFrame:
-        losses = losses_by_borrower(self._listing.by_loan(self._amounts(depreciation)))
-        rows = losses.nlargest(count).reset_index()
-        return rows.assign(rank=rows.index + 1, share=rows["loss"] / (losses.sum() or 1.0))
-
-    def _amounts(self, depreciation: float) -> Floats:
-        if depreciation not in dict(self._latest):
-            loans = self._bank.shocked(Shock(depreciation)).loans
-            amounts = loans.stressed_amounts(loans.settings.model, QUICK_TABLE)
-            self._latest.append((depreciation, amounts))
-        return dict(self._latest)[depreciation]
+        _, loans = self._priced(depreciation)
+        rows = losses_by_borrower(loans).nlargest(count).reset_index()
+        return rows.assign(rank=rows.index + 1, share=rows["loss"] / (loans["loss"].sum() or 1.0))
 
     def first_at(self, threshold: float, nodes: list[float]) -> float | None:
         def margin(depreciation: float) -> float:
@@ -92,7 +86,7 @@ class _UniformStress:
         return first_crossing(margin, own_gain, nodes, _TOLERANCE * abs(self.row(0.0)["rwa"]))
 
 
-@analysis(version=2, writes=(*_TABLES, _TO_MINIMUM, _TO_INSOLVENCY), needs=[BALANCE])
+@analysis(version=3, writes=(*_TABLES, _TO_MINIMUM, _TO_INSOLVENCY), needs=[BALANCE])
 def reverse_stress(
     bank: Bank,
     scenarios: Scenarios,
@@ -138,6 +132,10 @@ def reverse_stress(
         REVERSE_STRESS_BORROWERS: pd.concat(borrowers or [pd.DataFrame()]),
         RATIO_CURVE: with_rates([*map(stress.row, sorted(points))], RATIO_CURVE.names),
     }
+
+
+def _priced(bank: Bank, depreciation: float) -> tuple[Losses, pd.DataFrame]:
+    return bank.shocked(Shock(depreciation)).priced_losses(bank.loans.settings.model, QUICK_TABLE)
 
 
 def _caps(terms: Terms) -> list[float]:

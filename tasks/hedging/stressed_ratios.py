@@ -71,7 +71,7 @@ def hedging_desk(
 ) -> Desk:
     forwards = dealt_forwards(bank.accounts, exposures, curves, settings.hedging)
     thresholds = {name: limit.threshold for name, limit in limits_in_force(settings).items()}
-    shocked = [(bank.shocked(scenarios[name]).accounts, losses[name]) for name in scenarios]
+    shocked = [(bank.shocked(scenarios[name]).accounts, losses[name].total) for name in scenarios]
     limits = _position_limits(exposures, forwards, max(bank.accounts.capital, 0.0), thresholds)
     ratios = _ratio_problem(shocked, forwards, bank.accounts.sheet.assets.sum(), limits)
     return Desk(bank.accounts, exposures, forwards, thresholds, ratios)

@@ -34,6 +34,6 @@ def breakeven_curve(book: LoanBook, mismatched: PairBooks, market: Market) -> pd
 
 
 def _past_strike(market: Market, pair: PairBook) -> list[float]:
-    legs = pair.loans(market).legs
+    legs = pair.unsecured(market).legs
     exposure = pair.rows["exposure"].to_numpy()[legs.loan]
     return [exposure @ legs.past_strike(rate) for rate in pair.rate(market) * (1 + _DEPRECIATIONS)]

@@ -6,31 +6,53 @@ from typing import Any
 
 import pandas as pd
 
+from ...models.market.curves import DAYS_PER_YEAR
 from ...models.options.pricing import price
 from ...settings.messages import Message
 from ...warehouse.datasets import LOANS
 from ...warehouse.tables.mismatch import MISMATCH_PARAMETERS
 from ..engine.checks import warn
 from ..engine.nodes import analysis
-from ..state.book.pair_books import PairBooks
+from ..state.book.pair_books import DefaultedPairs, PairBooks
 from ..state.book.pair_models import PairModels
 from ..state.market.curves import Curves
+from ..state.market.incomes import Incomes
 from ..state.market.today import Market
 
 # As a share of spot, for a one-year call 60% out of the money.
 _RISKLESS_BELOW = 1e-4
+_INFLATIONARY_GAP = 0.05
 
 
-@analysis(version=2, writes=MISMATCH_PARAMETERS, needs=[LOANS])
+@analysis(version=3, writes=MISMATCH_PARAMETERS, needs=[LOANS])
 def mismatch_parameters(
-    pairs: PairBooks, models: PairModels, market: Market, curves: Curves
+    performing: PairBooks,
+    defaulted: DefaultedPairs,
+    incomes: Incomes,
+    models: PairModels,
+    market: Market,
+    curves: Curves,
 ) -> pd.DataFrame:
+    books = [*performing, *defaulted]
     # Before anything can be skipped: a missing curve refuses the run.
-    for book in pairs:
+    for book in books:
         for currency in (book.base, book.quote):
             market.required_curve(currency, "mismatched loans")
             curves.warn_if_stretched(currency, int(book.schedule.days_to_maturity().max()))
-    return pd.DataFrame([row for book in pairs for row in _rows(models, book.base, book.quote)])
+    pairs = sorted({(book.base, book.quote) for book in books})
+    if not incomes.exists:
+        _warn_of_unindexed_strikes(market, [base for base, quote in pairs if quote == market.local])
+    return pd.DataFrame([row for pair in pairs for row in _rows(models, *pair)])
+
+
+def _warn_of_unindexed_strikes(market: Market, currencies: list[str]) -> None:
+    """High local rates mean inflation, which raises the forward and should raise incomes too."""
+    for currency in currencies:
+        curves = (market.required_curve(it, "mismatched loans") for it in (market.local, currency))
+        local, foreign = (float(curve.at(DAYS_PER_YEAR)) for curve in curves)
+        if round(local - foreign, 9) > _INFLATIONARY_GAP:
+            rates = {"local": market.local, "currency": currency, "gap": 100 * (local - foreign)}
+            warn("index", Message("no_index", **rates))
 
 
 def _rows(models: PairModels, base: str, quote: str) -> Iterator[dict[str, Any]]:

@@ -11,7 +11,7 @@ from ..engine.workers import Workers
 from ..state.book.loans import LoanBook
 
 
-@analysis(version=1, writes=(LOAN_STATUS, BOOK_TIE_OUT), needs=[LOANS])
+@analysis(version=2, writes=(LOAN_STATUS, BOOK_TIE_OUT), needs=[LOANS])
 def tie_out(book: LoanBook, workers: Workers) -> Results:
     rows = book.rows
     costs = rows["foreign_costs"].where(rows["owes_local"], rows["local_costs"])
@@ -19,6 +19,7 @@ def tie_out(book: LoanBook, workers: Workers) -> Results:
     if not unused.empty:
         warn("tie_out", Message("costs_without_assets", some=len(unused), id=unused.iat[0]))
     loans = pd.concat(map(_statuses, book.batches(workers.batch_loans))).sort_index()
+    loans = loans[loans["status"] != "written_off"]
     totals = loans.groupby(["status", "currency"], as_index=False).sum(numeric_only=True)
     return {LOAN_STATUS: loans, BOOK_TIE_OUT: totals}
 
@@ -26,8 +27,8 @@ def tie_out(book: LoanBook, workers: Workers) -> Results:
 def _statuses(batch: LoanBook) -> pd.DataFrame:
     book = batch.rows
     return book[["loan_id", "obligor_id", "currency", "status", "exposure"]].assign(
-        loans=1,
+        loans=book["borrowers"],
         balance_ccy=book["balance"],
         balance=book["balance"] * book["spot"],
-        provision=book["provision"].fillna(0) * book["spot"],
+        provision=book["provision_held"],
     )

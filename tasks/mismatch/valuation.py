@@ -28,7 +28,7 @@ _TABLES = (LOAN_MISMATCH, MISMATCH, MISMATCH_PROVISIONS, MISMATCH_TOLERANCES)
 _TERM_ENDS_IN_YEARS = (0.25, 0.5, 1, 3, 5)
 
 
-@analysis(version=2, writes=(*_TABLES, _VALUE))
+@analysis(version=3, writes=(*_TABLES, _VALUE))
 def mismatch(
     batches: PricedBatches,
     balance: BalanceInput,
@@ -38,7 +38,7 @@ def mismatch(
 ) -> Results:
     if not batches[0].pairs:
         return {_VALUE: 0.0, **{table: pd.DataFrame(columns=table.names) for table in _TABLES}}
-    loans = pd.concat(workers.map(_valued, batches)).assign(loans=1)
+    loans = pd.concat(workers.map(_valued, batches)).rename(columns={"borrowers": "loans"})
     by_model = []
     for model in MODEL_NAMES:
         rows = loans

@@ -1,18 +1,35 @@
 """The bank as one value. A scenario is a function from a bank to a bank."""
 
 from dataclasses import dataclass, replace
-from typing import Annotated, Any, NewType, Self
+from typing import Annotated, Any, NamedTuple, NewType, Self
 
 import pandas as pd
 
+from ...models.options.pricing import WORTH_A_TABLE
 from ...settings import sections
-from ...warehouse.tables.mismatch import MISMATCH_STRESS
+from ...warehouse.tables.mismatch import DEFAULTED_STRESS, MISMATCH_STRESS
 from ..engine.inputs import LoansInput
 from ..engine.nodes import Skipped, shared
-from .book.priced_book import PricedBook
+from .book.priced_book import LoanListing, PricedBook
 from .market.today import Market, Shock
 from .position.accounts import Accounts
 from .scenarios import ExposedCurrencies, Scenarios
+
+_NOTHING = pd.Series(dtype=float)
+
+
+class Losses(NamedTuple):
+    """The mismatched loans', by their currency, in local money at the shocked rates."""
+
+    performing: pd.Series = _NOTHING
+    defaulted: pd.Series = _NOTHING
+
+    @property
+    def total(self) -> pd.Series:
+        return self.performing.add(self.defaulted, fill_value=0.0)
+
+
+NO_LOSSES = Losses()
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,13 +48,25 @@ class Bank:
         """Return the bank as it would stand after a shock. This one is left as it is."""
         return replace(self, accounts=self.accounts.shocked(shock), loans=self.loans.shocked(shock))
 
-    def capital_row(self, scenario: str, less: pd.Series | None = None) -> dict[str, Any]:
-        """Return a row of `capital_stress`, `less` losses by currency at this market's rates."""
+    def priced_losses(
+        self, model: str, table_from: int = WORTH_A_TABLE
+    ) -> tuple[Losses, pd.DataFrame]:
+        """Price the mismatched loans in this market: their losses in total, and loan by loan."""
+        each = [
+            LoanListing(book.pairs).by_loan(book.stressed_amounts(model, table_from))
+            for book in (self.loans, self.loans.defaulted)
+        ]
+        return Losses(*(it.groupby("currency")["loss"].sum() for it in each)), pd.concat(each)
+
+    def capital_row(self, scenario: str, less: Losses = NO_LOSSES) -> dict[str, Any]:
+        """Return a row of `capital_stress`, `less` the loans' losses in this market."""
         moves = {self.market.move(currency) for currency in self.exposed_currencies}
         uniform = next(iter(moves), self.market.shock.depreciation) if len(moves) < 2 else None
-        return self.accounts.ratios(less)._asdict() | {
+        return self.accounts.ratios(less.total)._asdict() | {
             "scenario": scenario,
             "depreciation": uniform,
+            "mismatch_loss": float(less.performing.sum()),
+            "defaulted_loss": float(less.defaulted.sum()),
             "ratio_without_mismatch": self.accounts.ratios().ratio,
         }
 
@@ -47,20 +76,26 @@ def bank(accounts: Accounts, loans: PricedBook, exposed: ExposedCurrencies) -> B
     return Bank(accounts, loans, exposed)
 
 
-MismatchLosses = NewType("MismatchLosses", dict[str, pd.Series])
-"""By scenario, the headline model's loss in each currency. With no loan book they are empty."""
+MismatchLosses = NewType("MismatchLosses", dict[str, Losses])
+"""By scenario, the headline model's losses. With no loan book there are none."""
 
 
-@shared(version=1)
+@shared(version=2)
 def mismatch_losses(
     stressed: Annotated[pd.DataFrame | Skipped, MISMATCH_STRESS],
+    defaulted: Annotated[pd.DataFrame | None, DEFAULTED_STRESS],
     scenarios: Scenarios,
     loans: LoansInput,
     settings: sections.Mismatch,
 ) -> MismatchLosses:
-    if isinstance(stressed, Skipped):
-        if loans.exists:
-            raise stressed
-        stressed = pd.DataFrame(columns=MISMATCH_STRESS.names)
-    rows = stressed[stressed["model"] == settings.model].set_index("currency")
-    return MismatchLosses({name: rows["loss"][rows["scenario"] == name] for name in scenarios})
+    if isinstance(stressed, Skipped) and loans.exists:
+        raise stressed
+    if isinstance(stressed, Skipped) or defaulted is None:
+        return MismatchLosses(dict.fromkeys(scenarios, NO_LOSSES))
+    tables = [
+        it.set_index("currency")
+        for it in (stressed[stressed["model"] == settings.model], defaulted)
+    ]
+    return MismatchLosses(
+        {name: Losses(*(it["loss"][it["scenario"] == name] for it in tables)) for name in scenarios}
+    )

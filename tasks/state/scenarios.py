@@ -27,7 +27,8 @@ Scenarios = NewType("Scenarios", dict[str, Shock])
 def exposed_currencies(
     held: HeldCurrencies, book: LoanBook, bank: sections.Bank
 ) -> ExposedCurrencies:
-    currencies = {*held, *(currency for pair in book.mismatched_pairs() for currency in pair)}
+    pairs = [*book.mismatched_pairs(), *book.mismatched_pairs("defaulted")]
+    currencies = {*held, *(currency for pair in pairs for currency in pair)}
     return ExposedCurrencies(sorted(filter(bank.is_foreign, currencies)))
 
 

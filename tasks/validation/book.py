@@ -24,9 +24,9 @@ def loan_curves(loans: Input, curves: Curves, bank: sections.Bank) -> Iterator[s
 def loans_within_assets(loan_book: LoanBook, loans: Input, balance: Input) -> Iterator[str]:
     if not balance.exists:
         return
-    book = loan_book.rows[["currency", "balance", "provision", "written_off"]]
+    book = loan_book.rows[["currency", "balance", "provision_held", "spot", "written_off"]]
     book = book[(book["balance"] > 0) & ~book["written_off"].eq(True)]
-    lent = (book["balance"] - book["provision"].fillna(0)).groupby(book["currency"]).sum()
+    lent = (book["balance"] - book["provision_held"] / book["spot"]).groupby(book["currency"]).sum()
     assets = balance.rows.set_index("currency")["assets"]
     for currency, amount in lent.items():
         if amount > (held := assets.get(currency, 0.0)) * (1 + _ROUNDING):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from datetime import date
+from itertools import chain, product
 from typing import NewType
 
 from ...settings import sections
@@ -15,6 +16,8 @@ from ..engine.nodes import shared
 from ..state.market.curves import Curves
 from ..state.market.fixings import Fixings
 from ..state.market.today import HeldCurrencies
+
+_CURRENCY_COLUMNS = ("currency", "collateral_currency", "provision_currency")
 
 InputsUsed = NewType("InputsUsed", list[InputUsed])
 
@@ -60,7 +63,8 @@ def _faults(
         yield f"nothing is loaded for {as_of} or before: put files in inbox/<dataset>/"
     for each in snapshots:
         yield from _snapshot_faults(each, as_of, fixings.choices.max_snapshot_age_days)
-    for currency in held:
+    beside = (inputs[LOANS].rows[name].dropna().unique() for name in _CURRENCY_COLUMNS[1:])
+    for currency in sorted({*held, *chain(*beside)} - {fixings.local}):
         try:
             fixings.latest(currency)
         except DataRefused as error:
@@ -95,8 +99,11 @@ def _snapshot_faults(snapshots: Input, as_of: date, limit: int) -> Iterator[str]
 
 
 def _first_use(snapshots: list[Input], currency: str) -> str:
-    for each in (each for each in snapshots if "currency" in each.dataset.names):
-        if not (users := each.rows[each.rows["currency"] == currency]).empty:
+    for each, name in product(snapshots, _CURRENCY_COLUMNS):
+        if (
+            name in each.dataset.names
+            and not (users := each.rows[each.rows[name] == currency]).empty
+        ):
             return f" (needed by {each.place(users.sort_values('line').iloc[0])})"
     return ""
 

@@ -101,11 +101,11 @@ def test_a_wrong_question_says_why(ask, arguments, message):
     assert message in ask(*arguments, status=2).err
 
 
-def test_a_quote_for_a_known_borrower_keeps_its_terms_and_its_anchor(tmp_path):
+def test_a_quote_for_a_known_borrower_keeps_its_tolerance_and_starts_it_from_today(tmp_path):
     terms = {"as_of": in_days(-1), "max_depreciation": 0.2, "assessed_on": None}
     loans = [loan("a", **terms), loan("b", income_currency="USD", **terms)]
     with_loans(Bank(tmp_path), loans, rates=[40.0, 50.0]).publish()
     about, terms = About(tmp_path, model="black_scholes"), {"currency": "USD", "balance": 1.0}
     a, b = (quote(about, Proposal(360, terms | {"obligor_id": name})) for name in "ab")
-    assert a.option.result.spread == pytest.approx(garman_kohlhagen(50, 48, 360) / 50)
+    assert a.option.result.spread == pytest.approx(garman_kohlhagen(50, 60, 360) / 50)
     assert b.row.status == "matched"

@@ -8,7 +8,7 @@ from descalce.models.market.curves import zero_curve
 from descalce.models.mismatch.instalments import Schedule
 from descalce.models.mismatch.jumps import scenario_jumps
 from descalce.models.mismatch.payoff import Legs, earner_legs, exporter_legs
-from descalce.models.mismatch.tabulated import compiled_average_life
+from descalce.models.mismatch.tabulated import compiled_schedule_sums
 from descalce.models.mismatch.valuation import (
     Loans,
     Pricing,
@@ -93,6 +93,20 @@ def test_a_book_from_tables_matches_its_plain_twin(model, cap_days):
     assert chance_past_strike(quick, pricing) == pytest.approx(
         chance_past_strike(plain, pricing), abs=1e-5
     )
+
+
+def test_compiled_and_plain_interest_agree_and_add_up_to_the_average_life():
+    loans = random_loans(None)
+    interest = loans.schedule.interest(np.full(len(loans.schedule.maturity), 3))
+    due = interest.repayments()
+    ones = np.ones(interest.capped_days.max() + 1)
+    assert compiled_schedule_sums(interest, ones) == pytest.approx(np.bincount(due.loan, due.share))
+    # Interest at a rate of one adds up to the years for which each unit is owed.
+    assert np.bincount(due.loan, due.share) == pytest.approx(average_life(loans.schedule))
+
+
+def compiled_average_life(schedule):
+    return compiled_schedule_sums(schedule, np.arange(schedule.capped_days.max() + 1) / 360)
 
 
 @pytest.mark.parametrize("average_life", [average_life, compiled_average_life])

@@ -10,8 +10,8 @@ _DEPRECIATION = Column(
 )
 _FX_GAIN = Column("fx_gain", Kind.NUMBER, "The gain on the bank's own position", LOCAL_MONEY)
 _AFTER = (
-    Column("capital", Kind.NUMBER, "Capital after both", LOCAL_MONEY),
-    Column("rwa", Kind.NUMBER, "Risk-weighted assets after both", LOCAL_MONEY),
+    Column("capital", Kind.NUMBER, "Capital after the gain and the losses", LOCAL_MONEY),
+    Column("rwa", Kind.NUMBER, "Risk-weighted assets after the gain and the losses", LOCAL_MONEY),
     Column("ratio", Kind.NUMBER, "Capital over rwa, if any", FRACTION, nullable=True),
     Column("leverage_ratio", Kind.NUMBER, "Capital over assets, if any", FRACTION, nullable=True),
 )
@@ -42,7 +42,10 @@ CAPITAL_STRESS = ResultTable(
         ),
         _DEPRECIATION,
         _FX_GAIN,
-        Column("mismatch_loss", Kind.NUMBER, "The loss on mismatched loans", LOCAL_MONEY),
+        Column(
+            "mismatch_loss", Kind.NUMBER, "The loss on performing mismatched loans", LOCAL_MONEY
+        ),
+        Column("defaulted_loss", Kind.NUMBER, "The loss on those already in default", LOCAL_MONEY),
         *_AFTER,
         Column(
             "ratio_without_mismatch",

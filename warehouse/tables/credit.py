@@ -15,7 +15,9 @@ def _text(name: str, meaning: str, *choices: str, nullable: bool = False) -> Col
 
 _OBLIGOR_ID = _text("obligor_id", "The borrower's id")
 _CONFIDENCE = _share("confidence", "The confidence level")
-_EXPOSURE = _money("exposure", "Balances less cash collateral, before provisions and recovery")
+_EXPOSURE = _money(
+    "exposure", "What is owed and may be drawn, less cash, before provisions and recovery"
+)
 _STATUS = _text(
     "status",
     "Only performing loans enter the portfolio models",
@@ -118,7 +120,9 @@ LOAN_CREDIT = ResultTable(
         _share("pd", "Its group's one-year PD; 1 in default; null if unknown", True),
         _PD_SOURCE,
         _share("lgd", "The share that is lost in default"),
-        _text("lgd_source", "Where the LGD comes from", "loan", "seniority", "assumed"),
+        _text(
+            "lgd_source", "Where the LGD comes from", "loan", "collateral", "seniority", "assumed"
+        ),
         _money("expected_loss", "Exposure × pd × lgd", True),
         _text("asset_class", "The Basel asset class"),
         _text("asset_class_source", "Where the class comes from", "stated", "assumed"),

@@ -6,7 +6,8 @@ TOLERANCE_SOURCES = (
     "breakeven_rate", "max_depreciation", "debt_capacity", "rating", "segment", "assumed", "costs",
 )  # fmt: skip
 ASSUMPTIONS = (
-    "anchor", "bullet", "income", "interest_rate", "jumps", "provision", "term", "tolerance",
+    "anchor", "bullet", "ccf", "collateral_currency", "collateral_type", "income", "income_growth",
+    "interest_rate", "jumps", "provision", "term", "tolerance",
 )  # fmt: skip
 TERMS = ("0-3m", "3-6m", "6-12m", "1-3y", "3-5y", "5y+")
 
@@ -23,8 +24,8 @@ _SCENARIO = Column("scenario", Kind.TEXT, "The stress scenario; base has no shoc
 _SOURCE = Column(
     "tolerance_source", Kind.TEXT, "Where the strike came from", choices=TOLERANCE_SOURCES
 )
-_LOANS = Column("loans", Kind.INTEGER, "How many loans")
-_EXPOSURE = Column("exposure", Kind.NUMBER, "The balance less cash collateral", LOCAL_MONEY)
+_LOANS = Column("loans", Kind.INTEGER, "How many loans; a pooled row counts all of its own")
+_EXPOSURE = Column("exposure", Kind.NUMBER, "What is owed and may be drawn, less cash", LOCAL_MONEY)
 _PROVISION = Column("provision", Kind.NUMBER, "The provisions held", LOCAL_MONEY)
 _VALUE = Column("value", Kind.NUMBER, "The risk-neutral value of the mismatch", LOCAL_MONEY)
 _EQUAL_RATES = Column(
@@ -52,7 +53,7 @@ _STRESSED = (
 
 LOAN_STATUS = ResultTable(
     "loan_status",
-    "Every loan of the book, and whether it carries an option.",
+    "Every loan that is not written off, and whether it carries an option.",
     key=("loan_id",),
     large=True,
     columns=(
@@ -66,7 +67,7 @@ LOAN_STATUS = ResultTable(
 
 BOOK_TIE_OUT = ResultTable(
     "book_tie_out",
-    "The whole book in four parts. A currency's rows add up to its loans in the input.",
+    "The book in four parts. A currency's rows add up to its loans that are not written off.",
     key=("status", "currency"),
     columns=(
         _STATUS,
@@ -116,7 +117,9 @@ LOAN_MISMATCH = ResultTable(
         _RISK_CURRENCY,
         Column("kind", Kind.TEXT, "The kind of borrower", choices=KINDS),
         Column("option", Kind.TEXT, "What the bank has written", choices=("call", "put")),
-        Column("exposure_ccy", Kind.NUMBER, "The balance less cash collateral", _LOAN_MONEY),
+        Column(
+            "exposure_ccy", Kind.NUMBER, "What is owed and may be drawn, less cash", _LOAN_MONEY
+        ),
         Column("years", Kind.NUMBER, "The time left to maturity", "years of 360 days"),
         Column("average_life", Kind.NUMBER, "The mean term of repayments", "years of 360 days"),
         Column("spot", Kind.NUMBER, "Today's rate", _RATE),
@@ -129,7 +132,12 @@ LOAN_MISMATCH = ResultTable(
             nullable=True,
         ),
         _SOURCE,
-        Column("anchor", Kind.DATE, "The day a tolerance is measured from", nullable=True),
+        Column(
+            "anchor",
+            Kind.DATE,
+            "The day a tolerance is measured from; null for the mean of a year",
+            nullable=True,
+        ),
         Column("value_ccy", Kind.NUMBER, "The risk-neutral value of the mismatch", _LOAN_MONEY),
         _VALUE,
         _EQUAL_RATES,
@@ -144,6 +152,20 @@ LOAN_MISMATCH = ResultTable(
             "The spread that pays for the option; null once the loan is due",
             YEARLY,
             nullable=True,
+        ),
+        Column(
+            "par_spread",
+            Kind.NUMBER,
+            "The coupon that makes the loan, with its interest, worth par, less a safe loan's",
+            YEARLY,
+            nullable=True,
+        ),
+        Column(
+            "covered",
+            Kind.NUMBER,
+            "The share of the exposure that its collateral covers today, after the haircut",
+            FRACTION,
+            within=(0, 1),
         ),
         Column(
             "chance_past_strike",
@@ -261,4 +283,21 @@ MISMATCH_STRESS = ResultTable(
     "The mismatched book in each scenario, under each model.",
     key=("scenario", "model", "currency"),
     columns=(_SCENARIO, _MODEL, _CURRENCY, *_STRESSED),
+)
+
+DEFAULTED_STRESS = ResultTable(
+    "defaulted_stress",
+    "What the mismatched loans that are already in default lose in each scenario.",
+    key=("scenario", "currency"),
+    columns=(
+        _SCENARIO,
+        _CURRENCY,
+        Column(
+            "value_ccy",
+            Kind.NUMBER,
+            "Exposure times the greater of its LGD and the mismatch's share, after the shock",
+            _LOAN_MONEY,
+        ),
+        *_STRESSED[1:],
+    ),
 )

@@ -1,80 +1,61 @@
-"""The day, and the rate, from which a borrower's tolerance is measured."""
+"""The exchange rate from which a borrower's tolerance is measured, in today's money."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from ....warehouse.sql import memory_database
-from ...engine.inputs import Input, LoansInput
-from ...engine.memo import memoised
 from ...engine.nodes import shared
 from ..market.fixings import Fixings
+from ..market.incomes import Incomes
+
+YEAR = pd.Timedelta(days=365)
 
 
 @dataclass(frozen=True, eq=False)
 class Anchors:
+    """Nothing here reads an earlier book, so loading one moves no strike."""
+
     fixings: Fixings
-    books: Input
+    local_incomes: Incomes
 
-    def of(self, loans: pd.DataFrame, base: str, quote: str) -> pd.DataFrame:
-        """Return each loan's `anchor`, its `anchor_rate`, and `anchor_is_inferred`."""
-        today = pd.Timestamp(self.fixings.as_of)
-        wanted = loans["assessed_on"]
-        snapshots = self.books.whole_snapshots
-        if snapshots and (wanted.isna() & (loans["as_of"] > pd.Timestamp(snapshots[0]))).any():
-            since = loans[["obligor_id", "currency"]].merge(self._indebted_since(), how="left")[
-                "since"
-            ]
-            wanted = wanted.fillna(since.set_axis(loans.index))
-        wanted = wanted.fillna(loans["as_of"])
+    def incomes(self, quote: str) -> Incomes:
+        """A cross rate has no index."""
+        is_local = quote == self.fixings.local
+        return self.local_incomes if is_local else Incomes(self.local_incomes.index.iloc[:0])
 
-        history = self.fixings.in_force(base, quote)
+    def of(
+        self, assessed: pd.Series, book_date: pd.Timestamp, base: str, quote: str
+    ) -> pd.DataFrame:
+        """Return `anchor`, `anchor_rate` and `anchor_is_inferred` for these days of assessment.
+
+        The rate is S(day) × I(today)/I(day). Where the day is unknown, reviews are taken to be
+        spread over the year up to the book's date, and the rate is that year's mean.
+        """
+        history, incomes = self.fixings.in_force(base, quote), self.incomes(quote)
+        wanted = assessed.fillna(book_date)
         latest = history.index.searchsorted(wanted.to_numpy(), side="right") - 1
-        fixed_on = pd.Series(history.index[np.maximum(latest, 0)], index=loans.index)
+        fixed_on = pd.Series(history.index[np.maximum(latest, 0)], index=assessed.index)
         lacks_fixing = (
             (latest < 0)
-            | (wanted > today)
+            | (wanted > pd.Timestamp(self.fixings.as_of))
             | ((wanted - fixed_on).dt.days > self.fixings.choices.max_fixing_age_days)
         )
+        day = wanted.mask(lacks_fixing, fixed_on)
+        rate = history.to_numpy()[np.maximum(latest, 0)] * incomes.growth_since(day)
+        year = history[(history.index > book_date - YEAR) & (history.index <= book_date)]
+        if not year.empty:
+            mean = np.mean(year.to_numpy() * incomes.growth_since(year.index))
+            rate = np.where(assessed.isna(), mean, rate)
         return pd.DataFrame(
             {
-                "anchor": wanted.mask(lacks_fixing, fixed_on),
-                "anchor_rate": history.to_numpy()[np.maximum(latest, 0)],
-                "anchor_is_inferred": loans["assessed_on"].isna() | lacks_fixing,
+                "anchor": day.where(assessed.notna()),
+                "anchor_rate": rate,
+                "anchor_is_inferred": assessed.isna() | lacks_fixing | incomes.precedes(day),
             }
         )
 
-    @memoised
-    def _indebted_since(self) -> pd.DataFrame:
-        """Return the first snapshot of each borrower's unbroken run of debt in each currency.
 
-        Going back from the latest snapshot, a run is unbroken for as long as the borrower's own
-        snapshots keep step with the bank's.
-        """
-        dates = self.books.whole_snapshots[::-1]
-        snapshots = pd.DataFrame(
-            {"as_of": pd.to_datetime(dates), "back": np.arange(len(dates)) + 1}
-        )
-        with memory_database() as database:
-            database.register("snapshots", snapshots)
-            return (
-                database.sql(
-                    f"""SELECT obligor_id, currency, min(as_of) AS since FROM (
-                    FROM (
-                        SELECT DISTINCT obligor_id, currency, as_of
-                        FROM ({self.books.query()})
-                        WHERE balance > 0
-                    ) JOIN snapshots USING (as_of)
-                    QUALIFY back =
-                        row_number() OVER (PARTITION BY obligor_id, currency ORDER BY back)
-                ) GROUP BY ALL"""
-                )
-                .to_arrow_table()
-                .to_pandas(date_as_object=False)
-            )
-
-
-@shared(version=1)
-def anchors(fixings: Fixings, loans: LoansInput) -> Anchors:
-    return Anchors(fixings, loans)
+@shared(version=2)
+def anchors(fixings: Fixings, incomes: Incomes) -> Anchors:
+    return Anchors(fixings, incomes)

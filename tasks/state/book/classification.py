@@ -1,9 +1,9 @@
 """Which loans carry an option, of what kind, and on which exchange rate."""
 
-import numpy as np
 import pandas as pd
 
 from ....settings import sections
+from .words import first_that_holds
 
 PUT_KINDS = ("foreign_earner", "exporter")
 COST_KINDS = ("exporter", "importer")
@@ -27,7 +27,8 @@ def classified(loans: pd.DataFrame, bank: sections.Bank) -> pd.DataFrame:
     }
     kind = first_that_holds(kinds, otherwise="")
     statuses = {
-        "credit_balance": loans["balance"] < 0,
+        "written_off": loans["written_off"].eq(True),
+        "credit_balance": loans["owed_ccy"] < 0,
         "defaulted": loans["in_default"],
         "mismatched": kind != "",
     }
@@ -38,13 +39,6 @@ def classified(loans: pd.DataFrame, bank: sections.Bank) -> pd.DataFrame:
         quote=earned.where(kind == "third_currency", local),
         owes_local=owes_local,
     )
-
-
-def first_that_holds(conditions: dict[str, pd.Series], otherwise: str) -> pd.Series:
-    """Return, for each row, the name of the first condition that is true of it."""
-    names = pd.array([*conditions, otherwise], dtype="str")
-    chosen = np.select(list(conditions.values()), range(len(conditions)), len(conditions))
-    return pd.Series(names.take(chosen), index=next(iter(conditions.values())).index)
 
 
 def _side(bank: sections.Bank, currencies: pd.Series) -> pd.Series:

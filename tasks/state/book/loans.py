@@ -1,6 +1,5 @@
 """The loan book on the run's date."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any, Self
@@ -20,6 +19,7 @@ from ...engine.nodes import shared
 from ..market.today import Market
 from .classification import classified
 from .columns import BOOK_COLUMNS
+from .security import with_security
 
 _DEFAULT_DAYS_PAST_DUE = 90
 # Core systems write "never" as a date in 9999, 2999 or the like.
@@ -76,9 +76,12 @@ class LoanBook:
         return component[borrower].astype(np.int64), list(names[is_joined])
 
     @memoised
-    def mismatched_pairs(self) -> dict[tuple[str, str], Integers]:
-        """Return the positions of the mismatched loans, by risk currency and quote."""
-        positions = np.flatnonzero(self.rows["status"] == "mismatched")
+    def mismatched_pairs(self, status: str = "mismatched") -> dict[tuple[str, str], Integers]:
+        """Return the positions of mismatched loans by risk currency and quote.
+
+        They are the performing ones, or else those whose `status` is "defaulted".
+        """
+        positions = np.flatnonzero((self.rows["status"] == status) & (self.rows["kind"] != ""))
         pairs = self.rows[["risk_currency", "quote"]].iloc[positions]
         groups: dict[Any, Any] = pairs.groupby(list(pairs.columns)).indices
         return {pair: positions[among] for pair, among in sorted(groups.items())}
@@ -99,7 +102,7 @@ class LoanBook:
         )
 
 
-@shared(version=1)
+@shared(version=2)
 def loan_book(
     loans: LoansInput,
     obligors: ObligorsInput,
@@ -123,20 +126,27 @@ def completed(
         loans = loans.assign(**{name: loans[name].fillna(theirs[name]) for name in stated})
 
     spot = market.spots(loans["currency"])
-    exposure = (loans["balance"] - loans["cash_collateral"].fillna(0)).clip(lower=0)
+    committed = loans["undrawn"].fillna(0) * loans["ccf"].fillna(credit.ccf)
+    owed = loans["balance"] + loans["accrued_interest"].fillna(0) + committed
+    is_written_off = loans["written_off"].eq(True)
+    owed = owed.mask(is_written_off, 0.0)
+    exposure = (owed - loans["cash_collateral"].fillna(0)).clip(lower=0)
     with memory_database() as database:
         database.register("loans", loans[["rating", "days_past_due", "written_off"]])
         found = database.sql(f"SELECT {default_condition(credit)} AS met FROM loans").fetchnumpy()
     in_default = np.asarray(found["met"], dtype=bool)
     loans = loans.assign(
+        provision=loans["provision"].mask(is_written_off),
         spot=spot,
+        borrowers=loans["pooled_borrowers"].fillna(1).astype(np.int64),
+        owed_ccy=owed,
         exposure_ccy=exposure,
         exposure=exposure * spot,
         in_default=in_default,
-        is_performing=~in_default & (loans["balance"] >= 0),
+        is_performing=~in_default & (owed >= 0),
         is_open_ended=~(loans["maturity_date"] <= loans["as_of"] + _NEVER),
     )
-    return classified(loans, market.bank)[BOOK_COLUMNS]
+    return classified(with_security(loans, market, credit), market.bank)[BOOK_COLUMNS]
 
 
 def default_condition(credit: sections.Credit) -> str:
@@ -146,10 +156,3 @@ def default_condition(credit: sections.Credit) -> str:
         f"coalesce(rating IN ({ratings}) OR days_past_due > {_DEFAULT_DAYS_PAST_DUE} "
         "OR written_off::BOOLEAN, false)"
     )
-
-
-def looked_up(words: pd.Series, table: Mapping[str, float]) -> pd.Series:
-    """Return each word's number, or NaN. `Series.map` would make a Python string of every row."""
-    codes, distinct = words.factorize()
-    numbers = np.array([*(table.get(word, np.nan) for word in distinct), np.nan])
-    return pd.Series(numbers[codes], index=words.index)

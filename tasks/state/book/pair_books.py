@@ -11,7 +11,7 @@ import pandas as pd
 from ....models.arrays import Booleans, Floats, Integers
 from ....models.market.curves import DAYS_PER_YEAR
 from ....models.mismatch.instalments import Schedule
-from ....models.mismatch.payoff import Legs
+from ....models.mismatch.payoff import Legs, Line, secured_legs
 from ....models.mismatch.valuation import Loans
 from ....models.options.pricing import WORTH_A_TABLE
 from ....settings import sections
@@ -20,6 +20,7 @@ from ...engine.nodes import shared
 from ..market.today import Market
 from .anchors import Anchors
 from .loans import LoanBook
+from .security import cover
 from .strikes import debts_by_currency, earners_legs, warn_of_doubtful_tolerances, with_strikes
 from .traders import Traders
 
@@ -62,6 +63,7 @@ class PairBook:
     whole: Maturities
     capped: Maturities
     """Cut short at `mismatch.horizon_days`, for stresses."""
+    interest: Maturities
     assumed_tolerances: Sequence[float]
 
     @property
@@ -71,19 +73,60 @@ class PairBook:
     @property
     def currencies(self) -> set[str]:
         """Those whose prices it takes to value these loans."""
-        return {self.base, self.quote, *self.debts.columns, *self._traders.income.categories}
+        named = pd.concat([self.rows["collateral_currency"], self.rows["provision_currency"]])
+        earned = self._traders.income.categories
+        return {
+            self.local,
+            self.base,
+            self.quote,
+            *self.debts.columns,
+            *earned,
+            *named.dropna().unique(),
+        }
 
     def rate(self, market: Market) -> float:
         return market.spot(self.base) / market.spot(self.quote)
 
-    def loans(self, market: Market, capped: bool = False, table_from: int = WORTH_A_TABLE) -> Loans:
-        earners, due = self._earners, self.capped if capped else self.whole
-        traders = self._traders.legs(market)
-        return replace(
-            earners,
-            legs=Legs.joined([earners.legs, traders.scaled(self._unhedged[traders.loan])]),
-            schedule=due.schedule,
-            table_years=due.most_years if due.options >= table_from else None,
+    def loans(
+        self,
+        market: Market,
+        due: Maturities | None = None,
+        table_from: int = WORTH_A_TABLE,
+        exposure_ccy: Floats | None = None,
+    ) -> Loans:
+        """Return the options on the payments `due`, or on all the principal, net of collateral.
+
+        Give `exposure_ccy` if it is not the book's, since the same collateral then covers less.
+        """
+        loans, due = self.unsecured(market), due or self.whole
+        if (is_secured := self.rows["cover_ccy"].to_numpy() > 0).any():
+            uncovered = self._uncovered(market, exposure_ccy)
+            loans = replace(loans, legs=secured_legs(loans.legs, is_secured, uncovered))
+        table_years = due.most_years if due.options >= table_from else None
+        return replace(loans, schedule=due.schedule, table_years=table_years)
+
+    def unsecured(self, market: Market) -> Loans:
+        """Return what the borrowers fail to pay, whatever the bank then recovers."""
+        earners, traders = self._earners, self._traders.legs(market)
+        legs = Legs.joined([earners.legs, traders.scaled(self._unhedged[traders.loan])])
+        return replace(earners, legs=legs)
+
+    def _uncovered(self, market: Market, exposure_ccy: Floats | None) -> Line:
+        """Return the exposure less its collateral as a line in the rate, in the legs' own units."""
+        rows, rate = self.rows, self.rate(market)
+        owed = rows["exposure_ccy"].to_numpy() if exposure_ccy is None else exposure_ccy
+        exposure, owes_local = owed * self.spots(market), rows["owes_local"].to_numpy()
+        worth = np.divide(cover(rows, market), exposure, out=np.ones(len(rows)), where=exposure > 0)
+        # Collateral in a third foreign currency is taken to move with the risk currency against
+        # local money, and to stand still in a cross.
+        named = rows["collateral_currency"].dropna().unique()
+        is_cross = self.quote != self.local
+        moving = [self.base] if is_cross else [it for it in named if market.bank.is_foreign(it)]
+        moves = rows["collateral_currency"].isin(moving).to_numpy()
+        still, with_rate = worth * ~moves, worth * moves
+        return (
+            np.where(owes_local, -with_rate / rate, 1 - with_rate),
+            np.where(owes_local, 1 - still, -still * rate),
         )
 
     def notional(self) -> Floats:
@@ -103,7 +146,8 @@ class PairBook:
     def where(self, chosen: pd.Series | Booleans) -> "PairBook":
         at = np.flatnonzero(chosen)
         rows, debts = rows_at(self.rows, at), self.debts.iloc[at]
-        return replace(self, rows=rows, debts=debts, whole=self.whole[at], capped=self.capped[at])
+        due = {name: getattr(self, name)[at] for name in ("whole", "capped", "interest")}
+        return replace(self, rows=rows, debts=debts, **due)
 
     # Every scenario and model needs these again.
     @cached_property
@@ -135,7 +179,7 @@ class PairBook:
 PairBooks = NewType("PairBooks", list[PairBook])
 
 
-@shared(version=1)
+@shared(version=2)
 def pair_books(
     book: LoanBook, market: Market, anchors: Anchors, settings: sections.Mismatch
 ) -> PairBooks:
@@ -143,6 +187,18 @@ def pair_books(
         warn_of_doubtful_tolerances(book.rows, settings)
     by_pair = (rows_at(book.rows, at) for at in book.mismatched_pairs().values())
     return PairBooks([pair_book(rows, book, market, anchors, settings) for rows in by_pair])
+
+
+DefaultedPairs = NewType("DefaultedPairs", list[PairBook])
+"""The same for the mismatched loans that are in default."""
+
+
+@shared(version=1)
+def defaulted_pairs(
+    book: LoanBook, market: Market, anchors: Anchors, settings: sections.Mismatch
+) -> DefaultedPairs:
+    by_pair = (rows_at(book.rows, at) for at in book.mismatched_pairs("defaulted").values())
+    return DefaultedPairs([pair_book(rows, book, market, anchors, settings) for rows in by_pair])
 
 
 def pair_book(
@@ -160,5 +216,7 @@ def pair_book(
     schedule = book.schedule(rows)
     whole = Maturities.of(schedule)
     capped = Maturities.of(replace(schedule, cap_days=settings.horizon_days))
+    months = rows["payment_months"].fillna(1).to_numpy(np.int64)
+    interest = Maturities.of(schedule.interest(months))
     assumed = settings.assumed_tolerances
-    return PairBook(base, quote, market.local, rows, debts, whole, capped, assumed)
+    return PairBook(base, quote, market.local, rows, debts, whole, capped, interest, assumed)

@@ -16,11 +16,13 @@ from ....warehouse.tables.mismatch import MISMATCH_PARAMETERS
 from ...engine.nodes import shared
 from ...engine.workers import Workers
 from ..market.today import Market, Shock
+from .client_forwards import ClientForwards
 from .loans import LoanBook
-from .pair_books import QUICK_TABLE, PairBook, PairBooks
+from .pair_books import QUICK_TABLE, DefaultedPairs, PairBook, PairBooks
 from .pair_models import PairModel, PairModels
+from .security import covered_share, loss_given_default, provisions
 
-_IDS = ["loan_id", "obligor_id", "currency"]
+_IDS = ["loan_id", "obligor_id", "currency", "borrowers"]
 _AMOUNTS = ["value_ccy", "shortfall_ccy", "loss"]
 
 
@@ -28,12 +30,20 @@ _AMOUNTS = ["value_ccy", "shortfall_ccy", "loss"]
 class PricedBook:
     market: Market
     pairs: Sequence[PairBook]
+    """The performing loans, or else the `defaulted` ones."""
+    defaulted_pairs: Sequence[PairBook]
+    clients: ClientForwards
     models: Callable[[tuple[str, str]], dict[str, PairModel]]
     settings: sections.Mismatch
 
     def shocked(self, shock: Shock) -> Self:
         """Return the book after a shock: rates move, and strikes stay."""
         return replace(self, market=self.market.shocked(shock))
+
+    @property
+    def defaulted(self) -> Self:
+        """The mismatched loans that are in default, as a book of their own."""
+        return replace(self, pairs=self.defaulted_pairs, defaulted_pairs=())
 
     def model(self, pair: PairBook, name: str) -> PairModel:
         return self.models((pair.base, pair.quote))[name]
@@ -57,16 +67,30 @@ class PricedBook:
         return np.hstack([np.empty((len(_AMOUNTS), 0)), *amounts])
 
     def _stressed(self, pair: PairBook, model: str, table_from: int) -> Floats:
-        loans = pair.loans(self.market, capped=True, table_from=table_from)
-        values = loan_values(loans, self.pricing(pair, model))
-        value = pair.rows["exposure_ccy"].to_numpy() * pair.share(values.value, self.market)
-        shortfall = value - np.nan_to_num(pair.rows["provision"].to_numpy())
-        return np.array([value, shortfall, np.maximum(shortfall, 0) * pair.spots(self.market)])
+        rows, market, spots = pair.rows, self.market, pair.spots(self.market)
+        exposure = (
+            rows["exposure_ccy"].to_numpy() + self.clients.added_exposure(rows, market) / spots
+        )
+        loans = pair.loans(market, pair.capped, table_from, exposure)
+        share = pair.share(loan_values(loans, self.pricing(pair, model)).value, market)
+        if (in_default := rows["in_default"].to_numpy()).any():
+            lgd = loss_given_default(rows, covered_share(rows, market, exposure * spots))
+            share = np.maximum(share, lgd * in_default)
+        shortfall = exposure * share - provisions(rows, market, spots) / spots
+        return np.array([exposure * share, shortfall, np.maximum(shortfall, 0) * spots])
 
 
-@shared(version=1)
-def priced_book(market: Market, pairs: PairBooks, models: PairModels) -> PricedBook:
-    return PricedBook(market, pairs, lambda pair: models.of(*pair), models.settings)
+@shared(version=2)
+def priced_book(
+    market: Market,
+    pairs: PairBooks,
+    defaulted: DefaultedPairs,
+    clients: ClientForwards,
+    models: PairModels,
+) -> PricedBook:
+    return PricedBook(
+        market, pairs, defaulted, clients, lambda pair: models.of(*pair), models.settings
+    )
 
 
 PricedBatches = NewType("PricedBatches", list[PricedBook])
@@ -79,13 +103,14 @@ def priced_batches(priced: PricedBook, book: LoanBook, workers: Workers) -> Pric
     if not (numbers.any() and priced.pairs):
         return PricedBatches([priced])
     models = {key: priced.models(key) for key in book.mismatched_pairs()}
-    market = priced.market.only({name for pair in priced.pairs for name in pair.currencies})
+    currencies = {name for pair in priced.pairs for name in pair.currencies}
+    market = priced.market.only({*currencies, *priced.clients.legs["currency"]})
     batches = defaultdict(list)
     for pair in priced.pairs:
         own = numbers[pair.rows.index]
         for number in np.unique(own):
             batches[number].append(pair.where(own == number))
-    portable = replace(priced, market=market, models=models.__getitem__)
+    portable = replace(priced, market=market, defaulted_pairs=(), models=models.__getitem__)
     return PricedBatches([replace(portable, pairs=pairs) for pairs in batches.values()])
 
 
@@ -108,6 +133,10 @@ class LoanListing:
 
 
 def losses_by_borrower(loans: pd.DataFrame) -> pd.Series:
-    """Add up the rows of `LoanListing.by_loan` that lose more than rounding."""
-    losers = loans.loc[loans["loss"] > 1e-9 * loans["loss"].sum(), ["obligor_id", "loss"]]
-    return losers.groupby("obligor_id", sort=False)["loss"].sum()
+    """Add up the rows of `LoanListing.by_loan` that lose more than rounding.
+
+    A pooled row gives the loss of one of its borrowers, so that it does not pass for a giant.
+    """
+    losers = loans[loans["loss"] > 1e-9 * loans["loss"].sum()]
+    each = (losers["loss"] / losers["borrowers"]).astype(float).rename("loss")
+    return each.groupby(losers["obligor_id"], sort=False).sum()

@@ -12,9 +12,9 @@ from ....settings import sections
 from ....settings.messages import Message
 from ...engine.checks import warn
 from ..market.today import Market
-from .anchors import Anchors
-from .classification import COST_KINDS, PUT_KINDS, first_that_holds
-from .loans import looked_up
+from .anchors import YEAR, Anchors
+from .classification import COST_KINDS, PUT_KINDS
+from .words import first_that_holds, looked_up
 
 _FROM_ANCHOR = ("max_depreciation", "rating", "segment", "assumed")
 
@@ -28,7 +28,7 @@ def debts_by_currency(book: pd.DataFrame, loans: pd.DataFrame) -> pd.DataFrame:
         borrowers = pd.concat([book["obligor_id"], loans["obligor_id"].iloc[needed]])
         numbers, ids = borrowers.factorize()
         owed = np.zeros((len(ids), len(currencies)))
-        np.add.at(owed, (numbers[: len(book)], column), book["balance"].clip(lower=0).to_numpy())
+        np.add.at(owed, (numbers[: len(book)], column), book["owed_ccy"].clip(lower=0).to_numpy())
         debts[needed] = owed[numbers[len(book) :]]
     return pd.DataFrame(debts, index=loans.index, columns=currencies)
 
@@ -42,8 +42,8 @@ def with_strikes(
 ) -> pd.DataFrame:
     """Add `is_put`, `tolerance_source`, the anchor, `growth` and today's `strike`."""
     base, quote = loans["risk_currency"].iat[0], loans["quote"].iat[0]
-    by_rating = looked_up(loans["rating"], settings.rating_tolerances)
     by_segment = looked_up(loans["segment"], settings.segment_tolerances)
+    by_rating = _by_rating(loans, by_segment, settings)
     sources = {
         "costs": loans["kind"].isin(COST_KINDS),
         "breakeven_rate": loans["breakeven_rate"].notna(),
@@ -54,33 +54,65 @@ def with_strikes(
     }
     source = first_that_holds(sources, otherwise="assumed")
     is_put, from_anchor = loans["kind"].isin(PUT_KINDS).to_numpy(), source.isin(_FROM_ANCHOR)
-    anchor = anchors.of(loans, base, quote)
+    book_date, incomes = loans["as_of"].iat[0], anchors.incomes(quote)
+    anchor = anchors.of(_assessed(loans, source, book_date), book_date, base, quote)
+
+    # A figure stated in money is as of its assessment, or else of its snapshot.
+    since = anchor["anchor"].where(from_anchor, loans["assessed_on"]).fillna(book_date)
+    yearly = incomes.yearly_growth if settings.income_growth is None else settings.income_growth
+    earns_local = (loans["kind"] == "local_earner").to_numpy()
+    growth, indexed = np.where(earns_local, yearly, 0.0), incomes.growth_since(since)
+    # With no index, `income_growth` stands in for it since then.
+    years = (pd.Timestamp(market.as_of) - since).dt.days.clip(lower=0).to_numpy() / DAYS_PER_YEAR
+    grown = 1.0 if incomes.exists else (1 + growth) ** years
+
+    anchor_rate = anchor["anchor_rate"] * grown
     tolerance = loans["max_depreciation"].fillna(by_rating).fillna(by_segment)
+    # An indexed unit keeps up with prices by itself, and foreign money owes nothing to them.
+    in_local_money = loans["income_currency"].fillna(market.local) == market.local
+    capacity = loans["debt_capacity"].to_numpy() * np.where(in_local_money, indexed, 1.0) * grown
     strike = np.select(
         [source == "breakeven_rate", source == "debt_capacity", from_anchor],
         [
-            loans["breakeven_rate"],
-            _from_capacity(market, loans, debts, quote),
-            breakeven_rate(anchor["anchor_rate"].to_numpy(), tolerance, is_put),
+            loans["breakeven_rate"] * indexed * grown,
+            _from_capacity(market, loans, capacity, debts, quote),
+            breakeven_rate(anchor_rate.to_numpy(), tolerance, is_put),
         ],
         np.nan,
     )
-
-    # A figure stated in money is as of its assessment, or else of its snapshot.
-    since = anchor["anchor"].where(from_anchor, loans["assessed_on"].fillna(loans["as_of"]))
-    years = (pd.Timestamp(market.as_of) - since).dt.days.clip(lower=0).to_numpy() / DAYS_PER_YEAR
-    growth = np.where(loans["kind"] == "local_earner", settings.income_growth, 0.0)
-    grown = (1 + growth) ** years
+    is_before_index = incomes.precedes(since) & (source != "costs")
     return loans.assign(
         is_put=is_put,
         tolerance_source=source,
         anchor=anchor["anchor"].where(from_anchor),
-        anchor_rate=anchor["anchor_rate"].where(from_anchor),
-        anchor_is_inferred=anchor["anchor_is_inferred"] & from_anchor,
+        anchor_rate=anchor_rate.where(from_anchor),
+        anchor_is_inferred=(anchor["anchor_is_inferred"] & from_anchor) | is_before_index,
         growth=growth,
-        grown=grown,
-        strike=strike * grown,
+        growth_is_assumed=earns_local & (incomes.exists and settings.income_growth is None),
+        strike=strike,
     )
+
+
+def _by_rating(
+    loans: pd.DataFrame, by_segment: pd.Series, settings: sections.Mismatch
+) -> pd.Series:
+    """Default must not free a borrower of its rating's tolerance for a kinder one."""
+    by_rating = looked_up(loans["rating"], settings.rating_tolerances)
+    if not settings.rating_tolerances:
+        return by_rating
+    unrated = by_segment.fillna(min(settings.assumed_tolerances))
+    lowest = unrated.clip(upper=min(settings.rating_tolerances.values()))
+    return by_rating.fillna(lowest.where(loans["in_default"]))
+
+
+def _assessed(loans: pd.DataFrame, source: pd.Series, book_date: pd.Timestamp) -> pd.Series:
+    """Return the day from which each tolerance is measured, where one is known."""
+    year_before = book_date - YEAR
+    # A rating is a current opinion, whenever the borrower was last assessed.
+    assessed = loans["assessed_on"].mask(
+        (source == "rating") & (loans["assessed_on"] < year_before)
+    )
+    return assessed.fillna(loans["originated_on"].where(loans["originated_on"] >= year_before))
 
 
 def warn_of_doubtful_tolerances(book: pd.DataFrame, settings: sections.Mismatch) -> None:
@@ -103,25 +135,27 @@ def earners_legs(loans: pd.DataFrame, assumed: Sequence[float]) -> Legs:
     parts = [earner_legs(struck, strike[struck], is_put[struck])]
 
     mixed = np.flatnonzero(source == "assumed")
-    anchor_rate = (loans["anchor_rate"] * loans["grown"]).to_numpy()[mixed]
+    anchor_rate = loans["anchor_rate"].to_numpy()[mixed]
     for tolerance in assumed:
         strikes = breakeven_rate(anchor_rate, tolerance, is_put[mixed])
         parts.append(earner_legs(mixed, strikes, is_put[mixed]).scaled(1 / len(assumed)))
     return Legs.joined(parts)
 
 
-def _from_capacity(market: Market, loans: pd.DataFrame, debts: pd.DataFrame, quote: str) -> Floats:
-    """K is capacity over foreign debt (eq. 2), or local debt over a foreign earner's capacity."""
-    capacity = loans["debt_capacity"].to_numpy()
-    income_unit = market.spots(loans["income_currency"].fillna(quote)).to_numpy() / market.spot(
-        quote
-    )
-    codes, owed_in = loans["currency"].factorize()
-    foreign_debt = debts[owed_in].to_numpy()[np.arange(len(loans)), codes]
-    local = [name for name in debts.columns if not market.bank.is_foreign(name)]
+def _from_capacity(
+    market: Market, loans: pd.DataFrame, capacity: Floats, debts: pd.DataFrame, quote: str
+) -> Floats:
+    """Return the rate at which all of a borrower's debts use up its capacity.
+
+    For a call, K = (capacity − other debts)/its debt in that currency, and at least zero. For a
+    put, K is its local debt over what its other debts leave of its capacity.
+    """
+    owed = debts.to_numpy() * market.prices(debts.columns)
+    is_local = np.array([not market.bank.is_foreign(name) for name in debts.columns])
+    column = debts.columns.get_indexer(pd.Index(loans["currency"]))
+    own = np.where(loans["owes_local"], owed @ is_local, owed[np.arange(len(loans)), column])
+    income_unit = market.spots(loans["income_currency"].fillna(quote)).to_numpy()
+    left = np.maximum(capacity * income_unit - (owed.sum(axis=1) - own), 0.0)
+    rate = market.spot(loans["risk_currency"].iat[0]) / market.spot(quote)
     with np.errstate(divide="ignore", invalid="ignore"):
-        return np.where(
-            loans["owes_local"],
-            debts[local].to_numpy() @ market.prices(local) / capacity,
-            capacity * income_unit / foreign_debt,
-        )
+        return rate * np.where(loans["owes_local"], own / left, left / own)

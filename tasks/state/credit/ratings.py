@@ -78,8 +78,9 @@ def rating_model(terms: CreditTerms, histories: RatingHistories, credit: Credit)
 def _performing_loans(terms: CreditTerms) -> pd.DataFrame:
     book = terms.book.rows
     loans = book[["rating", "exposure"]].assign(
-        provision=book["provision"] * book["spot"],
-        net_exposure=book["exposure"] * terms.rows["lgd"],
+        provision=book["provision_held"].where(book["provision"].notna()),
+        # Provisions follow the rating far more than the collateral.
+        net_exposure=book["exposure"] * book["unsecured_lgd"],
     )
     return loans[book["is_performing"]]
 

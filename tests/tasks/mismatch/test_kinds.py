@@ -112,7 +112,7 @@ def test_the_whole_book_ties_out(bank):
     results = with_loans(bank, loans).analyse()
     assert results["book_tie_out"].balance_ccy.to_dict() == {
         ("credit_balance", "USD"): -30,
-        ("defaulted", "USD"): 3000,
+        ("defaulted", "USD"): 2000,
         ("matched", "USD"): 1000,
         ("matched", "UYU"): 70,
         ("mismatched", "USD"): 2000,

@@ -5,7 +5,7 @@ import pytest
 from bank import in_days, loan
 from mismatched import balance, with_loans
 
-from descalce.tasks.state.bank import Bank
+from descalce.tasks.state.bank import Bank, Losses
 from descalce.tasks.state.book.pair_books import QUICK_TABLE, PairBooks
 from descalce.tasks.state.book.priced_book import LoanListing
 from descalce.tasks.state.market.today import Shock
@@ -38,4 +38,4 @@ def test_the_headline_model_is_exact_and_the_others_are_within_the_tables_error(
 def test_an_exact_stress_by_the_reverse_stress_gives_the_minimum(results):
     depreciation = results["reverse_stress"].depreciation["minimum_ratio"]
     shocked, totals = exactly(results.run, depreciation, "black_scholes")
-    assert shocked.capital_row("", totals["loss"])["ratio"] == pytest.approx(0.08, abs=1e-6)
+    assert shocked.capital_row("", Losses(totals["loss"]))["ratio"] == pytest.approx(0.08, abs=1e-6)

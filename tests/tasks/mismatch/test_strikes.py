@@ -25,19 +25,25 @@ def test_the_strike_comes_from_the_best_source_present(bank):
     assert rows.strike.tolist() == pytest.approx([41, 44, 46, 48, 52, np.nan], nan_ok=True)
 
 
-def test_capacity_is_shared_by_all_of_a_borrowers_debt_in_that_currency(bank):
+def test_capacity_covers_all_of_a_borrowers_debts(bank):
     loans = [
         loan(1),
         loan(2, obligor_id="1", balance=3000),
         loan(3, obligor_id="1", currency="UYU"),
         loan(4, currency="UYU", balance=7000),
+        loan(5, obligor_id="4", balance=25),
+        loan(6),
+        loan(7, obligor_id="6", currency="UYU", balance=201_000),
     ]
     borrowers = [
         {"obligor_id": "1", "debt_capacity": 200_000},
         {"obligor_id": "4", "debt_capacity": 200, "income_currency": "USD"},
+        {"obligor_id": "6", "debt_capacity": 200_000},
     ]
     rows = with_loans(bank, loans, borrowers=borrowers).analyse()["loan_mismatch"]
-    assert rows.strike.to_dict() == pytest.approx({"1": 50, "2": 50, "4": 35})
+    assert rows.strike.to_dict() == pytest.approx(
+        {"1": 199_000 / 4000, "2": 199_000 / 4000, "4": 7000 / 175, "6": 0}
+    )
 
 
 def test_no_capacity_at_all_loses_the_whole_loan(bank):
@@ -75,45 +81,92 @@ def falling_peso(bank, book, **sections):
     return bank
 
 
-def test_risk_rises_as_the_peso_falls_and_no_renewal_downgrade_or_anniversary_resets_it(bank):
-    def renewed_every_month(month):
-        due = in_days(180, MONTH_ENDS[month])
-        return [loan(month, obligor_id="x", maturity_date=due, rating="1C" if month < 8 else "2A")]
-
-    falling_peso(bank, renewed_every_month, head='rules = "uy"')
-    rows = pd.concat(bank.analyse(day)["loan_mismatch"] for day in MONTH_ENDS[::2])
-    assert set(rows.anchor) == {MONTH_ENDS[0]}
-    assert rows.strike.tolist() == pytest.approx([48] * 4 + [36] * 4)
-    assert (np.diff(rows.value_ccy) > 0).all()
+YEARS_MEAN = RATES[-12:].mean()
+PRICES = 100 * 1.01 ** np.arange(len(MONTH_ENDS))
 
 
-def test_the_anchor_starts_again_only_after_a_break_in_that_currency(bank):
-    def book(month):
-        rows = [
-            loan("steady"),
-            loan("repaid", balance=0.0 if month == 4 else 5.0),
-            loan("switched", currency="USD" if month >= 10 else "UYU"),
-            loan("assessed", assessed_on=date(2025, 7, 2)),
-            loan("early", assessed_on=date(2020, 1, 1)),
-        ]
-        return [row | {"max_depreciation": 0.0} for row in rows]
+def with_prices(bank, first=0, kind=None):
+    rows = {"date": MONTH_ENDS, "currency": "UYU", "value": PRICES, "kind": kind}
+    bank.load("indices", pd.DataFrame(rows)[first:])
+    return bank
 
-    results = falling_peso(bank, book).analyse()
+
+def dated_loans(_):
+    rows = [
+        loan("unknown"),
+        loan("assessed", assessed_on=date(2025, 7, 2), originated_on=MONTH_ENDS[10]),
+        loan("new", originated_on=MONTH_ENDS[10]),
+        loan("old", originated_on=MONTH_ENDS[1]),
+        loan("early", assessed_on=date(2020, 1, 1)),
+    ]
+    return [row | {"max_depreciation": 0.0} for row in rows]
+
+
+def test_the_anchor_is_the_assessment_else_a_recent_origination_else_the_years_mean(bank):
+    results = falling_peso(bank, dated_loans).analyse()
     rows = results["loan_mismatch"]
-    months = {"steady": 0, "repaid": 5, "switched": 10, "assessed": 8, "early": 0}
-    assert rows.strike.to_dict() == pytest.approx({name: RATES[at] for name, at in months.items()})
-    assert rows.index[~rows.assumed.str.contains("anchor")].tolist() == ["assessed"]
+    assert rows.strike.to_dict() == pytest.approx(
+        dict(unknown=YEARS_MEAN, assessed=RATES[8], new=RATES[10], old=YEARS_MEAN, early=RATES[0])  # noqa: C408
+    )
+    assert rows.index[~rows.assumed.str.contains("anchor")].tolist() == ["assessed", "new"]
     totals = results["mismatch_tolerances"].iloc[0]
     assert (totals.inferred_anchor, totals.old_anchor) == pytest.approx(
-        RATES[-1] * np.array([3005, 2000])
+        RATES[-1] * np.array([3000, 1000])
     )
 
 
-def test_a_month_that_lacks_a_branch_does_not_break_its_borrowers_run(bank):
-    falling_peso(bank, lambda month: [loan("north", max_depreciation=0.0), loan("south")])
-    south = [loan("south", as_of=MONTH_ENDS[5])]
-    bank.load("loans", south, part="south", declared_parts=["north", "south"])
-    assert bank.analyse()["loan_mismatch"].anchor["north"] == MONTH_ENDS[0]
+def test_with_an_index_the_anchor_is_in_todays_money_and_grows_on_at_its_pace(bank):
+    rows = with_prices(falling_peso(bank, dated_loans)).analyse()["loan_mismatch"]
+    real = RATES * PRICES[-1] / PRICES
+    assert rows.strike[["unknown", "assessed"]].tolist() == pytest.approx(
+        [real[-12:].mean(), real[8]]
+    )
+    assert rows.value["new"] == pytest.approx(
+        1000 * garman_kohlhagen(RATES[-1], real[10] * 1.01**12, 360)
+    )
+    assert rows.assumed["new"].count("income_growth") == 1
+
+
+def test_figures_in_money_follow_the_index_and_a_day_before_it_is_marked(bank):
+    def book(_):
+        return [
+            loan("rate", breakeven_rate=50.0, assessed_on=MONTH_ENDS[8]),
+            loan("capacity", debt_capacity=50_000.0, assessed_on=MONTH_ENDS[8]),
+            loan("before", breakeven_rate=50.0, assessed_on=MONTH_ENDS[0]),
+            loan("undated", breakeven_rate=50.0),
+        ]
+
+    with_prices(falling_peso(bank, book, mismatch="income_growth = 0.5"), first=4)
+    rows = bank.analyse()["loan_mismatch"]
+    months = {"rate": 6, "capacity": 6, "before": 10, "undated": 0}
+    assert rows.strike.to_dict() == pytest.approx(
+        {name: 50 * 1.01**n for name, n in months.items()}
+    )
+    assert rows.index[rows.assumed.str.contains("anchor")].tolist() == ["before"]
+
+
+def test_a_ratings_tolerance_ignores_an_assessment_over_a_year_old(bank):
+    def book(_):
+        return [loan(at, rating="2A", assessed_on=MONTH_ENDS[at]) for at in (1, 8)]
+
+    rows = falling_peso(bank, book, head='rules = "uy"').analyse()["loan_mismatch"]
+    assert rows.strike.tolist() == pytest.approx([1.2 * YEARS_MEAN, 1.2 * RATES[8]])
+
+
+def test_high_local_rates_with_no_index_of_the_chosen_kind_are_warned_of(bank):
+    def warnings():
+        results = bank.analyse()
+        results["loan_mismatch"]
+        return results.warnings
+
+    with_loans(bank, [loan(1)])
+    assert "no index" not in warnings()
+    bank.configure(settings().replace("UYU = 0.09", "UYU = 0.1"))
+    with_prices(bank, kind="wages")
+    assert "UYU rates are 6.0 points above USD ones, and no index" in warnings()
+    assert "no UYU index of prices" in warnings()
+    bank.configure(settings('index = "wages"').replace("UYU = 0.09", "UYU = 0.1"))
+    assert "index" not in warnings()
 
 
 def test_income_growth_raises_a_local_earners_strike_from_its_anchor(bank):

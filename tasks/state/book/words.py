@@ -1,0 +1,56 @@
+"""Columns of words, turned into numbers or other words without a Python string for each row."""
+
+import re
+from collections.abc import Mapping
+from typing import TypeVar
+
+import numpy as np
+import pandas as pd
+
+from ....settings.errors import nearest
+from ....settings.messages import Message
+from ...engine.checks import warn
+
+T = TypeVar("T")
+
+_LISTED = 5
+
+
+def first_that_holds(conditions: dict[str, pd.Series], otherwise: str) -> pd.Series:
+    """Return, for each row, the name of the first condition that is true of it."""
+    names = pd.array([*conditions, otherwise], dtype="str")
+    chosen = np.select(list(conditions.values()), range(len(conditions)), len(conditions))
+    return pd.Series(names.take(chosen), index=next(iter(conditions.values())).index)
+
+
+def looked_up(words: pd.Series, table: Mapping[str, float]) -> pd.Series:
+    """Return each word's number, or NaN."""
+    codes, distinct = words.factorize()
+    numbers = np.array([*(table.get(word, np.nan) for word in distinct), np.nan])
+    return pd.Series(numbers[codes], index=words.index)
+
+
+def translated(words: pd.Series, table: Mapping[str, T], remedy: str) -> pd.Series:
+    """Translate free text, whatever its case and spacing, and warn of what the table lacks."""
+    known = {_plain(word): value for word, value in table.items()}
+    counts = words.value_counts().sort_index()
+    found = {word: known[_plain(word)] for word in counts.index if _plain(word) in known}
+    strangers = counts.drop(list(found)).sort_values(ascending=False, kind="stable")
+    if not strangers.empty:
+        listed: str | list[str] = [
+            Message("unknown_word", word=word, nearest=near)
+            if (near := nearest(_plain(word), table))
+            else f'"{word}"'
+            for word in strangers.index[:_LISTED]
+        ]
+        if len(strangers) > _LISTED:
+            listed = Message("and_more", items=listed, more=len(strangers) - _LISTED)
+        counts = {"some": strangers.sum(), "all": len(words), "field": words.name}
+        warn(
+            f"unknown_{words.name}", Message("unknown_words", words=listed, remedy=remedy, **counts)
+        )
+    return words.map(found)
+
+
+def _plain(word: str) -> str:
+    return re.sub(r"[\s_-]+", "_", word.strip().casefold())
