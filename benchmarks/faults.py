@@ -44,6 +44,8 @@ currency = "UYU"
 pinned_rates = { UYU = 0.09, USD = 0.04 }
 [mismatch.currency.USD]
 volatility = 0.1
+[credit]
+scenarios = 1000
 [[stress]]
 name = "deval_35"
 depreciation = 0.35
@@ -145,9 +147,9 @@ def read_once(workspace: Workspace, earlier: set[str]) -> set[str]:
     return listed
 
 
-def keep_reading(workspace: Workspace, stop: Any, reads: Any) -> None:
+def keep_reading(workspace: Workspace, pause: float, stop: Any, reads: Any) -> None:
     listed: set[str] = set()
-    while not stop.wait(0.7):
+    while not stop.wait(pause):
         listed = read_once(workspace, listed)
         with reads.get_lock():
             reads.value += 1
@@ -256,6 +258,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     for option, default in (("--kills", 200), ("--full-disks", 30), ("--seed", 1)):
         parser.add_argument(option, type=int, default=default)
+    parser.add_argument("--pause", type=float, default=0.7, help="seconds between reads")
     parser.add_argument("--real-command", action="store_true")
     options = parser.parse_args()
     with TemporaryDirectory() as folder, ExitStack() as server:
@@ -269,7 +272,9 @@ def main() -> None:
 
         stop, reads = processes.Event(), processes.Value("i", 0)
         readers = [
-            processes.Process(target=keep_reading, args=(workspace, stop, reads), daemon=True)
+            processes.Process(
+                target=keep_reading, args=(workspace, options.pause, stop, reads), daemon=True
+            )
             for _ in range(2)
         ]
         for reader in readers:
