@@ -2,7 +2,7 @@
 
 The way from the earlier run to the later is taken in steps, and each figure is computed after each:
 
-    market    the later date, fixings and curves, with the earlier book and settings
+    market    the later date, fixings, curves and indices, with the earlier book and settings
     book      then the later loans, borrowers, ratings, balance, capital and trades
     settings  then the later settings
 
@@ -22,7 +22,7 @@ from ...settings.errors import DataRefused, SettingsError, suggestion
 from ...settings.messages import Message
 from ...settings.sections import Settings
 from ...settings.workspace import Workspace
-from ...warehouse.datasets import CURVES, DATASETS, FX, LOANS, RATINGS
+from ...warehouse.datasets import CURVES, DATASETS, FX, INDICES, LOANS, RATINGS
 from ...warehouse.known_inputs import KnownInputs
 from ...warehouse.manifests import Run
 from ...warehouse.runs import read_result
@@ -36,7 +36,7 @@ from ..validation.usability import ratings_off_scale
 from .movers import LoanMove, largest_moves
 
 CAUSES = ("market", "book", "settings", "methods")
-_MARKET = (FX, CURVES)
+_MARKET = (FX, CURVES, INDICES)
 _BOOK = tuple(dataset for dataset in DATASETS.values() if dataset not in _MARKET)
 
 

@@ -76,6 +76,16 @@ def test_an_ordinary_day_is_all_market_and_computes_nothing(bank, explain, monke
     assert value["change"] > 0
 
 
+def test_a_new_index_belongs_to_the_market(bank, explain):
+    bank.load("loans", [loan(0, max_depreciation=0.1, assessed_on=YESTERDAY)])
+    bank.publish()
+    bank.load("indices", {"date": [YESTERDAY, TODAY], "currency": "UYU", "value": [100.0, 102.0]})
+    bank.publish()
+    value = explain(f"{TODAY}@1", f"{TODAY}@2")["mismatch_value"]
+    assert value["parts"] == {"market": value["change"], "book": 0, "settings": 0, "methods": 0}
+    assert value["change"] < 0
+
+
 def test_a_changed_method_is_the_remainder(bank, explain, monkeypatch):
     with monkeypatch.context() as earlier_release:
         valued = valuation.valued_loans
