@@ -146,6 +146,11 @@ def _proposal(report: Report, summary: Row) -> Iterator[str]:
         yield say("hedges.no_trade")
     if summary["cost"]:
         yield say("hedges.cost", cost=show.money(summary["cost"]))
+    if carry := round(sum(trade.get("carry") or 0.0 for trade in trades), 2):
+        yield say(
+            "hedges.carry_paid" if carry > 0 else "hedges.carry_earned",
+            carry=show.money(abs(carry)),
+        )
     if summary["binding"]:
         yield say("hedges.binding", limits=report.binding_limits(summary["binding"]))
     unstated = {name for trade in trades for name in (trade["assumed"] or "").split(", ")}

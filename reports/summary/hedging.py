@@ -31,6 +31,7 @@ def _objective(run: StoredRun, summary: Row) -> list[str]:
     cost = f", costing {run.money(summary['cost'])}" if trades else "no trade helps"
     effects = {row["figure"]: row for row in run.rows(HEDGE_EFFECT, objective=objective)}
     details = [
+        _carry(run, rows),
         "; ".join(
             f"{label} {_change(run, effects[name])}"
             for name, label in _FIGURES[objective].items()
@@ -44,6 +45,13 @@ def _objective(run: StoredRun, summary: Row) -> list[str]:
     ]
     heading = f"{_OBJECTIVES[objective]}: {' and '.join(trades)}{cost}"
     return [heading, *(f"  {detail}" for detail in details if detail)]
+
+
+def _carry(run: StoredRun, trades: list[Row]) -> str | None:
+    if not (carry := sum(trade.get("carry") or 0.0 for trade in trades)):
+        return None
+    verb = "costs" if carry > 0 else "earns"
+    return f"its carry {verb} {run.money(abs(carry))} if exchange rates stay as they are"
 
 
 def _change(run: StoredRun, effect: Row) -> str:

@@ -34,7 +34,7 @@ from .stressed_ratios import Desk
 _REACHED = 1e-3  # a limit binds when no more than this share of it is left
 
 
-@analysis(version=2, writes=(HEDGE, HEDGE_SUMMARY, HEDGE_EFFECT, HEDGE_RETURNS))
+@analysis(version=3, writes=(HEDGE, HEDGE_SUMMARY, HEDGE_EFFECT, HEDGE_RETURNS))
 def hedge(
     desk: Desk,
     measures: CrisisMeasures | None,
@@ -142,6 +142,7 @@ def _trades(forwards: Forwards, trades: Floats, today: date) -> pd.DataFrame:
             "strike": forwards.spots * forwards.forward,
             "maturity_date": today + timedelta(DAYS_PER_YEAR),
             "cost": forwards.spreads * np.abs(trades),
+            "carry": trades * (forwards.forward - 1),
             "max_buy_ccy": forwards.max_buy / forwards.spots,
             "max_sell_ccy": forwards.max_sell / forwards.spots,
             "assumed": [", ".join(names) or None for names in forwards.unstated],

@@ -19,6 +19,13 @@ HEDGE = ResultTable(
         Column("strike", Kind.NUMBER, "The forward rate, at mid", LOCAL_MONEY),
         Column("maturity_date", Kind.DATE, "360 days after the run's date"),
         Column("cost", Kind.NUMBER, "The dealing spread on it", LOCAL_MONEY),
+        Column(
+            "carry",
+            Kind.NUMBER,
+            "What it loses at maturity if the rate stays at spot; a gain is negative",
+            LOCAL_MONEY,
+            nullable=True,
+        ),
         Column("max_buy_ccy", Kind.NUMBER, "The most that could be bought", ROW_MONEY),
         Column("max_sell_ccy", Kind.NUMBER, "The most that could be sold", ROW_MONEY),
         Column("assumed", Kind.TEXT, "The settings that were assumed for it", nullable=True),

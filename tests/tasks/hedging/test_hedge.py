@@ -67,6 +67,19 @@ def test_the_limit_that_holds_the_hedge_back_is_named(bank, head, settings, boug
     assert results["hedge_summary"].binding["ratio"] == binding
 
 
+@pytest.mark.parametrize(("rate", "verb"), [(0.2, "costs"), (-0.02, "earns")])
+def test_a_hedge_with_no_spread_still_shows_its_carry(bank, rate, verb):
+    still(bank, MATCHED).configure(
+        f"[inputs]\npinned_rates = {{ UYU = {rate}, USD = 0.0 }}\n"
+        "[crisis]\nscenarios = 1000\n[hedging.currency.USD]\nmax_buy = 30"
+    )
+    hedge = bank.analyse()["hedge"].loc["ratio", "USD"]
+    assert (hedge.trade_ccy, hedge.cost) == (pytest.approx(30), 0)
+    assert hedge.carry == pytest.approx(30 * (hedge.strike - 1))
+    assert hedge.carry * rate > 0
+    assert f"its carry {verb} UYU {abs(hedge.carry):.0f}" in summary(bank.workspace, bank.publish())
+
+
 def test_with_the_charge_in_rwa_the_hedge_allows_for_its_own_charge(bank):
     """RWA gains x·(1 + d), so the ratio is still when x·(1150 + x) = 138·(750 + x)."""
     results = still(bank, MATCHED, "[capital]\ncharge_in_rwa = true").analyse()
