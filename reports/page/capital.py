@@ -29,10 +29,10 @@ def _lead(report: Report) -> Iterator[str]:
             capital=report.show.money(reported["capital"]),
             rwa=report.show.money(reported["rwa"]),
         )
-    if base and base["mismatch_loss"]:
+    if base and (loss := base["mismatch_loss"] + (base["defaulted_loss"] or 0)):
         yield report.say(
             "capital.base",
-            loss=report.show.money(base["mismatch_loss"]),
+            loss=report.show.money(loss),
             ratio=report.show.percent(base["ratio"]),
         )
 
@@ -89,6 +89,8 @@ def _reach(report: Report) -> float:
 def _scenarios(report: Report) -> Iterator[Block]:
     say, rows = report.say, report.run.rows(CAPITAL_STRESS)
     ratios, amounts = ["ratio_without_mismatch"], ["fx_gain", "mismatch_loss", "capital"]
+    if any(row["defaulted_loss"] for row in rows):
+        amounts.insert(-1, "defaulted_loss")
     if not report.has_loans:
         ratios, amounts = [], ["fx_gain", "capital"]
     scale = MoneyScale.fitting(report.show, (row[name] for row in rows for name in amounts))

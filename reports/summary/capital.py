@@ -23,13 +23,16 @@ def ratio_table(rows: Sequence[Row], minimum: float) -> list[str]:
     """Lay out rows of `capital_stress`."""
     if not rows:
         return []
-    header = ("scenario", "move", "FX gain", "borrowers' loss", "ratio without it", "ratio", "")
+    losses, without = {"mismatch_loss": "borrowers' loss"}, "ratio without it"
+    if any(row.get("defaulted_loss") for row in rows):
+        losses["defaulted_loss"], without = "loss in default", "ratio without them"
+    header = ("scenario", "move", "FX gain", *losses.values(), without, "ratio", "")
     body = [
         (
             row["scenario"],
             _move(row["depreciation"]),
             whole(row["fx_gain"]),
-            whole(row["mismatch_loss"]),
+            *(whole(row[name]) for name in losses),
             percent(row["ratio_without_mismatch"]),
             percent(row["ratio"]),
             f"below {minimum * 100:g}%" if is_below(row["ratio"], minimum) else "",

@@ -9,6 +9,7 @@ from mismatched import balance, settings
 
 from descalce.reports import figures
 from descalce.reports.summary import summary
+from descalce.reports.summary.capital import ratio_table
 from descalce.tasks.analyses import built_in_graph
 
 YESTERDAY = in_days(-1)
@@ -92,3 +93,12 @@ def test_every_figure_that_is_treated_apart_exists():
         for analysis in built_in_graph().analyses.values()
         for figure in analysis.figures
     }
+
+
+def test_the_loss_on_loans_in_default_is_shown_beside_the_borrowers_loss():
+    row = {"scenario": "up", "depreciation": 0.2, "fx_gain": 10, "mismatch_loss": 30}
+    row |= {"ratio_without_mismatch": 0.11, "ratio": 0.073}
+    header, line = ratio_table([row | {"defaulted_loss": 7}], minimum=0.05)
+    assert "loss in default" in header
+    assert line.split()[2:5] == ["10", "30", "7"]
+    assert "in default" not in ratio_table([row | {"defaulted_loss": None}], minimum=0.05)[0]
