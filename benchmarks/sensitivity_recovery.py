@@ -22,7 +22,7 @@ YEARS = {"problem_loans": 20, "snapshots": 10}
 
 
 def main() -> None:
-    count = int(sys.argv[1]) if len(sys.argv) > 1 else 300
+    count = int(sys.argv[1]) if len(sys.argv) > 1 else 200
     random = np.random.default_rng(2)
     print("| source | history | truth | covered | bias | RMS error | stated error |")
     print("|---" * 7 + "|")

@@ -3,6 +3,7 @@
 Currencies are numbered, the local one being 0. Amounts are in local money at today's rates.
 """
 
+from ..capital.ratio import BalanceSheet
 from .capital import CapitalPath, Finances, capital_path, smallest_depreciation
 from .cohorts import Cohorts, next_year_means
 from .credit import CreditBook, CreditPath
@@ -19,6 +20,7 @@ from .tolerances import default_rates_by_strike
 
 __all__ = [
     "Backtest",
+    "BalanceSheet",
     "CapitalPath",
     "Cohorts",
     "CreditBook",

@@ -108,7 +108,8 @@ class CreditBook:
         loans, (first, row) = self.loans, self._rows
         total = np.zeros((5, first.size, PATH_MONTHS + 1))
         if len(loans) < _WORTH_COMPILING:
-            np.add.at(total, (slice(None), row), plain_amounts(loans, ahead, self.sensitivities))
+            amounts = plain_amounts(loans, ahead, self.sensitivities)
+            np.add.at(total.swapaxes(0, 1), row, amounts.swapaxes(0, 1))
         else:
             from .kernels import add_amounts
 

@@ -234,6 +234,8 @@ def test_with_no_provisions_no_ratio_rises_with_a_pd_or_an_lgd(term, seed):
     random = np.random.default_rng(seed)
     loans, scenario = random_loans(40, random), SCENARIOS[seed % 5]
     loans = replace(loans, provision=loans.provision * 0)
+    if term == "lgd":
+        loans = replace(loans, stated_lgd=np.full(40, np.nan))  # so that it is each loan's own
     values = getattr(loans, term)
     raised = values + (1 - values) * random.uniform(0, 0.3, 40) * (random.random(40) < 0.5)
     change = ratios(replace(loans, **{term: raised}), scenario) - ratios(loans, scenario)
