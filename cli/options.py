@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..settings.bounds import Meant, Number, read_day
+from ..settings.bounds import EARLIEST_DAY, Meant, Number, read_day
 from ..settings.currencies import in_capitals
 from ..settings.errors import SettingsError
 from ..settings.strictness import judged
@@ -68,9 +68,9 @@ def parse_by_currency(option: str, typed: list[str] | None, bounds: Number) -> d
     return numbers
 
 
-def parse_date(option: str, typed: str) -> date:
+def parse_date(option: str, typed: str, earliest: date = EARLIEST_DAY) -> date:
     try:
-        return read_day(typed)
+        return read_day(typed, earliest)
     except ValueError as error:
         raise SettingsError(f"{option} {error}") from None
 

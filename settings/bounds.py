@@ -149,14 +149,14 @@ class Entries:
         return entries
 
 
-def read_day(written: Any) -> Any:
+def read_day(written: Any, earliest: date = EARLIEST_DAY) -> Any:
     """Read a date that was put in quotes, and refuse one whose year must be a slip."""
     try:
         day = date.fromisoformat(written.strip()) if isinstance(written, str) else written
     except ValueError:
         raise ValueError(f'"{written}" is not a date such as 2025-12-31') from None
-    if type(day) is date and day < EARLIEST_DAY and not strictness().stored:
-        raise ValueError(f"{day} is before {EARLIEST_DAY.year}")
+    if type(day) is date and day < earliest and not strictness().stored:
+        raise ValueError(f"{day} is before {earliest.year}")
     return day
 
 

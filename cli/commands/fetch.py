@@ -38,7 +38,7 @@ def fetch(
         name = source_name(source)
     except ValueError as error:
         raise SettingsError(str(error)) from None
-    since = None if first is None else parse_date("--from", first)
+    since = None if first is None else parse_date("--from", first, earliest=date.min)
     until = date.max if last is None else parse_date("--to", last)
     currencies = [code.strip().upper() for typed in currency or [] for code in typed.split(",")]
 
