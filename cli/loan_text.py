@@ -4,9 +4,11 @@ from dataclasses import asdict
 
 import pandas as pd
 
+from ..questions.expected_loss import ExpectedAccount
 from ..questions.one_loan import LoanAccount, OptionAccount
 from ..reports.text_table import aligned, percent, printable
 from ..warehouse.datasets import LOANS
+from .expected_text import expected_loss_lines
 
 _KINDS = {
     "local_earner": "owes {risk_currency} and earns {quote}",
@@ -38,6 +40,10 @@ def explanation(account: LoanAccount) -> list[str]:
         lines += [*_indented(_repayments(option.repayments)), "", "Results"]
         lines += [*_indented(_results(option, local)), "", "Stress, on capped terms"]
         lines += _indented(_stress(option, local))
+    if isinstance(account.expected, ExpectedAccount):
+        lines += ["", *expected_loss_lines(account.expected, account.row)]
+    elif account.expected:
+        lines += ["", printable(f"There is no expected credit loss: {account.expected}")]
     return lines
 
 

@@ -9,6 +9,7 @@ import pyarrow as pa
 
 from ..settings.errors import SettingsError
 from ..tasks.engine.execution import Execution
+from ..tasks.engine.nodes import Skipped
 from ..tasks.state.book.anchors import Anchors
 from ..tasks.state.book.client_forwards import ClientForwards
 from ..tasks.state.book.loan_values import value_and_delta, valued_loans
@@ -19,6 +20,7 @@ from ..tasks.state.book.priced_book import LoanListing, PricedBook, priced_book
 from ..tasks.state.market.today import Market
 from ..tasks.state.scenarios import Scenarios
 from ..warehouse.datasets import BORROWER_COLUMNS, LOANS, OBLIGORS
+from .expected_loss import ExpectedAccount, expected_account
 from .published import About, asking
 
 
@@ -46,6 +48,8 @@ class LoanAccount:
     model: str
     local: str
     """The bank's currency."""
+    expected: ExpectedAccount | Skipped | None = None
+    """None for a proposed loan, and for one that is neither performing nor in default."""
 
 
 @dataclass(frozen=True)
@@ -65,7 +69,8 @@ def explain(about: About, loan_id: str) -> LoanAccount:
         if loan.empty:
             which = f"the book of {loans.latest}" if loans.exists else "this run"
             raise SettingsError(f'There is no loan "{loan_id}" in {which}.')
-        return _account(execution, loan, book, model, [loans.place(loan.iloc[0])])
+        account = _account(execution, loan, book, model, [loans.place(loan.iloc[0])])
+        return replace(account, expected=expected_account(execution, int(loan.index[0])))
 
 
 def quote(about: About, proposal: Proposal) -> LoanAccount:

@@ -11,7 +11,16 @@ from .engine.graph import Graph
 from .engine.nodes import Node
 from .engine.plugins import with_plugins
 
-SUBJECTS = ("volatility", "market", "mismatch", "capital", "credit", "crisis", "hedging")
+SUBJECTS = (
+    "volatility",
+    "market",
+    "mismatch",
+    "capital",
+    "credit",
+    "crisis",
+    "hedging",
+    "expected",
+)
 
 
 @cache

@@ -156,7 +156,7 @@ def loss_trace(
         month,
         rate=ahead.rates[loan.currency[0], month],
         dollar_pressure=ahead.dollar_pressure[month],
-        own_pressure=ahead.pressure[loan.currency[0], loan.earns[0], month],
+        own_pressure=ahead.pressure[loan.owes[0], loan.earns[0], month],
         pd=pd,
         hazard=hazards,
         survival=np.append(1.0, 1 - hazards[:-1]).cumprod(),

@@ -19,6 +19,7 @@ class Terms(NamedTuple):
     """An entry a loan."""
 
     currency: Integers
+    owes: Integers
     earns: Integers
     collateral_currency: Integers
     calm_probit: Floats
@@ -36,6 +37,7 @@ class Terms(NamedTuple):
         general, own = shifts_in_pd(loans, start, sensitivities)
         return cls(
             loans.currency,
+            loans.owes,
             loans.earns,
             loans.collateral_currency,
             ndtri(loans.pd) - general - own,

@@ -30,12 +30,13 @@ def add_amounts(
     lent_again = _lent_again(loans, performing, defaulted, paths, months)
     hazards, surviving = np.empty(months + 12), np.empty(months + 12)
     for loan in range(row.size):
-        currency, earns, at = loans.currency[loan], loans.earns[loan], row[loan]
+        currency, at = loans.currency[loan], row[loan]
+        owes, earns = loans.owes[loan], loans.earns[loan]
         pledged, cover = loans.collateral_currency[loan], loans.cover[loan]
         calm_probit, slope = loans.calm_probit[loan], loans.own_slope[loan]
         recovery, added, floor = loans.recovery[loan], loans.added[loan], loans.floor[loan]
         for month in range(1, months + 12):
-            probit = calm_probit + general[month] + slope * pressure[currency, earns, month]
+            probit = calm_probit + general[month] + slope * pressure[owes, earns, month]
             hazards[month] = _hazard(probit, table, factor)
             surviving[month] = 1 - hazards[month]
 
@@ -49,7 +50,7 @@ def add_amounts(
             for later in range(1, 13):
                 survival *= surviving[month + later]
             uncovered = 1 - min(cover * paths.cover_growth[0, pledged, currency, month], 1.0)
-            unsecured = 1 - recovery * paths.recovered[0, currency, earns, month]
+            unsecured = 1 - recovery * paths.recovered[0, owes, earns, month]
             lgd = min(max(added + uncovered * unsecured, floor), 1.0)
             total[0, at, month] += good + bad
             total[1, at, month] += bad
@@ -78,7 +79,10 @@ def _lent_again(
         general = paths.general_shift[0, month]
         for loan in range(good.size):
             currency = loans.currency[loan]
-            shift = general + loans.own_slope[loan] * pressure[currency, loans.earns[loan], month]
+            shift = (
+                general
+                + loans.own_slope[loan] * pressure[loans.owes[loan], loans.earns[loan], month]
+            )
             defaulting = good[loan] * _hazard(loans.calm_probit[loan] + shift, table, factor)
             good[loan] += performing[loan] * shares[currency, month] - defaulting
             bad[currency] += defaulting
@@ -106,7 +110,7 @@ def loss_rates(
         months = _discounted_balances(
             steps, loan, month_ends, most, 1 / (1 + loans.interest_rate[loan] / 12), owed
         )
-        currency, earns = loans.currency[loan], loans.earns[loan]
+        currency, owes, earns = loans.currency[loan], loans.owes[loan], loans.earns[loan]
         pledged = loans.collateral_currency[loan]
         calm_probit, slope, cover = (
             loans.calm_probit[loan],
@@ -128,18 +132,18 @@ def loss_rates(
                 lgd = min(max(added + uncovered * (1 - recovery), floor), 1.0)
                 matched_loss += matched_survival * hazard * lgd * at_stake
                 matched_survival *= 1 - hazard
-                if earns == currency:
+                if earns == owes:
                     continue
 
-                shift = slope * paths.pressure[path, currency, earns, month]
+                shift = slope * paths.pressure[path, owes, earns, month]
                 if stage != 3 and shift != 0:
                     hazard = _hazard(probit + shift, table, factor)
-                unsecured = 1 - recovery * paths.recovered[path, currency, earns, month]
+                unsecured = 1 - recovery * paths.recovered[path, owes, earns, month]
                 lgd = min(max(added + uncovered * unsecured, floor), 1.0)
                 loss += survival * hazard * lgd * at_stake
                 survival *= 1 - hazard
 
-            if earns == currency:
+            if earns == owes:
                 loss = matched_loss
             ecl[loan] += weights[path] * loss
             mismatch[loan] += weights[path] * (loss - matched_loss)

@@ -30,6 +30,7 @@ class Loans:
     pd: Floats
     lgd: Floats
     currency: Integers
+    owes: Integers
     earns: Integers
     hedged_share: Floats
     pd_basis: Integers
@@ -49,6 +50,7 @@ class Loans:
         lgd: ArrayLike,
         *,
         currency: ArrayLike = LOCAL,
+        owes: ArrayLike | None = None,
         earns: ArrayLike | None = None,
         hedged_share: ArrayLike = 0.0,
         pd_basis: ArrayLike = PdBasis.NO_PRESSURE,
@@ -67,8 +69,10 @@ class Loans:
             pd: The one-year PD. It is not read for a defaulted loan.
             lgd: The LGD of an unsecured loan that states none.
             currency: The number of the currency that is owed; 0 is the local one.
+            owes: The number of the currency whose rise hurts the borrower: `currency`, unless it
+                is an exporter or an importer, whose costs are in another.
             earns: The number of the borrower's own currency. A loan is mismatched where it is not
-                `currency`. With None, no loan is.
+                `owes`. With None, no loan is.
             hedged_share: The share of a mismatch that is hedged.
             pd_basis: A `PdBasis`.
             defaulted: Whether the loan is in default today.
@@ -84,12 +88,14 @@ class Loans:
         """
         defaulted, stated_lgd = np.asarray(defaulted, dtype=np.bool_), floats(stated_lgd)
         _share("stated_lgd", stated_lgd[~np.isnan(stated_lgd)])
+        owes = currency if owes is None else owes
         columns: list[Any] = [
             np.atleast_1d(checked("exposure", exposure, at_least=0)),
             _share("pd", np.where(defaulted, 1.0, floats(pd))),
             _share("lgd", lgd),
             whole_numbers("currency", currency),
-            whole_numbers("earns", currency if earns is None else earns),
+            whole_numbers("owes", owes),
+            whole_numbers("earns", owes if earns is None else earns),
             _share("hedged_share", hedged_share),
             whole_numbers("pd_basis", pd_basis, at_most=max(PdBasis)),
             defaulted,
@@ -121,10 +127,10 @@ class Loans:
 
     @property
     def mismatched(self) -> Booleans:
-        return self.earns != self.currency
+        return self.earns != self.owes
 
     def check_currencies(self, count: int) -> None:
-        for name in ("currency", "earns", "collateral_currency"):
+        for name in ("currency", "owes", "earns", "collateral_currency"):
             checked(f"with {count} currencies, {name}", getattr(self, name), at_most=count - 1)
 
 

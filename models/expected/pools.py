@@ -32,6 +32,7 @@ def pooled(*batches: Loans) -> Loans:
     first, pool = distinct(
         loans.currency,
         loans.segment,
+        loans.owes,
         loans.earns,
         loans.defaulted,
         loans.pd_basis,

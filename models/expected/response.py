@@ -49,7 +49,7 @@ def probit_shifts(loans: Loans, ahead: Outlook, sensitivities: Sensitivities) ->
     own_slope = sensitivities.mismatch * (1 - loans.hedged_share)
     return (
         sensitivities.general * ahead.dollar_pressure
-        + own_slope[:, None] * ahead.pressure[loans.currency, loans.earns]
+        + own_slope[:, None] * ahead.pressure[loans.owes, loans.earns]
         - (general + own)[:, None]
     )
 
@@ -59,7 +59,7 @@ def shifts_in_pd(
 ) -> tuple[Floats, Floats]:
     """Return the general and the mismatch's shift that each loan's PD already contains."""
     by_basis = np.stack([np.zeros_like(start.today), start.today, start.usual])
-    own = by_basis[loans.pd_basis, loans.currency, loans.earns] * loans.mismatched
+    own = by_basis[loans.pd_basis, loans.owes, loans.earns] * loans.mismatched
     return (
         sensitivities.general * by_basis[loans.pd_basis, start.dollar, LOCAL],
         sensitivities.mismatch * (1 - loans.hedged_share) * own,
@@ -97,7 +97,7 @@ def monthly_lgds(loans: Loans, ahead: Outlook) -> Floats:
     """
     loans.check_currencies(ahead.start.currencies)
     recovery, added, floor = (term[:, None] for term in lgd_terms(loans))
-    unsecured = 1 - recovery / ahead.burden[loans.currency, loans.earns]
+    unsecured = 1 - recovery / ahead.burden[loans.owes, loans.earns]
     return np.clip(added + (1 - covered_shares(loans, ahead)) * unsecured, floor, 1)
 
 

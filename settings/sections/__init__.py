@@ -4,6 +4,7 @@ from typing import Any, Self
 
 from pydantic import field_validator, model_validator
 
+from ..errors import suggestion
 from .alerts import Alerts
 from .bank import Bank
 from .cache import Cache
@@ -13,6 +14,7 @@ from .checks import Checks
 from .credit import Credit
 from .crisis import Crisis
 from .dask import Dask
+from .expected import Ecl, Projection, Response
 from .fetch import Fetch
 from .fields import Several
 from .fixings import Fixings
@@ -57,6 +59,9 @@ class Settings(Section):
     credit: Credit
     crisis: Crisis = Crisis()
     hedging: Hedging = Hedging()
+    response: Response = Response()
+    projection: Projection = Projection()
+    ecl: Ecl = Ecl()
 
     @field_validator("stress")
     @classmethod
@@ -74,6 +79,12 @@ class Settings(Section):
             for rating in ratings:
                 if rating not in self.credit.ratings + self.credit.withdrawn:
                     raise ValueError(f'{setting}: "{rating}" is not in credit.ratings')
+        names = [scenario.name for scenario in self.scenarios]
+        for name in self.ecl.weights:
+            if name not in names:
+                raise ValueError(
+                    f'ecl.weights: "{name}" is not a scenario: {suggestion(name, names)}'
+                )
         for name in self.mismatch.currency:
             if not self.bank.is_foreign(name.partition("/")[0]):
                 raise ValueError(

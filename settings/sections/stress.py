@@ -2,14 +2,16 @@
 
 from typing import Annotated, Self
 
-from pydantic import StringConstraints, field_validator, model_validator
+from pydantic import Field, StringConstraints, field_validator, model_validator
 
-from ..bounds import RATE_SHIFT, VOLATILITY_FACTOR
+from ..bounds import RATE_SHIFT, VOLATILITY_FACTOR, Entries, Fraction
 from .fields import ByCurrency, Day, Depreciation, Pair, RatingMatrix
 from .section import Section
 
 BASE_SCENARIO = "base"
 REPORTED_SCENARIO = "reported"
+
+MonthlyPath = Annotated[list[Depreciation], Entries(360), Field(min_length=1)]
 
 
 class Replay(Section):
@@ -41,11 +43,23 @@ class Scenario(Section):
     """By currency, what is added to the whole interest-rate curve."""
     downgrades: RatingMatrix = {}
     """From and to which ratings the shock moves mismatched loans. The rest of a row stays."""
+    path: MonthlyPath | None = None
+    """In place of `depreciation`: the cumulative rise by month. Its last value holds."""
+    index_path: MonthlyPath | None = None
+    """The same for local incomes; otherwise they follow `projection.pass_through`."""
+    pd_factor: Annotated[float, Fraction(0, 100)] = 1.0
+    """Multiplies every PD along the path, as a recession would."""
+    profit_factor: Annotated[float, Fraction(-10, 10)] = 1.0
+    """Multiplies the bank's profit along the path."""
+    collateral_change: Annotated[float, Fraction(-1, 10, doubted_over=1)] = 0.0
+    """The change in local collateral's value in the path's first month, on top of the index's."""
 
     @model_validator(mode="after")
     def _shocks_something(self) -> Self:
         if self.model_fields_set == {"name"}:
             raise ValueError(f'"{self.name}" shocks nothing: give it a depreciation')
+        if self.path and (self.depreciation is not None or self.replay):
+            raise ValueError(f'"{self.name}" has a path, so it takes no depreciation or replay')
         return self
 
     @field_validator("name")

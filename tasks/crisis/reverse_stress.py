@@ -25,6 +25,7 @@ from ..state.book.pair_books import QUICK_TABLE
 from ..state.book.priced_book import losses_by_borrower
 from ..state.crisis.assumptions import assumed_jumps, assumed_strikes, listed
 from ..state.crisis.exposures import Exposures
+from ..state.expected.projection import ExpectedBreach
 from ..state.market.today import Shock
 from ..state.scenarios import Scenarios
 
@@ -92,6 +93,7 @@ def reverse_stress(
     scenarios: Scenarios,
     losses: MismatchLosses,
     exposures: Exposures,
+    on_path: ExpectedBreach | None,
     settings: sections.Crisis,
 ) -> Results:
     stress, market = _UniformStress(bank, scenarios, losses), bank.market
@@ -103,7 +105,8 @@ def reverse_stress(
     main = _main_currency(bank, exposures.currencies)
     spot = market.spot(main) if main else np.nan
 
-    targets, rates, borrowers, figures = [], [], [], {}
+    targets, borrowers, figures = [], [], {}
+    assumed = listed([*assumed_strikes(bank.loans.pairs), *assumed_jumps(bank.loans)])
     for target, threshold, figure in (
         ("minimum_ratio", market.bank.minimum_ratio, _TO_MINIMUM),
         ("zero_capital", 0.0, _TO_INSOLVENCY),
@@ -112,25 +115,44 @@ def reverse_stress(
         # A target that is never reached counts as the end of the search, so that a limit passes.
         figures[figure] = _BEYOND_THE_CURVE[-1] if reached is None else reached
         there = {} if reached is None else stress.row(reached)
-        targets.append(there | {"target": target, "threshold": threshold})
+        targets.append(there | {"target": target, "threshold": threshold, "assumed": assumed})
         if reached is not None:
             points.add(reached)
             borrowers.append(stress.largest_losers(reached, settings.listed).assign(target=target))
-            for currency in exposures.currencies:
-                today = market.spot(currency)
-                rates.append((target, currency, today, today * (1 + reached)))
+    if on_path:
+        targets.append(_path_row(on_path) | {"threshold": market.bank.minimum_ratio})
+    rates = [
+        (row["target"], currency, market.spot(currency), market.spot(currency) * (1 + rise))
+        for row in targets
+        if (rise := row.get("depreciation")) is not None
+        for currency in exposures.currencies
+    ]
 
     def with_rates(rows: list[dict[Any, Any]], columns: list[str]) -> pd.DataFrame:
         frame = pd.DataFrame(rows).reindex(columns=columns)
         return frame.assign(currency=main, spot=spot, rate=spot * (1 + frame["depreciation"]))
 
-    assumed = listed([*assumed_strikes(bank.loans.pairs), *assumed_jumps(bank.loans)])
     return {
         **figures,
-        REVERSE_STRESS: with_rates(targets, REVERSE_STRESS.names).assign(assumed=assumed),
+        REVERSE_STRESS: with_rates(targets, REVERSE_STRESS.names),
         REVERSE_STRESS_RATES: pd.DataFrame(rates, columns=REVERSE_STRESS_RATES.names),
         REVERSE_STRESS_BORROWERS: pd.concat(borrowers or [pd.DataFrame()]),
         RATIO_CURVE: with_rates([*map(stress.row, sorted(points))], RATIO_CURVE.names),
+    }
+
+
+def _path_row(breach: ExpectedBreach) -> dict[str, Any]:
+    """Return the expected view's row, as things stand in its path's lowest month."""
+    row: dict[str, Any] = {"target": "minimum_ratio_expected", "assumed": listed(breach.assumed)}
+    if (path := breach.path) is None:
+        return row
+    month = path.lowest_month
+    return row | {
+        "depreciation": breach.depreciation,
+        "fx_gain": path.fx_gain[: month + 1].sum(),
+        "mismatch_loss": path.credit_loss[: month + 1].sum(),
+        "capital": path.capital[month],
+        "ratio": path.lowest_ratio,
     }
 
 

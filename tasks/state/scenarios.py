@@ -5,6 +5,7 @@ from typing import NewType
 
 import pandas as pd
 
+from ...models.expected.scenarios import largest_move
 from ...settings import sections
 from ...settings.errors import SettingsError
 from ...settings.messages import Message
@@ -55,7 +56,8 @@ def shock_of(
     named = {*scenario.currencies, *scenario.rate_shifts}
     for currency in sorted(named - {bank.currency, *exposed}):
         warn("scenarios", Message("not_exposed", name=scenario.name, currency=currency))
-    depreciation, moves = scenario.depreciation or 0.0, {}
+    depreciation = largest_move(scenario.path) if scenario.path else scenario.depreciation or 0.0
+    moves = {}
     if (replay := scenario.replay) and replay.pair:
         history = fixings.pair_history(*replay.pair.split("/"))
         depreciation = _episode_move(fixings, replay.pair, history, replay)

@@ -21,7 +21,12 @@ _VIEW = Column(
 _FX_OR_JOINT = Column("risk", Kind.TEXT, "The loss", choices=("fx", "joint"))
 _ANY_CURRENCY = Column("currency", Kind.CURRENCY, "The currency, the bank's own included")
 _SPOT = Column("spot", Kind.NUMBER, "Its price today", LOCAL_MONEY)
-_TARGET = Column("target", Kind.TEXT, "What is reached", choices=("minimum_ratio", "zero_capital"))
+_TARGET = Column(
+    "target",
+    Kind.TEXT,
+    "What is reached",
+    choices=("minimum_ratio", "zero_capital", "minimum_ratio_expected"),
+)
 
 ECONOMIC_CAPITAL = ResultTable(
     "economic_capital",
@@ -161,8 +166,27 @@ REVERSE_STRESS = ResultTable(
         Column("spot", Kind.NUMBER, "Its price today", LOCAL_MONEY, nullable=True),
         Column("rate", Kind.NUMBER, "Its price there", LOCAL_MONEY, nullable=True),
         Column("fx_gain", Kind.NUMBER, "The own position's gain there", LOCAL_MONEY, nullable=True),
-        Column("mismatch_loss", Kind.NUMBER, "The loss on loans there", LOCAL_MONEY, nullable=True),
-        Column("capital", Kind.NUMBER, "Capital after both", LOCAL_MONEY, nullable=True),
+        Column(
+            "mismatch_loss",
+            Kind.NUMBER,
+            "The loss on performing mismatched loans; on a path, all charges to its lowest month",
+            LOCAL_MONEY,
+            nullable=True,
+        ),
+        Column(
+            "defaulted_loss",
+            Kind.NUMBER,
+            "That on those in default; null on a path",
+            LOCAL_MONEY,
+            nullable=True,
+        ),
+        Column(
+            "capital",
+            Kind.NUMBER,
+            "Capital after the gain and the losses",
+            LOCAL_MONEY,
+            nullable=True,
+        ),
         Column("ratio", Kind.NUMBER, "The capital ratio there", FRACTION, nullable=True),
         Column("assumed", Kind.TEXT, "The assumed values that the row rests on", nullable=True),
     ),
@@ -203,7 +227,7 @@ RATIO_CURVE = ResultTable(
         Column("rate", Kind.NUMBER, "Its price there", LOCAL_MONEY, nullable=True),
         Column("fx_gain", Kind.NUMBER, "The gain on the bank's own position", LOCAL_MONEY),
         Column("mismatch_loss", Kind.NUMBER, "The loss on mismatched loans", LOCAL_MONEY),
-        Column("capital", Kind.NUMBER, "Capital after both", LOCAL_MONEY),
+        Column("capital", Kind.NUMBER, "Capital after the gain and the losses", LOCAL_MONEY),
         Column("ratio", Kind.NUMBER, "The capital ratio, if any", FRACTION, nullable=True),
         Column(
             "ratio_without_mismatch",

@@ -40,6 +40,10 @@ class PerformingBook:
         return self.ratings.states["pd"].to_numpy()[self.group_state][self.group]
 
     @property
+    def pd_sources(self) -> np.ndarray:
+        return self.ratings.states["pd_source"].to_numpy()[self.group_state][self.group]
+
+    @property
     def positions(self) -> Integers:
         return self.loans.index.to_numpy()
 

@@ -1,0 +1,1 @@
+"""The expected view: what the bank will lose, when, and whether its capital holds."""

@@ -1,0 +1,1 @@
+"""What the expected view starts from: pressures, sensitivities, and the book along a path."""

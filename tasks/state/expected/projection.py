@@ -1,0 +1,117 @@
+"""The book and the bank's capital over three years, in any scenario."""
+
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from ....models.capital.ratio import BalanceSheet
+from ....models.expected.capital import CapitalPath, Finances, capital_path, smallest_depreciation
+from ....models.expected.credit import PATH_MONTHS, CreditBook, CreditPath
+from ....models.expected.pools import pooled
+from ....models.expected.response import Sensitivities
+from ....settings import sections
+from ....settings.messages import Message
+from ....settings.sections.stress import BASE_SCENARIO
+from ....warehouse.datasets import BALANCE
+from ...engine.inputs import CapitalInput
+from ...engine.memo import memoised
+from ...engine.nodes import Skipped, shared
+from ..market.today import Shock
+from ..position.accounts import Accounts
+from .book import ExpectedBook
+
+End = Literal["", "_mild", "_severe"]
+"""Which sensitivities: the estimates, or the low or the high end of their intervals."""
+
+
+@dataclass(frozen=True, eq=False)
+class PooledBook:
+    book: ExpectedBook
+    by_end: dict[End, CreditBook]
+
+    @memoised
+    def path(self, scenario: str, end: End) -> CreditPath:
+        return self.by_end[end].path(self.book.scenarios[scenario])
+
+
+@shared(version=1)
+def pooled_book(book: ExpectedBook) -> PooledBook:
+    pools, fit = pooled(book.loans), book.fit
+    ends: dict[End, Sensitivities] = {"": fit.sensitivities, "_mild": fit.low, "_severe": fit.high}
+    return PooledBook(book, {end: CreditBook(pools, book.start, it) for end, it in ends.items()})
+
+
+@dataclass(frozen=True, eq=False)
+class Projection:
+    pools: PooledBook
+    accounts: Accounts
+    finances: Finances
+
+    @property
+    def assumed(self) -> list[str]:
+        """What every path rests on that the bank has neither stated nor shown."""
+        fit = vars(self.pools.book.fit)
+        said = [
+            Message(f"assumed_{term}_sensitivity", value=it.value)
+            for term, it in fit.items()
+            if it.source == "assumed"
+        ]
+        return [*said, *([Message("assumed_profit")] if self.finances.profit is None else [])]
+
+    def along(self, credit: CreditPath, shock: Shock) -> CapitalPath:
+        """Add the bank to a credit path. Its rates are the path's, and the rest is the shock's."""
+        foreign = self.pools.book.currencies[1:]
+
+        @cache
+        def before_losses(*growth: float) -> tuple[float, float]:
+            moves = {name: each - 1 for name, each in zip(foreign, growth, strict=True)}
+            shocked = self.accounts.shocked(replace(shock, currencies=moves)).ratios()
+            return shocked.fx_gain, shocked.rwa
+
+        months = [before_losses(*it) for it in credit.ahead.rates[1:, 1 : PATH_MONTHS + 1].T]
+        gain, rwa = np.transpose([(0.0, self.accounts.ratios().rwa), *months])
+        return capital_path(credit, self.finances, position_gain=gain, gross_rwa=rwa)
+
+    def after(self, depreciation: float) -> CapitalPath:
+        """Return the path after every foreign currency rises by so much in the first month."""
+        book = self.pools.book
+        moves = dict.fromkeys(range(1, len(book.currencies)), depreciation)
+        scenario = replace(book.scenarios[BASE_SCENARIO], moves=moves)
+        return self.along(self.pools.by_end[""].path(scenario), Shock(depreciation))
+
+
+@shared(version=1, needs=[BALANCE])
+def projection(
+    pools: PooledBook, accounts: Accounts, stated: CapitalInput, settings: sections.Projection
+) -> Projection:
+    # `along` gives each month's RWA. The sheet is for the weight that an allowance takes off it.
+    rows = accounts.by_currency.reindex(pools.book.currencies)
+    assets, weights = rows["assets"].fillna(0.0), rows["risk_weight"].fillna(1.0)
+    finances = Finances(
+        BalanceSheet(assets.to_numpy(), weights.to_numpy(), accounts.capital),
+        accounts.market.bank.minimum_ratio,
+        profit=next(iter(stated.rows["profit"].dropna()), None),
+        tax=settings.tax,
+        payout=settings.payout,
+    )
+    return Projection(pools, accounts, finances)
+
+
+class ExpectedBreach(NamedTuple):
+    """The smallest depreciation whose path touches the minimum, if any does, and that path."""
+
+    depreciation: float | None
+    path: CapitalPath | None
+    assumed: list[str]
+
+
+@shared(version=1)
+def expected_breach(projection: Projection) -> ExpectedBreach:
+    if projection.accounts.ratios().ratio is None:
+        raise Skipped(Message("no_risk_weighted_assets"))
+    size = smallest_depreciation(projection.after)
+    return ExpectedBreach(
+        size, None if size is None else projection.after(size), projection.assumed
+    )
