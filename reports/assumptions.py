@@ -93,10 +93,17 @@ def _crises(report: Report) -> Iterator[str]:
                 )
                 for name in ("probability", "depreciation")
             }
+            stated = report.run.setting("crisis", "currency").get(row["currency"], {})
+            if stated.get("depreciation") == "historical":
+                mean = show.percent(row["depreciation"], 0)
+                values["depreciation"] = say("assumptions.historical", value=mean)
             yield say("assumptions.crisis", currency=row["currency"], **values)
     if rows:
         link = show.number(report.run.setting("crisis", "credit_link"), 2)
-        yield say("assumptions.drift", link=link)
+        yield say(
+            "assumptions.drift_calm" if report.run.has_calm_drift else "assumptions.drift",
+            link=link,
+        )
 
 
 def _market(report: Report) -> Iterator[str]:

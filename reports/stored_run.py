@@ -75,6 +75,11 @@ class StoredRun:
         """Return a setting as it was when the run was made."""
         return self.manifest.settings[section][key]
 
+    @property
+    def has_calm_drift(self) -> bool:
+        """Whether crises came on top of the forwards. Release 1 stored no such setting."""
+        return self.manifest.settings["crisis"].get("drift") == "calm"
+
     def is_below_minimum(self, row: Row) -> bool:
         return is_below(row["ratio"], self.setting("bank", "minimum_ratio"))
 

@@ -3,11 +3,12 @@
 A year comes from one of a few laws, with shares aₖ. Each shifts the two normals z behind the local
 crisis and the credit factor by μₖ, and draws a day with a chance in proportion to exp(θₖ·r), r
 being the currencies' mean return on it. With Lₖ the law's density over the true one, the weight
-1/Σ aₖ·Lₖ undoes the bias, and is never above 1/a₀. None of it depends on the bank's positions.
+1/Σ aₖ·Lₖ undoes the bias, and is never above 1/a₀. Where the local crisis's size is drawn, the
+laws that favour it also draw it deeper. None of it depends on the bank's positions.
 """
 
 import math
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 
 import numpy as np
 from scipy.special import softmax
@@ -27,6 +28,7 @@ _LAWS = np.array(
         [0.10, 0.0, 0.0, -2.7],
     ]
 )
+_DEEPER = 3.0  # the mean depth of the local crisis, in the laws that favour it
 _YEARS_AT_ONCE = 250
 _TICKETS = 2**20  # shared among the days by their chances, so that a draw is one look-up
 
@@ -44,15 +46,19 @@ class Draws:
     """ln B."""
     weights: Floats
     """In proportion to the year's probability."""
+    depth: Floats = field(default_factory=lambda: np.ones((1, 1)))
+    """A standard exponential by country, the local one last: how deep its crisis would be."""
 
     def __len__(self) -> int:
         return len(self.weights)
 
     def first(self, count: int) -> "Draws":
-        return Draws(*(getattr(self, field.name)[:count] for field in fields(self)))
+        return Draws(*(getattr(self, each.name)[:count] for each in fields(self)))
 
 
-def draw_years(returns: Floats, credit_link: float, count: int, seed: int) -> Draws:
+def draw_years(
+    returns: Floats, credit_link: float, count: int, seed: int, deep_crises: bool = False
+) -> Draws:
     """`returns` are daily log returns, by day and currency. Any first part is a fair sample."""
     tails, countries, days = map(np.random.default_rng, ((seed, 1), (seed, 2), (seed, 3)))
     shares, crisis, defaults, drift = _LAWS.T
@@ -72,6 +78,11 @@ def draw_years(returns: Floats, credit_link: float, count: int, seed: int) -> Dr
             ordinary[years] = _compounded(returns, tilt * daily, len(years), days)
         log_mean = np.logaddexp.reduce(np.outer(tilts, daily), axis=1) - math.log(len(daily))
         log_density += np.outer(ordinary.mean(axis=1), tilts) - RETURNS_PER_YEAR * log_mean
+    depth = np.random.default_rng((seed, 4)).standard_exponential((count, returns.shape[1] + 1))
+    if deep_crises:
+        scales = np.where(crisis, _DEEPER, 1.0)
+        depth[:, -1] *= scales[law]
+        log_density += np.outer(depth[:, -1], 1 - 1 / scales) - np.log(scales)
     return Draws(
         local=normals[:, 0],
         credit=normals[:, 1],
@@ -79,6 +90,7 @@ def draw_years(returns: Floats, credit_link: float, count: int, seed: int) -> Dr
         own=countries.standard_normal(ordinary.shape),
         ordinary=ordinary,
         weights=1 / np.einsum("sk,k->s", np.exp(log_density), shares),
+        depth=depth,
     )
 
 

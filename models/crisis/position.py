@@ -11,7 +11,7 @@ _KNOTS = 500
 
 
 def linear_losses(amounts: Floats, forward: Floats, growth: Floats) -> Floats:
-    """Return −amount × (S′ − forward)/S by year and currency. Its mean is zero.
+    """Return −amount × (S′ − forward)/S by year and currency.
 
     `amounts` are in local money at today's rates, by foreign currency.
     """

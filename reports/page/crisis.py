@@ -58,7 +58,7 @@ def _lead(report: Report) -> Iterator[str]:
             lacking = economic["capital"] - held["capital"]
             key = "crisis.short" if lacking > 0 else "crisis.held"
             yield say(key, capital=show.money(held["capital"]), lacking=show.money(lacking))
-    yield say("crisis.drift")
+    yield say("crisis.drift_calm" if report.run.has_calm_drift else "crisis.drift")
 
 
 def _distributions(report: Report) -> Iterator[Block]:

@@ -33,7 +33,10 @@ def economic_capital(run: StoredRun) -> list[str]:
         "VaR's error",
     )
     table = [(row["risk"], *(whole(row[name]) for name in _AMOUNTS)) for row in rows + unbooked]
-    said = [*aligned([heading, *table]), "The drift is the market's: rates average their forwards"]
+    drift = "The drift is the market's: rates average their forwards"
+    if run.has_calm_drift:
+        drift = "Rates average their forwards in calm years, and crises come on top"
+    said = [*aligned([heading, *table]), drift]
     for label, column in ("Note", "note"), ("Assumed", "assumed"):
         if text := rows[-1][column]:
             said.append(f"{label}: {text}")

@@ -1,10 +1,11 @@
 """`[crisis]`: economic capital under currency crises."""
 
-from typing import Annotated, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from ..bounds import Number
+from ..bounds import DEPRECIATION, Number
+from ..strictness import strictness
 from .fields import (
     ByCurrency,
     Confidence,
@@ -22,9 +23,23 @@ from .section import Section
 
 class Country(Section):
     probability: Share | None = None
-    """The chance of a crisis within the year; otherwise 5%, marked as assumed. 0 rules it out."""
-    depreciation: Depreciation | None = None
-    """The rise in the price of other currencies in that crisis; otherwise 60%, marked likewise."""
+    """The chance of a crisis within the year; 0 rules it out. Otherwise 5%, or 4% with a
+    historical depreciation, marked as assumed."""
+    depreciation: Depreciation | Literal["historical"] | None = None
+    """The rise in the price of other currencies in that crisis; otherwise 60%, marked likewise.
+    `"historical"` draws it as in past crises: at least 30%, and 71% on average."""
+
+    @field_validator("depreciation", mode="before")
+    @classmethod
+    def _number_or_historical(cls, written: Any) -> Any:
+        """Give one error, where the union would give one for each of its members."""
+        if written is None or strictness().stored:
+            return written
+        if isinstance(written, str) and not any(map(str.isdigit, written)):
+            if written.strip().lower() != "historical":
+                raise ValueError(f'"{written}" is neither "historical" nor a number such as 0.6')
+            return "historical"
+        return DEPRECIATION.read(written)
 
 
 class Period(Section):
@@ -43,6 +58,8 @@ class Period(Section):
 class Crisis(Section):
     currency: ByCurrency[Country] = {}
     """By currency, a crisis of its own country. The bank's own has one even if it is not listed."""
+    drift: Literal["forward", "calm"] = "forward"
+    """Which years average the forward: all of them, or the calm ones, with crises on top."""
     correlation: Share = 0.3
     """Contagion: the correlation between two countries' crisis variables."""
     credit_link: Correlation = 0.5

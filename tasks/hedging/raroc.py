@@ -9,6 +9,7 @@ import pandas as pd
 
 from ...models.arrays import Floats, floats
 from ...models.crisis.allocation import weighted_mean
+from ...models.crisis.rates import mean_growth
 from ...models.hedging import black_litterman
 from ...models.hedging.hedged_var import hedged_var
 from ...models.hedging.optimiser import Limit, Measure, Problem
@@ -39,18 +40,27 @@ def crisis_measures(
     if (joint := simulation.views["economic"].get("joint")) is None:
         raise Skipped(Message("no_joint_capital"))
     given = desk.forwards, simulation.years, settings.confidence[-1]
+    mean = mean_growth(simulation.crises.model)[desk.forwards.columns]
     return CrisisMeasures(
-        _hedged_var(*given, simulation.views["accounting"]["fx"], less=0.0),
-        _hedged_var(*given, joint, less=joint.expected),
+        _hedged_var(*given, simulation.views["accounting"]["fx"]),
+        _hedged_var(*given, joint, net_of_mean=mean),
         simulation,
     )
 
 
 def _hedged_var(
-    forwards: Forwards, years: Years, confidence: float, loss: Loss, less: float
+    forwards: Forwards,
+    years: Years,
+    confidence: float,
+    loss: Loss,
+    net_of_mean: Floats | None = None,
 ) -> Measure:
-    """A forward at mid has no expected loss. VaR's gradient is its mean loss in VaR's years."""
-    lost = forwards.delta * (forwards.forward - years.growth[:, forwards.columns])
+    """Return VaR or, given the rates' mean growth, VaR less the expected loss, the hedge's too.
+
+    VaR's gradient is a forward's mean loss in VaR's years.
+    """
+    less, centre = (0.0, forwards.forward) if net_of_mean is None else (loss.expected, net_of_mean)
+    lost = forwards.delta * (centre - years.growth[:, forwards.columns])
 
     @cache
     def measure(*trades: float) -> tuple[Floats, Floats]:
@@ -69,7 +79,7 @@ def _expected_returns(simulation: Simulation, settings: sections.Hedging) -> Flo
     forward = simulation.crises.model.forward
     if not settings.views:
         return forward - 1
-    surprises = years.growth[:, :-1] - forward
+    surprises = years.growth[:, :-1] - mean_growth(simulation.crises.model)
     covariance = floats(
         [weighted_mean(years.probabilities * one, surprises) for one in surprises.T]
     )

@@ -30,7 +30,7 @@ _TARGET = Column(
 
 ECONOMIC_CAPITAL = ResultTable(
     "economic_capital",
-    "One-year losses under currency crises, before provisions. The drift is the forwards'.",
+    "One-year losses under currency crises, before provisions.",
     key=("risk", "confidence"),
     columns=(
         Column(
@@ -75,7 +75,7 @@ CRISIS_PARAMETERS = ResultTable(
         _ANY_CURRENCY,
         Column("probability", Kind.NUMBER, "The chance of its country's crisis", FRACTION),
         Column("probability_assumed", Kind.BOOLEAN, "Whether that is the default"),
-        Column("depreciation", Kind.NUMBER, "The rise of other currencies in it", FRACTION),
+        Column("depreciation", Kind.NUMBER, "The mean rise of other currencies in it", FRACTION),
         Column("depreciation_assumed", Kind.BOOLEAN, "Whether that is the default"),
         Column("frequency", Kind.NUMBER, "The crisis's simulated frequency", FRACTION),
         Column(

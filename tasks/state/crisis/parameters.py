@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ....models.arrays import Floats, floats
-from ....models.crisis.rates import CrisisModel
+from ....models.crisis.rates import HISTORICAL_MEAN_DEPRECIATION, CrisisModel, calm_shortfall
 from ....models.market.curves import DAYS_PER_YEAR
 from ....settings import sections
 from ....settings.messages import Message
@@ -20,6 +20,8 @@ from ..market.today import Market
 from .exposures import Exposures
 
 _ASSUMED_PROBABILITY, _ASSUMED_DEPRECIATION = 0.05, 0.6
+_HISTORICAL_PROBABILITY = 0.04
+_MOST_CALM_SHORTFALL = 0.05
 
 
 class Crises(NamedTuple):
@@ -39,7 +41,19 @@ def crises(
     forward = floats([forward_over_spot(market, curves, currency) for currency in currencies])
     countries = _countries(currencies, market.local, settings.currency)
     chance, size = (countries[name].to_numpy(float) for name in ("probability", "depreciation"))
-    model = CrisisModel(days, forward, chance, size, settings.correlation, settings.credit_link)
+    model = CrisisModel(
+        days,
+        forward,
+        chance,
+        size,
+        settings.correlation,
+        settings.credit_link,
+        drift=settings.drift,
+        is_historical=countries.pop("is_historical").to_numpy(bool),
+    )
+    for currency, shortfall in zip(currencies, calm_shortfall(model), strict=True):
+        if shortfall > _MOST_CALM_SHORTFALL:
+            warn("crisis", Message("calm_years_appreciate", currency=currency, fall=shortfall))
     return Crises(countries, model)
 
 
@@ -64,10 +78,14 @@ def _countries(foreign: Currencies, local: str, stated: dict[str, Country]) -> p
     for currency in currencies:
         country = stated.get(currency, Country() if currency == local else calm)
         probability, depreciation = country.probability, country.depreciation
+        usual, is_historical = _ASSUMED_PROBABILITY, depreciation == "historical"
+        if is_historical:
+            usual, depreciation = _HISTORICAL_PROBABILITY, HISTORICAL_MEAN_DEPRECIATION
         rows.append(
             {
                 "currency": currency,
-                "probability": _ASSUMED_PROBABILITY if probability is None else probability,
+                "is_historical": is_historical,
+                "probability": usual if probability is None else probability,
                 "probability_assumed": probability is None and depreciation != 0,
                 "depreciation": _ASSUMED_DEPRECIATION if depreciation is None else depreciation,
                 "depreciation_assumed": depreciation is None and probability != 0,

@@ -12,7 +12,7 @@ from ....models.crisis.allocation import weighted_mean
 from ....models.crisis.defaults import Borrowers
 from ....models.crisis.draws import Draws, draw_years
 from ....models.crisis.position import linear_losses, option_losses
-from ....models.crisis.rates import CrisisModel, credit_factor, rate_growth
+from ....models.crisis.rates import CrisisModel, credit_factor, mean_growth, rate_growth
 from ....settings import sections
 from ....settings.messages import Message
 from ...engine.checks import warn
@@ -27,7 +27,7 @@ class Loss:
     parts: Floats
     """By year and currency, the local one last. `credit` is not split, and has one column."""
     means: Floats
-    """By currency. What is known exactly, such as a linear position's zero, is not simulated."""
+    """By currency. What is known exactly, such as a linear position's, is not simulated."""
     probabilities: Floats
 
     def __add__(self, other: "Loss") -> "Loss":
@@ -82,12 +82,14 @@ def crisis_simulation(
         borrowers = exposures.borrowers(credit)
     elif exposures.has_loans:
         warn("economic_capital", Message("no_credit_loss", reason=str(credit)))
-    draws = draw_years(model.returns, model.credit_link, settings.scenarios, settings.seed)
+    is_drawn = bool(np.atleast_1d(model.is_historical)[-1])
+    draws = draw_years(
+        model.returns, model.credit_link, settings.scenarios, settings.seed, deep_crises=is_drawn
+    )
     years = _play(exposures, borrowers, model, draws, settings.seed)
     economic = {risk: loss for risk, loss in years.losses.items() if risk in ("fx", "joint")}
     if exposures.unbooked.any():
-        parts = linear_losses(exposures.unbooked, model.forward, years.growth)
-        unbooked = Loss(parts, np.zeros(parts.shape[1]), years.probabilities)
+        unbooked = _linear(exposures.unbooked, model, years.growth, years.probabilities)
         economic = {risk: loss + unbooked for risk, loss in economic.items()}
     views = {"accounting": years.losses, "economic": economic}
     return Simulation(exposures, crises, borrowers, years, views)
@@ -103,8 +105,8 @@ def _play(
     growth, chances = rate_growth(model, draws), draws.weights / draws.weights.sum()
     position = exposures.booked
     options = option_losses(position, model.forward, growth)
-    linear = linear_losses(position.linear, model.forward, growth)
-    fx = Loss(linear + options, weighted_mean(chances, options), chances)
+    fx = _linear(position.linear, model, growth, chances)
+    fx += Loss(options, weighted_mean(chances, options), chances)
     losses = {"fx": fx} if exposures.position.balance.exists else {}
     if not exposures.has_loans:
         return Years(draws, growth, chances, losses | {"joint": fx})
@@ -116,6 +118,11 @@ def _play(
         losses["credit"], defaults = _defaults(*borrowers, economy, growth, chances, seed)
         losses["joint"] = fx + losses["mismatch"] + defaults
     return Years(draws, growth, chances, losses)
+
+
+def _linear(amounts: Floats, model: CrisisModel, growth: Floats, chances: Floats) -> Loss:
+    means = linear_losses(amounts, model.forward, np.append(mean_growth(model), 1.0))
+    return Loss(linear_losses(amounts, model.forward, growth), means + 0.0, chances)
 
 
 def _defaults(

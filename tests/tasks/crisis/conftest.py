@@ -7,7 +7,15 @@ from mismatched import balance
 def still_bank(bank):
     """A dollar that has always cost 1, zero rates, and a crisis of 5% that doubles it."""
 
-    def make(*rows, crisis="", rest="", probability=0.05, loans=None, rates=(1.0,) * 300):
+    def make(
+        *rows,
+        crisis="",
+        rest="",
+        probability=0.05,
+        depreciation=1.0,
+        loans=None,
+        rates=(1.0,) * 300,
+    ):
         bank.configure(
             f"""[inputs]
             pinned_rates = {{ UYU = 0.0, USD = 0.0, EUR = 0.0 }}
@@ -15,7 +23,7 @@ def still_bank(bank):
             {crisis}
             [crisis.currency.UYU]
             probability = {probability}
-            depreciation = 1.0
+            depreciation = {depreciation!r}
             {rest}"""
         )
         bank.load("fx", fixings(rates))

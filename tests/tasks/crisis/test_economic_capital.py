@@ -5,6 +5,7 @@ from mismatched import balance, garman_kohlhagen
 from scipy.stats import multivariate_normal, norm
 
 from descalce.reports.summary import summary
+from descalce.settings.errors import SettingsError
 from descalce.tasks.engine.nodes import Skipped
 
 CALM, CRISIS = 1 / 1.05, 2 / 1.05
@@ -28,6 +29,45 @@ def test_a_short_position_of_100_with_no_daily_volatility(still_bank):
     assert bins.probability.iloc[[0, -1]].tolist() == pytest.approx([0.95, 0.05], abs=0.002)
     worst = results["crisis_worst_years"].loc["accounting", "fx", 1]
     assert (worst.rate["USD"], worst.in_crisis["UYU"]) == (pytest.approx(CRISIS), True)
+
+
+def test_with_the_calm_drift_a_short_position_expects_to_lose(still_bank):
+    bank = still_bank(*SHORT_100, crisis='drift = "calm"\nscenarios = 5000', probability=0.1)
+    results = bank.analyse()
+    row = results["economic_capital"].loc["fx", 0.99]
+    assert row[FIGURES].tolist() == pytest.approx([10, 100, 100, 90])
+    assert "crisis.drift" not in results.warnings
+    assert "crises come on top" in summary(bank.workspace, bank.publish())
+
+
+@pytest.mark.parametrize(("probability", "is_warned"), [(0.05, False), (0.1, True)])
+def test_calm_years_that_appreciate_over_5_percent_are_warned_of(
+    still_bank, probability, is_warned
+):
+    results = still_bank(*SHORT_100, crisis="scenarios = 1000", probability=probability).analyse()
+    results["economic_capital"]
+    assert ("crisis.drift" in results.warnings) == is_warned
+    assert ("USD ends 9.1% below" in results.warnings) == is_warned
+
+
+def test_a_historical_crisis_comes_in_4_percent_of_years_with_a_drawn_size(still_bank):
+    bank = still_bank(*SHORT_100, crisis='drift = "calm"', depreciation=" Historical")
+    settings = bank.workspace.settings_file
+    settings.write_text(settings.read_text().replace("probability = 0.05", ""))
+    rows = bank.analyse()["economic_capital"].loc["fx"]
+    exact = 100 * (1.3 * (0.04 / np.array([0.01, 0.001])) ** 0.24 - 1)
+    assert (abs(rows["var"] - exact) < 4 * rows.standard_error).all()
+    assert (rows.standard_error < 0.02 * exact).all()
+    assert rows.expected_loss[0.99] == pytest.approx(4 * (1.3 / 0.76 - 1))
+    assert rows.assumed[0.99] == "the UYU crisis probability of 4%"
+
+
+@pytest.mark.parametrize(
+    ("written", "said"), [("historic", 'neither "historical" nor a number'), (60, "write 0.6")]
+)
+def test_a_mistyped_depreciation_is_refused(still_bank, written, said):
+    with pytest.raises(SettingsError, match=said):
+        still_bank(depreciation=written).workspace.settings()
 
 
 def test_sensitivities_are_what_the_changed_crisis_would_cost(still_bank):

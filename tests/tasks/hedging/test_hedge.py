@@ -116,6 +116,13 @@ def test_raroc_of_a_short_position_whose_capital_is_19_in_21(bank, settings, bou
     assert capital == pytest.approx((100 - bought) * 19 / 21, abs=1e-3)
 
 
+def test_with_the_calm_drift_capital_is_net_of_the_hedges_expected_gain(bank):
+    """Each dollar short loses 1 in a crisis and 0.05 on average, so it needs 0.95."""
+    settings = "[hedging]\nexpected_profit = 20\nspread = 0.3\nmax_economic_capital = 38\n"
+    results = still(bank, SHORT_100, 'drift = "calm"\n' + settings).analyse()
+    assert results["hedge"].trade_ccy["raroc", "USD"] == pytest.approx(60, abs=1e-3)
+
+
 def test_hedging_unbooked_value_is_held_back_by_the_accounting_loss(bank):
     still(bank, MATCHED, RAROC + "max_accounting_loss = 19")
     bank.load("balance", [row | {"unbooked": 100.0} for row in balance(*MATCHED)])
