@@ -10,14 +10,9 @@ import numpy as np
 from made_up_defaults import World, cohorts, problem_loans
 from made_up_loans import STRAINED, random_loans, random_schedule
 
-from descalce.models.expected import (
-    CreditBook,
-    Scenario,
-    Sensitivities,
-    expected_credit_losses,
-    pooled,
-    sensitivities_by_month,
-)
+from descalce.models.expected import CreditBook, Scenario, Sensitivities, expected_credit_losses
+from descalce.models.expected.fit import sensitivities_by_month
+from descalce.models.expected.pools import pooled
 
 T = TypeVar("T")
 

@@ -6,7 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from descalce.models.expected import Cohorts, ProblemLoans, fit_sensitivities
+from descalce.models.expected.cohorts import Cohorts
+from descalce.models.expected.fit import fit_sensitivities
+from descalce.models.expected.problem_loans import ProblemLoans
 
 WARM_UP = 60
 RATING_PDS = np.array([0.005, 0.015, 0.04, 0.12])

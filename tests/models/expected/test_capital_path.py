@@ -9,17 +9,16 @@ from descalce.models.expected import (
     CreditBook,
     Finances,
     Loans,
-    PdBasis,
     Pressures,
     Scenario,
     Sensitivities,
     capital_path,
-    monthly_lgds,
-    monthly_pds,
-    outlook,
-    pooled,
-    smallest_depreciation,
 )
+from descalce.models.expected.capital import smallest_depreciation
+from descalce.models.expected.loans import PdBasis
+from descalce.models.expected.pools import pooled
+from descalce.models.expected.response import monthly_lgds, monthly_pds
+from descalce.models.expected.scenarios import outlook
 
 SHEET = BalanceSheet(np.array([400.0, 600.0]), np.array([1.0, 1.25]), capital=138)
 BANK = Finances(SHEET, minimum_ratio=0.08, profit=12, tax=0.25)

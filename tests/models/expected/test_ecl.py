@@ -11,9 +11,9 @@ from descalce.models.expected import (
     Scenario,
     Sensitivities,
     expected_credit_losses,
-    loss_trace,
-    stages,
 )
+from descalce.models.expected.ecl import loss_trace
+from descalce.models.expected.staging import stages
 from descalce.models.mismatch.instalments import Schedule
 
 TODAY, SLOPES, CALM, NAN = date(2026, 11, 30), Sensitivities(), Pressures.calm(), np.nan

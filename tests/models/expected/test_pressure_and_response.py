@@ -5,19 +5,11 @@ from statistics import NormalDist
 import numpy as np
 import pytest
 
-from descalce.models.expected import (
-    Loans,
-    PdBasis,
-    Pressures,
-    Scenario,
-    Sensitivities,
-    largest_move,
-    latest_values,
-    monthly_lgds,
-    monthly_pds,
-    outlook,
-    pressure_history,
-)
+from descalce.models.expected import Loans, Pressures, Scenario, Sensitivities
+from descalce.models.expected.loans import PdBasis
+from descalce.models.expected.pressure import latest_values, pressure_history
+from descalce.models.expected.response import monthly_lgds, monthly_pds
+from descalce.models.expected.scenarios import largest_move, outlook
 
 NORMAL, KEPT, NAN = NormalDist(), 35 / 36, np.nan
 CALM = Pressures.calm()

@@ -7,16 +7,11 @@ import pytest
 from made_up_defaults import World, cohorts, drawn_truths, fits, problem_loans
 from scipy.stats import binomtest
 
-from descalce.models.expected import (
-    Cohorts,
-    ProblemLoans,
-    Sensitivities,
-    backtest,
-    default_rates_by_strike,
-    fit_sensitivities,
-    next_year_means,
-    sensitivities_by_month,
-)
+from descalce.models.expected import Sensitivities
+from descalce.models.expected.cohorts import Cohorts, next_year_means
+from descalce.models.expected.fit import fit_sensitivities, sensitivities_by_month
+from descalce.models.expected.problem_loans import ProblemLoans, backtest
+from descalce.models.expected.tolerances import default_rates_by_strike
 
 NORMAL, NAN, DEFAULTS = NormalDist(), np.nan, Sensitivities()
 SOURCES = ["problem_loans", "snapshots"]
