@@ -8,14 +8,20 @@ from ...settings import sections
 from ...settings.messages import Message
 from ...warehouse.tables.expected import DEFAULT_BACKTEST, DEFAULT_BACKTEST_SUMMARY
 from ..engine.nodes import Results, Skipped, analysis
+from ..state.expected.cohorts import SnapshotCohorts
 from ..state.expected.response import ProblemLoanHistory
 
 _HORIZONS = (12, 24)
 
 
-@analysis(version=1, writes=(DEFAULT_BACKTEST, DEFAULT_BACKTEST_SUMMARY))
-def default_backtest(history: ProblemLoanHistory, pinned: sections.Response) -> Results:
-    known = sensitivities_by_month(history.series, general=pinned.general, mismatch=pinned.mismatch)
+@analysis(version=2, writes=(DEFAULT_BACKTEST, DEFAULT_BACKTEST_SUMMARY))
+def default_backtest(
+    history: ProblemLoanHistory, snapshots: SnapshotCohorts | None, pinned: sections.Response
+) -> Results:
+    cohorts = snapshots.since(history.dates.index[0]) if snapshots else None
+    known = sensitivities_by_month(
+        history.series, cohorts, general=pinned.general, mismatch=pinned.mismatch
+    )
     windows, summaries = [], []
     for months in _HORIZONS:
         tested = backtest(history.series, months, known)

@@ -102,6 +102,21 @@ DEFAULT_BACKTEST_SUMMARY = ResultTable(
     ),
 )
 
+TOLERANCE_BACKTEST = ResultTable(
+    "tolerance_backtest",
+    "One-year default rates of mismatched borrowers who were past their strike, and who were not.",
+    key=("past_strike",),
+    columns=(
+        Column("past_strike", Kind.BOOLEAN, "Whether the rate was past it when the year began"),
+        Column("cohorts", Kind.INTEGER, "How many years of snapshots were followed"),
+        Column("borrowers", Kind.INTEGER, "Performing borrowers, counted once in each year"),
+        Column("defaults", Kind.INTEGER, "Those who defaulted within the year"),
+        _share("default_rate", "Defaults over borrowers, if any", nullable=True),
+        _share("low", "The low end of its 90% interval, if defaults are independent"),
+        _share("high", "The high end"),
+    ),
+)
+
 CREDIT_PATH = ResultTable(
     "credit_path",
     "Defaults, allowances and charges month by month, on a book of constant size.",

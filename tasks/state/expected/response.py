@@ -15,6 +15,7 @@ from ...engine.checks import warn
 from ...engine.inputs import ProblemLoansInput
 from ...engine.nodes import Skipped, shared
 from ..book.loans import LoanBook
+from .cohorts import SnapshotCohorts
 from .economy import Economy
 
 
@@ -67,11 +68,11 @@ class DefaultResponse:
     fit: Fit
 
 
-@shared(version=1)
+@shared(version=2)
 def default_response(
-    history: ProblemLoanHistory | None, pinned: sections.Response
+    history: ProblemLoanHistory | None, snapshots: SnapshotCohorts | None, pinned: sections.Response
 ) -> DefaultResponse:
-    series = history.series if history else None
+    series, cohorts = history.series if history else None, snapshots.since() if snapshots else None
     return DefaultResponse(
-        fit_sensitivities(series, general=pinned.general, mismatch=pinned.mismatch)
+        fit_sensitivities(series, cohorts, general=pinned.general, mismatch=pinned.mismatch)
     )
