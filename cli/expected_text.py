@@ -36,8 +36,9 @@ def _months(months: pd.DataFrame) -> list[str]:
     """Show some months and the last. A loss is the product of the five columns before it."""
     shown = months[months["month"].isin([*_MONTHS_SHOWN, len(months)])]
     styles = {
-        "month": "d", "dollar_pressure": ".4f", "own_pressure": ".4f", "pd": ".3%", "survival": ".3%",
-        "hazard": ".4%", "lgd": ".2%", "exposure": ",.2f", "discount": ".4f", "loss": ",.2f",
+        "month": "d", "dollar_pressure": ".4f", "own_pressure": ".4f", "pd": ".3%",
+        "survival": ".3%", "hazard": ".4%", "lgd": ".2%", "exposure": ",.2f",
+        "discount": ".4f", "loss": ",.2f",
     }  # fmt: skip
     header = tuple(name.removesuffix("_pressure") for name in styles)
     rows = [
