@@ -14,7 +14,7 @@ def expected_loss_lines(account: ExpectedAccount, loan: pd.Series) -> list[str]:
     terms = [
         (
             "PD",
-            f"{account.pd:.3%} ({account.pd_source}), at pressures of {dollar:.4f} and {own:.4f}",
+            f"{account.one_year_pd:.3%} ({account.pd_source}), at pressures of {dollar:.4f} and {own:.4f}",
         ),
         ("LGD", f"{percent(account.lgd)} ({loan['lgd_source']})"),
         *(

@@ -15,7 +15,7 @@ from ..tasks.state.expected.allowances import Allowances
 @dataclass(frozen=True)
 class ExpectedAccount:
     stage: int
-    pd: float
+    one_year_pd: float
     pd_source: str
     """As in `loan_credit`, or "loan" for its own, or "default"."""
     pd_pressures: tuple[float, float]
@@ -53,7 +53,7 @@ def expected_account(execution: Execution, index: int) -> ExpectedAccount | Skip
         int(allowances.stage[at]),
         float(loan.pd[0]),
         book.pd_sources.iat[at],
-        (pressures[book.start.dollar, 0], pressures[loan.owes[0], loan.earns[0]]),
+        (pressures[book.start.dollar, 0], pressures.item(loan.owes[0], loan.earns[0])),
         float(loss_given_default(row, row["covered"])[0]),
         book.fit,
         allowances.weights,
