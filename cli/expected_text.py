@@ -11,10 +11,11 @@ _MONTHS_SHOWN = (1, 2, 3, 6, 12, 24, 36, 60, 120)
 
 def expected_loss_lines(account: ExpectedAccount, loan: pd.Series) -> list[str]:
     dollar, own = account.pd_pressures
+    held_at = f"at pressures of {dollar:.4f} and {own:.4f}"
     terms = [
         (
             "PD",
-            f"{account.one_year_pd:.3%} ({account.pd_source}), at pressures of {dollar:.4f} and {own:.4f}",
+            f"{account.one_year_pd:.3%} ({account.pd_source}), {held_at}",
         ),
         ("LGD", f"{percent(account.lgd)} ({loan['lgd_source']})"),
         *(
