@@ -10,7 +10,11 @@ from .stored_run import Row, StoredRun
 
 END_OF_SEARCH = 10.0
 """The depreciation at which a reverse stress stops looking. Its figures then hold this bound."""
-SEARCHED = ("depreciation_to_minimum", "depreciation_to_insolvency")
+SEARCHED = (
+    "depreciation_to_minimum",
+    "depreciation_to_insolvency",
+    "depreciation_to_minimum_expected",
+)
 OVER_THE_HORIZON = ("fx_var", "fx_es", "fx_var_stressed")
 OVER_A_YEAR = ("economic_capital", "accounting_loss")
 
@@ -19,7 +23,11 @@ _COMPUTED_WITHOUT = {
     BALANCE.name: ("economic_capital",),
 }
 _DEFINING_SETTINGS = {
-    ("bank", "minimum_ratio"): ("depreciation_to_minimum",),
+    ("bank", "minimum_ratio"): (
+        "depreciation_to_minimum",
+        "depreciation_to_minimum_expected",
+        "capital_shortfall",
+    ),
     ("market", "confidence"): OVER_THE_HORIZON,
     ("market", "horizon_days"): OVER_THE_HORIZON,
     ("market", "method"): ("fx_var", "fx_es", "backtest_exceptions", "fx_charge_internal_model"),

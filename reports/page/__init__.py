@@ -10,9 +10,21 @@ from ..answers import answers
 from ..identity import version_notice
 from ..report import Report
 from ..stored_run import Row
-from . import capital, credit, crisis, largest, limits, market, mismatch, provenance, trends
+from . import (
+    capital,
+    credit,
+    crisis,
+    expected,
+    largest,
+    limits,
+    market,
+    mismatch,
+    provenance,
+    trends,
+)
 
 _SECTIONS = (
+    expected.build,
     limits.build,
     capital.build,
     mismatch.build,

@@ -62,6 +62,8 @@ def _curve(report: Report) -> Iterator[Block]:
             (row["depreciation"], row["ratio"]),
         )
         for row in run.rows(REVERSE_STRESS)
+        # The expected view's breach lies on a path over time, not on this curve.
+        if row["target"] != "minimum_ratio_expected"
         if 0 < (row["depreciation"] or 0) <= reach and row["ratio"] is not None
     ]
     ratios = [0, *(ratio for each in series for _, ratio in each.points)]

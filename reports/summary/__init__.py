@@ -3,9 +3,10 @@
 from ...settings.workspace import Workspace
 from ...warehouse.manifests import Run
 from ..stored_run import StoredRun
-from . import capital, credit, crisis, hedging, limits, market, mismatch, provenance
+from . import capital, credit, crisis, expected, hedging, limits, market, mismatch, provenance
 
 _SECTIONS = (
+    ("Expected view", expected.lines),
     ("FX market risk", market.lines),
     ("Currency mismatch", mismatch.lines),
     ("Capital ratio", capital.lines),
