@@ -11,6 +11,7 @@ PROVISION_RATES = {
     "AAA": 0.005, "AA": 0.005, "A": 0.01, "BBB": 0.015, "BB": 0.03, "B": 0.07, "CCC": 0.2, "D": 0.6,
 }  # fmt: skip
 _INTEREST = {"MXN": 0.125, "USD": 0.075, "EUR": 0.06}
+_LOAN_TO_VALUE = 0.4, 0.85
 
 
 def make_loans(
@@ -61,6 +62,27 @@ def make_loans(
             ),
         }
     )
+
+
+def with_houses(
+    random: np.random.Generator, loans: pd.DataFrame, borrowers: pd.DataFrame, pesos: pd.Series
+) -> pd.DataFrame:
+    """Make households' secured instalment loans mortgages. `pesos` is what each loan owes."""
+    households = borrowers.loc[borrowers["segment"] == "retail", "obligor_id"]
+    is_mortgage = (
+        loans["obligor_id"].isin(households)
+        & (loans["seniority"] == "senior_secured")
+        & (loans["amortisation"] != "bullet")
+    )
+    houses = pd.DataFrame(
+        {
+            "asset_class": "mortgage",
+            "collateral_type": "property",
+            "collateral_currency": "MXN",
+            "collateral_value": (pesos / random.uniform(*_LOAN_TO_VALUE, len(loans))).round(),
+        }
+    )
+    return loans.join(houses[is_mortgage])
 
 
 def snapshot(loans: pd.DataFrame, ratings: pd.DataFrame, day: date, last_day: date) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""The made-up bank's curves, balance sheet, capital and trades."""
+"""The made-up bank's curves, price index, balance sheet, capital and trades."""
 
 from datetime import date, timedelta
 
@@ -16,6 +16,9 @@ _RISK_WEIGHTS = {"MXN": 0.7, "USD": 0.8, "EUR": 0.8}
 _LONG_POSITION = {"USD": 0.02, "EUR": 0.1}
 """As a share of the currency's assets."""
 _CAPITAL_RATIO, _OTHER_RWA = 0.16, 0.1
+_PROFIT = 0.2
+"""A year's, before provisions and tax, as a share of capital."""
+_INFLATION, _INDEX_MONTHS = 0.04, 60
 
 
 def curves(days: list[date]) -> pd.DataFrame:
@@ -25,6 +28,13 @@ def curves(days: list[date]) -> pd.DataFrame:
         for currency, rates in _CURVES.items()
         for tenor, rate in zip(_TENOR_DAYS, rates, strict=True)
     )
+
+
+def price_index(last_month: date) -> pd.DataFrame:
+    """Return a made-up index that rises steadily. It is not Mexico's."""
+    months = pd.date_range(end=last_month, periods=_INDEX_MONTHS, freq="ME").date
+    values = [round(100 * (1 + _INFLATION) ** (at / 12), 3) for at in range(_INDEX_MONTHS)]
+    return pd.DataFrame({"date": months, "currency": "MXN", "kind": "prices", "value": values})
 
 
 def balance_and_capital(
@@ -44,8 +54,8 @@ def balance_and_capital(
     )
     balance = balance.rename_axis("currency").reset_index()
     balance.insert(0, "as_of", day)
-    stated = {"as_of": day, "capital": round(capital), "other_rwa": round(credit_rwa * _OTHER_RWA)}
-    return balance, pd.DataFrame([stated])
+    stated = {"capital": capital, "other_rwa": credit_rwa * _OTHER_RWA, "profit": capital * _PROFIT}
+    return balance, pd.DataFrame([{"as_of": day} | {name: round(stated[name]) for name in stated}])
 
 
 def derivatives(day: date, last_day: date, dollar_assets: float, dollar: float) -> pd.DataFrame:

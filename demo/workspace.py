@@ -12,7 +12,7 @@ from ..settings.errors import SettingsError
 from ..settings.workspace import Workspace
 from . import treasury
 from .borrowers import make_borrowers, rating_history, with_accounts
-from .loans import make_loans, snapshot
+from .loans import make_loans, snapshot, with_houses
 
 RUN_DATE = date(2026, 11, 23)
 """The last day in the ECB's file."""
@@ -63,10 +63,12 @@ def _files(loan_count: int, days: list[date]) -> Iterator[tuple[str, str, pd.Dat
     borrowers = with_accounts(
         random, borrowers, pesos.groupby(loans["obligor_id"]).sum(), spots["USD"]
     )
+    loans = with_houses(random, loans, borrowers, pesos)
     dollar_loans = loans.loc[loans["currency"] == "USD", "balance"].sum()
 
     yield "ratings", "ratings", ratings
     yield "curves", "curves", treasury.curves([*_MONTH_ENDS, RUN_DATE])
+    yield "indices", "made_up_prices", treasury.price_index(last_day)
     for day in days:
         book = snapshot(loans, ratings, day, last_day)
         balance, capital = treasury.balance_and_capital(book, _spots(day))

@@ -1,9 +1,13 @@
 import re
 
+import pandas as pd
 import pytest
+from bank import Results
 
-from descalce.demo.workspace import make_demo
+from descalce.demo.workspace import RUN_DATE, make_demo
 from descalce.settings.workspace import Workspace
+from descalce.tasks.intake.inbox import ingest_inbox
+from descalce.tasks.plan import plan_run
 from descalce.warehouse import connect
 
 
@@ -74,6 +78,26 @@ def test_the_same_seed_makes_the_same_bank(tmp_path):
 
     assert files("one") == files("two") != {}
     assert (tmp_path / "one").stat().st_mode & 0o077 == 0
+
+
+def test_its_houses_profit_and_made_up_prices_are_read_and_used(tmp_path):
+    make_demo(workspace := Workspace.at(tmp_path / "demo"), loans=600, snapshots=1)
+    loans, capital = (
+        pd.read_csv(next((workspace.inbox / name).glob("*.csv"))) for name in ("loans", "capital")
+    )
+    assert capital.profit[0] == pytest.approx(0.2 * capital.capital[0])
+    settings = workspace.settings()
+    assert "made up, as is the price index" in settings.bank.name
+    ingest_inbox(workspace, settings)
+    results = Results(plan_run(workspace, settings, RUN_DATE, None).execution())
+    mortgages = loans.query(
+        "asset_class == 'mortgage' and currency == 'MXN' and rating != 'D'"
+    ).loan_id
+    assert len(mortgages) > 60
+    # In pesos the thinnest cover is 0.7/0.85 after the haircut, which leaves 8% of an LGD of 45%.
+    assert results["loan_credit"].lgd[mortgages].between(0.05, 0.08).all()
+    assert results["loan_mismatch"].assumed.str.contains("income_growth").any()
+    assert results["reverse_stress"].depreciation["minimum_ratio"] > 0
 
 
 def test_it_overwrites_nothing(demo, bank, cli):
