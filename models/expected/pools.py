@@ -27,7 +27,11 @@ def pooled(*batches: Loans) -> Loans:
         The pools, with summed amounts and terms weighted by exposure, whatever the loans' order.
     """
     loans = Loans.joined(batches)
-    loans = loans[(loans.exposure > 0) | (loans.provision > 0)]
+    return pooled_with_places(loans[(loans.exposure > 0) | (loans.provision > 0)])[0]
+
+
+def pooled_with_places(loans: Loans) -> tuple[Loans, Integers]:
+    """Return the pools, and the place of each loan's pool among them."""
     loans = replace(loans, collateral_currency=loans.collateral_currency * (loans.cover > 0))
     first, pool = distinct(
         loans.currency,
@@ -54,12 +58,13 @@ def pooled(*batches: Loans) -> Loans:
         values, member = getattr(loans, name), getattr(typical, name)
         return member + np.bincount(pool, weight * (values - member[pool]))
 
-    return replace(
+    pools = replace(
         typical,
         exposure=exposure.astype(np.float64),
         provision=np.bincount(pool, loans.provision).astype(np.float64),
         **{name: mean(name) for name in _MEANS},
     )
+    return pools, pool
 
 
 def distinct(*columns: np.ndarray) -> tuple[Integers, Integers]:

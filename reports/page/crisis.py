@@ -90,7 +90,7 @@ def _capital(report: Report) -> Iterator[Block]:
     rows = list(_highest(report.run.rows(ECONOMIC_CAPITAL)).values())
     notes = [
         f"{report.say.term('risk', r['risk'])}: {report.stored(r['note'])}."
-        for r in rows[-1:]
+        for r in [row for row in rows if row["risk"] != "joint_expected"][-1:]
         if r["note"]
     ]
     yield from stored_table(

@@ -37,8 +37,9 @@ def economic_capital(run: StoredRun) -> list[str]:
     if run.has_calm_drift:
         drift = "Rates average their forwards in calm years, and crises come on top"
     said = [*aligned([heading, *table]), drift]
+    headline = [row for row in rows if row["risk"] != "joint_expected"][-1]
     for label, column in ("Note", "note"), ("Assumed", "assumed"):
-        if text := rows[-1][column]:
+        if text := headline[column]:
             said.append(f"{label}: {text}")
     return said
 

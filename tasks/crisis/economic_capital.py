@@ -22,6 +22,7 @@ from ..engine.checks import warn
 from ..engine.inputs import LoansInput
 from ..engine.nodes import Figure, Results, analysis
 from ..state.crisis.assumptions import assumed_credit, assumed_crises, assumed_strikes, listed
+from ..state.crisis.expected import JointExpected
 from ..state.crisis.simulation import Loss, Simulation
 
 _SEPARATE = ("fx", "credit", "mismatch")
@@ -36,9 +37,10 @@ _CAPITAL, _ACCOUNTING_LOSS = (
 _TABLES = (ECONOMIC_CAPITAL, ECONOMIC_CAPITAL_UNBOOKED, CRISIS_PARAMETERS)
 
 
-@analysis(version=2, writes=(*_TABLES, _CAPITAL, _ACCOUNTING_LOSS))
+@analysis(version=3, writes=(*_TABLES, _CAPITAL, _ACCOUNTING_LOSS))
 def economic_capital(
     simulation: Simulation,
+    expected: JointExpected | None,
     credit_book: Annotated[pd.DataFrame | None, CREDIT_BOOK],
     loans: LoansInput,
     settings: sections.Crisis,
@@ -62,6 +64,14 @@ def economic_capital(
         added = joint.assign(risk="sum")
         added[_ADDED] = np.sum([block[_ADDED] for block in blocks], axis=0)
         blocks += [added, joint]
+    if expected:
+        assumed = [*assumed_crises(simulation.crises.countries), *assumed_credit(credit_book)]
+        pooled = [Message("borrowers_pooled", some=expected.pooled)] if expected.pooled else []
+        blocks.append(
+            _measures("joint_expected", expected.loss, settings).assign(
+                assumed=listed([*assumed, *expected.assumed]), note=listed([*lacking, *pooled])
+            )
+        )
     unbooked, level = [rows(risk, loss) for risk, loss in economic.items()], settings.confidence[-1]
     return {
         ECONOMIC_CAPITAL: pd.concat(blocks, ignore_index=True),

@@ -36,8 +36,9 @@ ECONOMIC_CAPITAL = ResultTable(
         Column(
             "risk",
             Kind.TEXT,
-            "Three risks alone, their figures added, and all three in the same years",
-            choices=("fx", "credit", "mismatch", "sum", "joint"),
+            "Three risks alone, their figures added, all three in the same years, and that with "
+            "the expected view's defaults in place of the mismatch",
+            choices=("fx", "credit", "mismatch", "sum", "joint", "joint_expected"),
         ),
         *_FIGURES,
     ),

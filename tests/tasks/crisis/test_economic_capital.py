@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from bank import TODAY, fixings, in_days, loan, walk
 from mismatched import balance, garman_kohlhagen
-from scipy.stats import multivariate_normal, norm
+from scipy.stats import binom, multivariate_normal, norm
 
 from descalce.reports.summary import summary
 from descalce.settings.errors import SettingsError
@@ -160,6 +160,34 @@ def test_a_borrower_who_defaults_in_a_crisis_loses_each_peso_once(
         assert var["mismatch"] == pytest.approx(exposure * share)
 
 
+@pytest.mark.parametrize("individual", [200, 100])
+def test_joint_expected_is_a_mixture_of_binomials_at_each_years_pd(still_bank, individual):
+    """200 local earners owe USD 10 each. A crisis doubles the dollar, and incomes stay still."""
+    settings = f"""[projection]
+        pass_through = 0.0
+        [credit]
+        pd = {{ A = 0.02 }}
+        asset_correlation = 0.1
+        individual_borrowers = {individual}"""
+    loans = [loan(at, balance=10.0) for at in range(200)]
+    crisis = 'drift = "calm"\ncredit_link = 0.0\nscenarios = 20000'
+    bank = still_bank(*SHORT_100, loans=loans, crisis=crisis, rest=settings)
+    rows = bank.analyse()["economic_capital"].loc["joint_expected"]
+
+    pressure = np.log(2) * (35 / 36) ** np.arange(12)
+    pd = 1 - np.prod(norm.sf(norm.ppf(0.02) + 3 * pressure)) ** (1 / 12)
+    cost = 20 * (1 - 0.55 / 2)
+    factor = norm.ppf((np.arange(2000) + 0.5) / 2000)
+    given_factor = norm.cdf((norm.ppf(pd) - np.sqrt(0.1) * factor) / np.sqrt(0.9))
+    worse = 0.05 * binom.sf(np.arange(201)[:, None], 200, given_factor).mean(axis=1)
+    for level in (0.99, 0.999):
+        defaults = np.argmax(worse <= 1 - level)
+        assert rows["var"][level] == pytest.approx(100 + cost * defaults, rel=0.03)
+    mean = 0.95 * 2000 * 0.02 * 0.45 + 0.05 * (100 + 200 * pd * cost)
+    assert rows.expected_loss[0.99] == pytest.approx(mean, rel=0.03)
+    assert "sensitivity" in rows.assumed[0.99]
+
+
 def test_strikes_grow_with_income_over_the_year(still_bank):
     loans = [loan(1, max_depreciation=0.2)]
     results = still_bank(loans=loans, rest="[mismatch]\nincome_growth = 0.1").analyse()
@@ -185,6 +213,11 @@ def test_without_crises_or_mismatch_credit_is_default_mode(still_bank, individua
     assert (abs(ours["var"]["credit"] - theirs["var"]) < 4 * error).all()
     assert (error < 0.01 * theirs["var"]).all()
     assert ours.expected_loss["credit"].tolist() == pytest.approx(theirs.expected_loss.tolist())
+    unmoved = ours.loc["joint_expected"]
+    assert (
+        abs(unmoved["var"] - theirs["var"])
+        < 4 * np.hypot(unmoved.standard_error, theirs.standard_error)
+    ).all()
     assert ours.loc["joint", FIGURES].to_numpy() == pytest.approx(
         ours.loc["credit", FIGURES].to_numpy()
     )
@@ -217,7 +250,9 @@ def test_a_bank_with_no_foreign_currency_has_credit_risk_alone(bank):
     bank.load("balance", balance(("UYU", 1000, 800, 1)))
     results = bank.analyse()
     var = results["economic_capital"]["var"].xs(0.99, level="confidence")
-    assert var.to_dict() == {"fx": 0, "mismatch": 0, "credit": 450, "sum": 450, "joint": 450}
+    assert var.to_dict() == {"fx": 0, "mismatch": 0, "credit": 450, "sum": 450, "joint": 450} | {
+        "joint_expected": pytest.approx(450)
+    }
     assert "at no depreciation up to" in summary(bank.workspace, bank.publish())
 
 
