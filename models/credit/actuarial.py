@@ -20,8 +20,9 @@ _NEGLECTED_TAIL = 1e-12
 @dataclass(frozen=True, eq=False)
 class GammaSector:
     exposure: Floats
-    """Net of recovery."""
+    """One borrower's, net of recovery."""
     pd: Floats
+    """The mean number of defaults: a row of n borrowers has n times their PD."""
     variance: float
     """σ²: the variance of the factor, whose mean is one."""
 
@@ -38,14 +39,20 @@ def creditrisk_plus(exposure: ArrayLike, pd: ArrayLike, pd_sd: ArrayLike) -> Los
     return sector_losses([GammaSector(amounts, pds, variance)])
 
 
+def gamma_sector(portfolio: Portfolio, variance: float) -> GammaSector:
+    count = portfolio.count
+    return GammaSector(portfolio.exposure / count, portfolio.pd * count, variance)
+
+
 def matching_sector(portfolio: Portfolio) -> GammaSector:
     """Return the sector whose loss variance, Σ pd·F² + σ²·(πᵀF)², is the Gaussian model's.
 
     Where Poisson counts alone vary more than that, σ is zero.
     """
-    excess = loss_variance(portfolio) - float(np.sum(portfolio.pd * portfolio.exposure**2))
+    banded = portfolio.banded()
+    excess = loss_variance(banded) - float(np.sum(banded.pd * banded.squares))
     variance = excess / portfolio.expected_loss**2 if excess > 0 else 0.0
-    return GammaSector(portfolio.exposure, portfolio.pd, variance)
+    return gamma_sector(portfolio, variance)
 
 
 def sector_losses(sectors: Sequence[GammaSector]) -> LossDistribution:

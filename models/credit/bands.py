@@ -1,5 +1,6 @@
 """Borrowers laid out for the kernels: in bands whose members have about the same chances."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -56,11 +57,13 @@ def default_bands(portfolio: Portfolio) -> DefaultBands:
     )
 
 
-def migration_bands(portfolio: Portfolio, state: Integers, worse: Floats) -> MigrationBands:
-    """`worse[i, k]` is the chance of going from state i to one worse than k."""
-    order, start = _laid_out(alike(state, portfolio.correlation, portfolio.sector))
+def migration_bands(
+    portfolio: Portfolio, state: Integers, worse: Callable[[Integers], Floats]
+) -> MigrationBands:
+    """`worse` gives some borrowers' chances of ending in a state worse than each."""
+    order, start = _laid_out(alike(portfolio.pd, state, portfolio.correlation, portfolio.sector))
     first = order[start[:-1]]
-    intercepts, slope = threshold_line(worse[state[first]], portfolio.correlation[first, None])
+    intercepts, slope = threshold_line(worse(first), portfolio.correlation[first, None])
     sector = portfolio.sector[first]
     return MigrationBands(order, start, sector, state[first], slope.ravel(), intercepts)
 

@@ -7,20 +7,27 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
-from ..arrays import Floats, floats
+from ..arrays import Floats, Integers, floats
 from .portfolio import default_covariance
 
 
-def herfindahl(exposure: Floats) -> float:
-    """Return H = Σ (Fᵢ/V)². A book with no exposure has none: NaN."""
+def herfindahl(exposure: Floats, count: Integers | int = 1) -> float:
+    """Return H = Σ (Fᵢ/V)², each exposure being shared by `count` equal borrowers.
+
+    A book with no exposure has none: NaN.
+    """
     total = exposure.sum()
-    return float(np.sum((exposure / total) ** 2)) if total > 0 else np.nan
+    return float(np.sum((exposure / total) ** 2 / count)) if total > 0 else np.nan
 
 
-def borrowers_holding(exposure: Floats, share: float) -> int:
+def borrowers_holding(exposure: Floats, share: float, count: Integers | int = 1) -> int:
     """Return the fewest borrowers that owe this share of the total."""
-    owed = np.cumsum(np.append(0, np.sort(exposure)[::-1]))
-    return int(np.searchsorted(owed, share * owed[-1] * (1 - 1e-12)))
+    each = exposure / count
+    order = np.argsort(-each)[: np.count_nonzero(each)]
+    before = np.cumsum(np.append(0, exposure[order]))
+    still_needed = share * before[-1] * (1 - 1e-12) - before[:-1]
+    taken = np.ceil(still_needed / each[order]).clip(0, np.broadcast_to(count, each.shape)[order])
+    return int(taken.sum())
 
 
 def default_correlation(pd: ArrayLike, asset_correlation: float) -> Floats:

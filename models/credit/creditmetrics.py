@@ -7,7 +7,7 @@ from scipy.special import exprel, ndtri
 
 from ..arrays import Floats, Integers
 from .bands import migration_bands
-from .portfolio import Portfolio
+from .portfolio import Portfolio, Selection
 from .scenarios import Scenarios
 from .simulation import asset_returns
 from .threads import in_batches
@@ -18,28 +18,38 @@ class MigratingPortfolio:
     """States go best first, and the last is default."""
 
     portfolio: Portfolio
-    """Gives the correlations and sectors."""
+    """Gives the PDs, correlations and sectors. Each distinct PD costs time: band them first."""
     state: Integers
     """Each borrower's state today."""
     matrix: Floats
-    """One-year probabilities, from state to state."""
+    """One-year probabilities, from state to state. A borrower's row is rescaled to its PD."""
     losses: Floats
     """By borrower and state, the loss on ending there: zero in today's, below zero for a gain."""
 
-    @property
-    def worse(self) -> Floats:
-        """The chance of going from each state to one worse than each other."""
-        this_or_worse = np.cumsum(self.matrix[:, ::-1], axis=1)[:, ::-1]
+    def chances(self, rows: Integers) -> Floats:
+        """Return these borrowers' chances of ending in each state.
+
+        Survivors keep the matrix's proportions, and stay where they are if it has none.
+        """
+        moves, pd = self.matrix[:, :-1], self.portfolio.pd[rows, None]
+        totals = moves.sum(axis=1, keepdims=True)
+        shares = np.divide(moves, totals, out=np.eye(*moves.shape), where=totals > 0)
+        return np.hstack([shares[self.state[rows]] * (1 - pd), pd])
+
+    def worse(self, rows: Integers) -> Floats:
+        """Return their chances of ending in a state worse than each."""
+        this_or_worse = np.cumsum(self.chances(rows)[:, ::-1], axis=1)[:, ::-1]
         this_or_worse = this_or_worse / this_or_worse[:, :1]
-        return np.column_stack([this_or_worse[:, 1:], np.zeros(len(self.matrix))])
+        return np.column_stack([this_or_worse[:, 1:], np.zeros(len(rows))])
 
     @property
     def expected_loss(self) -> float:
-        return float(np.sum(self.matrix[self.state] * self.losses))
+        return float(np.sum(self.chances(np.arange(len(self.state))) * self.losses))
 
-    def part(self, chosen: Integers) -> "MigratingPortfolio":
+    def part(self, chosen: Selection) -> "MigratingPortfolio":
+        losses = self.losses[chosen.rows] * self.portfolio.share(chosen)[:, None]
         return MigratingPortfolio(
-            self.portfolio.part(chosen), self.state[chosen], self.matrix, self.losses[chosen]
+            self.portfolio.part(chosen), self.state[chosen.rows], self.matrix, losses
         )
 
 
@@ -60,8 +70,8 @@ def migration_losses(
 
 def plain_migration_losses(book: MigratingPortfolio, scenarios: Scenarios) -> Floats:
     """The plain twin: a return below Φ⁻¹(P(worse than k)) ends in a state worse than k."""
-    thresholds, everyone = ndtri(book.worse)[book.state], np.arange(len(book.state))
-    losses = []
+    everyone = np.arange(len(book.state))
+    thresholds, losses = ndtri(book.worse(everyone)), []
     for factors, stream in zip(scenarios.factors, scenarios.streams, strict=True):
         returns = asset_returns(book.portfolio, factors, stream)
         losses.append(book.losses[everyone, (returns[:, None] < thresholds).sum(axis=1)].sum())

@@ -24,19 +24,34 @@ class Durations:
         return Durations(self.moves + other.moves, self.years + other.years)
 
 
-def durations(history: RatingHistory, ratings: int) -> Durations:
-    """Add up time and moves. A withdrawal or the history's end stops the clock, and is no move."""
+@dataclass(frozen=True, eq=False)
+class Spells:
+    """Each unbroken stay of a borrower in a rating."""
+
+    borrower: Integers
+    state: Integers
+    days: Integers
+    following: Integers
+    """The state that it moved to. A withdrawal or the history's end is no move: UNRATED."""
+
+    def durations(self, ratings: int) -> Durations:
+        moves = (self.state * ratings + self.following)[self.following != UNRATED]
+        return Durations(
+            np.bincount(moves, minlength=ratings**2).reshape(ratings, ratings),
+            np.bincount(self.state, self.days, minlength=ratings) / _DAYS_PER_YEAR,
+        )
+
+
+def spells(history: RatingHistory) -> Spells:
     order = np.lexsort((history.day, history.borrower))
+    is_new = np.diff(history.borrower[order], prepend=-1) != 0
+    order = order[is_new | (np.diff(history.state[order], prepend=UNRATED) != 0)]
     borrower, day, state = history.borrower[order], history.day[order], history.state[order]
     goes_on = np.diff(borrower, append=-1) == 0
     days = np.where(goes_on, np.roll(day, -1), history.end.toordinal()) - day
     following = np.where(goes_on, np.roll(state, -1), UNRATED)
-
     rated = state != UNRATED
-    moved = rated & (following != UNRATED) & (following != state)
-    moves = np.bincount(state[moved] * ratings + following[moved], minlength=ratings**2)
-    days_spent = np.bincount(state[rated], weights=days[rated], minlength=ratings)
-    return Durations(moves.reshape(ratings, ratings), days_spent / _DAYS_PER_YEAR)
+    return Spells(borrower[rated], state[rated], days[rated], following[rated])
 
 
 def generator(moves: Integers, years: Floats, absorbing: Booleans) -> Floats:

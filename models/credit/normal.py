@@ -34,11 +34,12 @@ def loss_variance(portfolio: Portfolio) -> float:
 
     Two borrowers' asset correlation is √(ρᵢρⱼ) within a sector, and βᵢβⱼ times that across two.
     """
+    portfolio = portfolio.banded()
     if not (classes := portfolio.classes):
         return 0.0
-    typical = portfolio.part(np.array([members[0] for members in classes]))
+    typical = portfolio.part(portfolio.whole(np.array([members[0] for members in classes])))
     totals = np.array([portfolio.exposure[members].sum() for members in classes])
-    squares = np.array([np.sum(portfolio.exposure[members] ** 2) for members in classes])
+    squares = np.array([portfolio.squares[members].sum() for members in classes])
 
     beta = typical.factor_correlations[typical.sector]
     between_factors = np.where(typical.sector[:, None] == typical.sector, 1, np.outer(beta, beta))

@@ -6,43 +6,56 @@ pool loses its exact conditional mean, plus its exact conditional deviation time
 
 import numpy as np
 
-from ..arrays import Floats, Integers
+from ..arrays import Floats
 from .creditmetrics import MigratingPortfolio
-from .portfolio import Portfolio, alike, conditional_pd
+from .portfolio import Portfolio, Selection, alike, conditional_pd
 from .scenarios import Scenarios
 
 _MOST_SKEW, _MOST_STEP = 0.001, 0.005
 _FEWEST_DRAWN, _SOME_DEFAULTS = 500, 3
+_MOST_ADDED_ROWS = 100_000  # by taking rows of many borrowers apart
 _BAD_YEAR = -2.33  # one in a hundred
 _FACTORS = np.linspace(-9, 9, 7201)
 
 
-def largest_and_rest(book: Portfolio, most: int) -> tuple[Integers, Integers]:
+def largest_and_rest(book: Portfolio, most: int) -> tuple[Selection, Selection]:
     """Split off the borrowers to draw one by one: at `most` so many, and fewer if they suffice.
 
     A normal lacks the pool's skew, which moves a tail quantile by about Σ pool p·F³/Σ p(1 − p)·F²
     (Cornish and Fisher), p being the PD in a bad year. That is held under 0.1% of the year's loss.
     A normal also smooths over the steps of single defaults, so none may be over 0.5% of it.
     """
-    order = np.argsort(-book.exposure, kind="stable")
-    exposure, pd = book.exposure[order], conditional_pd(book.pd, book.correlation, _BAD_YEAR)[order]
+    each = book.exposure / book.count
+    order = np.argsort(-each, kind="stable")
+    exposure, count = each[order], book.counts[order]
+    pd = conditional_pd(book.pd, book.correlation, _BAD_YEAR)[order]
+    defaults = count * pd
     # Giants that seldom default neither add to such a year's loss nor blur the pool's.
-    capped = np.minimum(exposure, exposure[np.cumsum(pd) >= _SOME_DEFAULTS].max(initial=0))
-    bad_loss, luck = np.sum(pd * capped), np.sum(pd * (1 - pd) * capped**2)
-    skew_from = np.cumsum((pd * exposure**3)[::-1])[::-1]
-    matters = (skew_from > _MOST_SKEW * bad_loss * luck) | (exposure > _MOST_STEP * bad_loss)
-    count = min(max(np.count_nonzero(matters), _FEWEST_DRAWN), most)
-    return order[:count], order[count:]
+    capped = np.minimum(exposure, exposure[np.cumsum(defaults) >= _SOME_DEFAULTS].max(initial=0))
+    bad_loss, luck = np.sum(defaults * capped), np.sum(defaults * (1 - pd) * capped**2)
+    skew = pd * exposure**3
+    excess = np.cumsum((count * skew)[::-1])[::-1] - _MOST_SKEW * bad_loss * luck
+    # How many of a row's borrowers must go before the skew of all that follow is small enough.
+    too_skewed = np.divide(excess, skew, out=1.0 * count * (excess > 0), where=skew > 0)
+    matter = np.where(exposure > _MOST_STEP * bad_loss, count, np.ceil(too_skewed).clip(0, count))
+    total = min(max(int(matter.sum()), _FEWEST_DRAWN), most, len(order) + _MOST_ADDED_ROWS)
+    drawn = np.clip(total - (np.cumsum(count) - count), 0, count)
+    largest, is_left = np.repeat(order, drawn), drawn < count
+    return (
+        Selection(largest, np.ones_like(largest)),
+        Selection(order[is_left], (count - drawn)[is_left]),
+    )
 
 
 def pooled_default_losses(pool: Portfolio, scenarios: Scenarios) -> Floats:
     """Return Σ F·p + shock·√(Σ F²·p(1 − p)) for each scenario, p being the PD in it."""
-    mean, variance = _default_moments(pool, scenarios)
+    mean, variance = _default_moments(pool.banded(), scenarios)
     return mean + scenarios.pool_shocks * np.sqrt(variance)
 
 
 def pooled_default_contributions(pool: Portfolio, scenarios: Scenarios) -> Floats:
     """Return Σ weight × loss by borrower: each has its own mean, and its share of the variance."""
+    pool = pool.banded()
     _, variance = _default_moments(pool, scenarios)
     shock_per_variance = np.divide(
         scenarios.pool_shocks, np.sqrt(variance), out=np.zeros(len(scenarios)), where=variance > 0
@@ -52,7 +65,7 @@ def pooled_default_contributions(pool: Portfolio, scenarios: Scenarios) -> Float
         pd, exposure = _class_pd(pool, members[0], scenarios), pool.exposure[members]
         expected = np.sum(scenarios.weights * pd)
         luck = np.sum(scenarios.weights * pd * (1 - pd) * shock_per_variance)
-        contributions[members] = exposure * expected + exposure**2 * luck
+        contributions[members] = exposure * expected + pool.squares[members] * luck
     return contributions
 
 
@@ -62,7 +75,7 @@ def pooled_migration_losses(pool: MigratingPortfolio, scenarios: Scenarios) -> F
     mean, variance = np.zeros((2, len(scenarios)))
     for members in alike(sectors):
         factor = scenarios.factors[:, sectors[members[0]]]
-        means, variances = migration_moments(pool.part(members), _FACTORS)
+        means, variances = migration_moments(pool.part(pool.portfolio.whole(members)), _FACTORS)
         mean += np.interp(factor, _FACTORS, means)
         variance += np.interp(factor, _FACTORS, variances)
     return mean + scenarios.pool_shocks * np.sqrt(np.maximum(variance, 0))
@@ -70,14 +83,14 @@ def pooled_migration_losses(pool: MigratingPortfolio, scenarios: Scenarios) -> F
 
 def migration_moments(pool: MigratingPortfolio, factor: Floats) -> tuple[Floats, Floats]:
     """Return the loss's mean and variance: borrower i has mean Σₖ pₖ·Lᵢₖ and square Σₖ pₖ·Lᵢₖ²."""
-    correlation = pool.portfolio.correlation
+    correlation, count = pool.portfolio.correlation, pool.portfolio.counts
     mean, variance = np.zeros((2, len(factor)))
-    for members in alike(pool.state, correlation):
+    for members in alike(pool.portfolio.pd, pool.state, correlation):
         first, losses = members[0], pool.losses[members]
-        worse = conditional_pd(pool.worse[pool.state[first]], correlation[first], factor[:, None])
+        worse = conditional_pd(pool.worse(members[:1]), correlation[first], factor[:, None])
         chances = -np.diff(worse, prepend=1)
         # einsum, not @: a threaded BLAS may add in another order on another machine.
-        products = np.einsum("ij,ik->jk", losses, losses)
+        products = np.einsum("ij,ik->jk", losses, losses / count[members, None])
         mean += np.einsum("sk,k->s", chances, losses.sum(axis=0))
         variance += np.einsum("sk,k->s", chances, products.diagonal())
         variance -= np.einsum("sk,sk->s", np.einsum("sj,jk->sk", chances, products), chances)
@@ -89,7 +102,7 @@ def _default_moments(pool: Portfolio, scenarios: Scenarios) -> tuple[Floats, Flo
     for members in pool.classes:
         pd, exposure = _class_pd(pool, members[0], scenarios), pool.exposure[members]
         mean += exposure.sum() * pd
-        variance += np.sum(exposure**2) * pd * (1 - pd)
+        variance += pool.squares[members].sum() * pd * (1 - pd)
     return mean, variance
 
 

@@ -4,7 +4,7 @@ Borrower i's asset return is √ρᵢ·Y + √(1 − ρᵢ)·εᵢ, and it defau
 Y is its sector's factor, β·Z + √(1 − β²)·η, and Z is the economy's. Low values are bad years.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -16,12 +16,27 @@ from ..arrays import Booleans, Floats, Integers, checked, floats
 _NEARLY_ONE = 1 - 1e-12
 _CERTAIN = 1e9  # a threshold that stands for infinity
 _ANGLES, _ANGLE_WEIGHTS = np.polynomial.legendre.leggauss(32)
+_MOST_PDS = 64
+# An eighth of a standard deviation apart. PDs of exactly 0 and 1 have bands of their own.
+_BAND_EDGES = np.array([np.nextafter(0, 1), *ndtr(np.linspace(-4, 4, _MOST_PDS + 1)), 1])
+
+
+@dataclass(frozen=True, eq=False)
+class Selection:
+    """Some of a portfolio's borrowers. A row is listed many times to take its borrowers apart."""
+
+    rows: Integers
+    count: Integers
+    """How many of that row's borrowers each entry takes."""
+
+    def __len__(self) -> int:
+        return int(self.count.sum())
 
 
 @dataclass(frozen=True, eq=False)
 class Portfolio:
     exposure: Floats
-    """What each borrower's default would cost: net of recovery."""
+    """What the default of all a row's borrowers would cost: net of recovery."""
     pd: Floats
     correlation: Floats
     """Each borrower's ρ."""
@@ -29,24 +44,68 @@ class Portfolio:
     """Each borrower's position in `factor_correlations`."""
     factor_correlations: Floats
     """Each sector's β."""
+    count: Integers | int = 1
+    """How many equal borrowers each row stands for. To draw them one by one, take a `part` that
+    has a row for each."""
+
+    @property
+    def counts(self) -> Integers:
+        return np.broadcast_to(self.count, self.pd.shape)
 
     @property
     def expected_loss(self) -> float:
         return float(np.sum(self.exposure * self.pd))
 
-    def part(self, chosen: Integers | Booleans) -> "Portfolio":
+    @cached_property
+    def squares(self) -> Floats:
+        """By row, the sum of its borrowers' squared exposures."""
+        return self.exposure**2 / self.count
+
+    def whole(self, chosen: Integers | Booleans) -> Selection:
+        """Return all the borrowers of these rows."""
+        return Selection(np.arange(len(self.pd))[chosen], self.counts[chosen])
+
+    def share(self, chosen: Selection) -> Floats:
+        """Return the part of its row's amounts that each entry takes."""
+        return chosen.count / self.counts[chosen.rows]
+
+    def part(self, chosen: Selection) -> "Portfolio":
         return Portfolio(
-            self.exposure[chosen],
-            self.pd[chosen],
-            self.correlation[chosen],
-            self.sector[chosen],
+            self.exposure[chosen.rows] * self.share(chosen),
+            self.pd[chosen.rows],
+            self.correlation[chosen.rows],
+            self.sector[chosen.rows],
             self.factor_correlations,
+            chosen.count,
         )
 
     @cached_property
     def classes(self) -> list[Integers]:
-        """The sets of borrowers who differ only in exposure."""
+        """The sets of rows that differ only in exposure and count. They are few once `banded`."""
         return alike(self.pd, self.correlation, self.sector)
+
+    def banded(self) -> "Portfolio":
+        """Where PDs are many, give each the exposure-weighted mean of its band on the probit scale.
+
+        That keeps the expected loss.
+        """
+        if len(np.unique(self.pd)) <= _MOST_PDS:
+            return self
+        band = np.searchsorted(_BAND_EDGES, self.pd, side="right")
+        return replace(self, pd=mean_pd(self.pd, self.exposure, band)[band])
+
+
+def mean_pd(pd: Floats, weight: Floats, owner: Integers) -> Floats:
+    """Return each owner's weighted mean PD, or its highest if it has no weight.
+
+    It is measured down from the highest, so that equal PDs give exactly that PD.
+    """
+    total = np.bincount(owner, weight)
+    highest = np.zeros(len(total))
+    with np.errstate(invalid="ignore"):
+        np.maximum.at(highest, owner, pd)
+    below = np.bincount(owner, weight * (highest[owner] - pd))
+    return np.maximum(highest - below / np.where(total > 0, total, 1), 0)
 
 
 def one_factor(exposure: ArrayLike, pd: ArrayLike, correlation: ArrayLike) -> Portfolio:

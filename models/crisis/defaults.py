@@ -12,7 +12,8 @@ import numpy as np
 
 from ..arrays import Floats, Integers, floats
 from ..credit.bands import DefaultBands, default_bands
-from ..credit.portfolio import Portfolio, conditional_pd
+from ..credit.concentration import herfindahl
+from ..credit.portfolio import Portfolio, Selection, conditional_pd
 from ..credit.scenarios import Scenarios
 from ..credit.simulation import default_events
 from .terms import Terms
@@ -31,11 +32,16 @@ class Borrowers:
     costs: Terms
     """What each one's default adds to its mismatch. `owner` is its row in the portfolio."""
 
-    def part(self, chosen: Integers) -> "Borrowers":
-        row = np.full(len(self.portfolio.pd), -1)
-        row[chosen] = np.arange(len(chosen))
-        owner = row[self.costs.owner]
-        return Borrowers(self.portfolio.part(chosen), replace(self.costs, owner=owner)[owner >= 0])
+    def part(self, chosen: Selection) -> "Borrowers":
+        """A term is repeated for each entry that takes from its row, with that entry's share."""
+        entries = np.bincount(chosen.rows, minlength=len(self.portfolio.pd))
+        copies = entries[self.costs.owner]
+        costs = self.costs[np.repeat(np.arange(len(copies)), copies)]
+        copy = np.arange(len(costs.owner)) - np.repeat(np.cumsum(copies) - copies, copies)
+        first_entry = np.cumsum(entries) - entries
+        owner = np.argsort(chosen.rows, kind="stable")[first_entry[costs.owner] + copy]
+        weight = costs.weight * self.portfolio.share(chosen)[owner]
+        return Borrowers(self.portfolio.part(chosen), replace(costs, owner=owner, weight=weight))
 
     def one_by_one(self, scenarios: Scenarios, growth: Floats) -> DefaultLosses:
         """Draw each borrower's default, and price the terms of the defaulters alone."""
@@ -72,7 +78,7 @@ class Borrowers:
         p is the class's PD in the year, and A what its default as a whole would cost: the mean is
         exact. H is its Herfindahl index, which is held at today's rates.
         """
-        pool = self.portfolio
+        pool = self._banded
         mean_today, variance_today, variance = np.zeros((3, len(scenarios)))
         mean = np.zeros_like(growth)
         for members, costs in self._classes:
@@ -81,7 +87,8 @@ class Borrowers:
                 continue
             factor = scenarios.factors[:, pool.sector[first]]
             pd = conditional_pd(pool.pd[first], pool.correlation[first], factor)
-            luck, cost = pd * (1 - pd) * np.sum((exposure / total) ** 2), costs.totals(growth)
+            luck = pd * (1 - pd) * herfindahl(exposure, pool.counts[members])
+            cost = costs.totals(growth)
             mean_today += pd * total
             variance_today += luck * total**2
             mean += pd[:, None] * cost
@@ -101,8 +108,12 @@ class Borrowers:
         return bands, first_term, self.costs[np.argsort(position, kind="stable")]
 
     @cached_property
+    def _banded(self) -> Portfolio:
+        return self.portfolio.banded()
+
+    @cached_property
     def _classes(self) -> list[tuple[Integers, Terms]]:
-        classes, label = self.portfolio.classes, np.zeros(len(self.portfolio.pd), np.int32)
+        classes, label = self._banded.classes, np.zeros(len(self.portfolio.pd), np.int32)
         for number, members in enumerate(classes):
             label[members] = number
         of_term = label[self.costs.owner]

@@ -2,7 +2,14 @@
 
 from collections.abc import Iterator
 
-from ...warehouse.tables.credit import CONCENTRATION, CREDIT_BOOK, CREDIT_LOSS, MIGRATION, RATING_PD
+from ...warehouse.tables.credit import (
+    CONCENTRATION,
+    CREDIT_BOOK,
+    CREDIT_LOSS,
+    MIGRATION,
+    RATING_PD,
+    SEGMENT_PD,
+)
 from ..language.formats import MoneyScale
 from ..report import Report
 from ..stored_run import Row
@@ -66,6 +73,12 @@ def _migration(report: Report) -> Iterator[Block]:
 def _ratings(report: Report) -> Iterator[Block]:
     rows, title = report.run.rows(RATING_PD), report.say("credit.pds")
     yield from stored_table(report, title, RATING_PD, rows, "rating pd pd_source")
+    cells = sorted(report.run.rows(SEGMENT_PD), key=lambda row: -row["expected_defaults"])
+    notes = [report.say("credit.segments_note")]
+    if len(cells) > _BUCKETS:
+        notes.append(report.say("page.largest_only", _BUCKETS))
+    title, names = report.say("credit.segments"), " ".join(SEGMENT_PD.names)
+    yield from stored_table(report, title, SEGMENT_PD, cells[:_BUCKETS], names, " ".join(notes))
 
 
 def _losses(report: Report) -> Iterator[Block]:

@@ -60,6 +60,8 @@ def _cell(report: Report, table: ResultTable, column: Column, row: Row, scale: M
     show, value = report.show, row[column.name]
     if value is None:
         return MISSING
+    if isinstance(value, bool):
+        return report.say("page.yes" if value else "page.no")
     if isinstance(value, str):
         return report.word(table, column, value)
     if _is_amount(column):

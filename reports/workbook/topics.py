@@ -70,6 +70,7 @@ TOPICS = (
     Topic(credit.CREDIT_BOOK),
     Topic(credit.MIGRATION),
     Topic(credit.RATING_PD),
+    Topic(credit.SEGMENT_PD),
     Topic(credit.CREDIT_LOSS),
     Topic(credit.CONCENTRATION, "exposure"),
     Topic(credit.OBLIGOR_RISK, "es_contribution"),

@@ -60,9 +60,9 @@ class Credit(Section):
     pd: ByName[Share] = {}
     """By rating or withdrawn mark, a one-year default probability in place of the estimate."""
     pd_floor: Annotated[float, Fraction(0, 1, below=True)] = 0.0005
-    """The least one-year PD, whatever its source."""
+    """The least one-year PD, whatever its source, but for a loan's own `pd`."""
     min_borrower_years: Annotated[float, Number(0, 10**9, above=True)] = 30.0
-    """The history that a rating needs for its PD to be estimated."""
+    """The history that a rating needs for its PD to be estimated, over twelve months or more."""
     lgd: Share = 0.45
     """The loss given default of a loan with no `lgd` and no known `seniority`."""
     seniority_lgd: ByName[Share] = {}

@@ -14,13 +14,12 @@ from ...models.credit.concentration import (
 )
 from ...settings import sections
 from ...warehouse.declarations import FRACTION
-from ...warehouse.tables.credit import CONCENTRATION
+from ...warehouse.tables.credit import CONCENTRATION, NOT_STATED
 from ..engine.nodes import Figure, Results, analysis
 from ..state.credit.groups import PerformingBook
 from ..state.position.capital import Capital
 
 _DIMENSIONS = ("sector", "region", "segment", "currency")
-_NO_BUCKET = "(none)"
 _BULK = 0.6
 
 _TO_CAPITAL = Figure(
@@ -31,7 +30,7 @@ _TO_LIMIT = Figure(
 )
 
 
-@analysis(version=1, writes=(CONCENTRATION, _TO_CAPITAL, _TO_LIMIT))
+@analysis(version=2, writes=(CONCENTRATION, _TO_CAPITAL, _TO_LIMIT))
 def concentration(book: PerformingBook, capital: Capital, credit: sections.Credit) -> Results:
     """With no capital stated, every limit is null."""
     loans = book.loans
@@ -56,18 +55,19 @@ def _buckets(book: PerformingBook, names: pd.Series) -> pd.DataFrame:
     exposure, net = (book.loans[name].to_numpy() for name in ("exposure", "net_exposure"))
     at_risk = np.where(exposure > 0, exposure * book.pds, 0)
     rows = []
-    for bucket, inside in names.groupby(names.fillna(_NO_BUCKET)).indices.items():
-        owed = np.bincount(pd.factorize(book.group[inside])[0], exposure[inside]).astype(float)
-        size, index = owed.sum(), herfindahl(owed)
+    for bucket, inside in names.groupby(names.fillna(NOT_STATED)).indices.items():
+        member, groups = pd.factorize(book.group[inside])
+        owed, count = np.bincount(member, exposure[inside]).astype(float), book.group_count[groups]
+        size, index = owed.sum(), herfindahl(owed, count)
         rows.append(
             {
                 "bucket": bucket,
                 "exposure": size,
-                "borrowers": np.count_nonzero(owed),
-                "largest_exposure": owed.max(),
+                "borrowers": count[owed > 0].sum(),
+                "largest_exposure": np.max(owed / count),
                 "herfindahl": index,
                 "effective_borrowers": 1 / index,
-                "borrowers_to_60": borrowers_holding(owed, _BULK),
+                "borrowers_to_60": borrowers_holding(owed, _BULK, count),
                 "pd": np.minimum(at_risk[inside].sum() / size, 1) if size else math.nan,
                 "lgd": net[inside].sum() / size if size else math.nan,
             }
@@ -94,7 +94,9 @@ def _with_limits(
     )
 
 
-def _over(largest: float, allowed: float) -> float:
+def _over(largest: float, allowed: float) -> float | None:
+    if math.isnan(allowed):
+        return None
     if allowed <= 0:
         return math.inf if largest else 0.0
     return largest / allowed

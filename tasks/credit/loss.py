@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 import pandas as pd
 
-from ...models.credit.actuarial import GammaSector, matching_sector, sector_losses
+from ...models.credit.actuarial import GammaSector, gamma_sector, matching_sector, sector_losses
 from ...models.credit.basel import IRB_CONFIDENCE, FineGrainedLoss, fine_grained_loss
 from ...models.credit.distribution import SimulatedLosses
 from ...models.credit.normal import normal_loss
@@ -27,7 +27,7 @@ class _Loss(Protocol):
     def es(self, confidence: float) -> float: ...
 
 
-@analysis(version=2, writes=CREDIT_LOSS)
+@analysis(version=3, writes=CREDIT_LOSS)
 def credit_loss(
     portfolio: CreditPortfolio,
     terms: CreditTerms,
@@ -85,9 +85,9 @@ def _gamma_sectors(groups: Portfolio, credit: sections.Credit) -> list[GammaSect
     for position, sector in enumerate(credit.sector.values(), start=1):
         if sector.variance is not None:
             inside = groups.sector == position
-            sectors.append(GammaSector(groups.exposure[inside], groups.pd[inside], sector.variance))
+            sectors.append(gamma_sector(groups.part(groups.whole(inside)), sector.variance))
             is_left &= ~inside
-    return [*sectors, matching_sector(groups.part(is_left))]
+    return [*sectors, matching_sector(groups.part(groups.whole(is_left)))]
 
 
 def _irb_loss(book: PerformingBook, terms: CreditTerms) -> FineGrainedLoss:

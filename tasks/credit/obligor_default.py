@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from ...models.arrays import Integers
 from ...models.credit.intensity import (
     constant_intensity_loss,
     cumulative_pd,
@@ -25,9 +26,10 @@ _INPUTS = [
 ]  # fmt: skip
 
 
-@analysis(version=2, writes=OBLIGOR_DEFAULT)
+@analysis(version=3, writes=OBLIGOR_DEFAULT)
 def obligor_default(book: PerformingBook, terms: CreditTerms, market: Market) -> pd.DataFrame:
-    borrowers = _borrowers(book, terms)
+    obligor = book.obligor
+    borrowers = _borrowers(book, obligor, terms)
     borrowers = borrowers.drop(columns=["assets", "asset_volatility"]).join(
         _firms(market, borrowers)
     )
@@ -39,7 +41,7 @@ def obligor_default(book: PerformingBook, terms: CreditTerms, market: Market) ->
     borrowers = borrowers.loc[market_pd.index]
     lgd, years = borrowers["lgd"].to_numpy(), borrowers["years"].to_numpy()
 
-    model, state = book.ratings, book.borrower_state[borrowers.index]
+    model, state = book.ratings, book.separate.worst_state(obligor)[borrowers.index]
     rating_pd = model.states["pd"].to_numpy()[state]
     by_rating = cumulative_pd(model.term_structure, state, years)
     by_rating = np.where(np.isnan(rating_pd), np.nan, by_rating)
@@ -55,18 +57,20 @@ def obligor_default(book: PerformingBook, terms: CreditTerms, market: Market) ->
     )
 
 
-def _borrowers(book: PerformingBook, terms: CreditTerms) -> pd.DataFrame:
+def _borrowers(book: PerformingBook, obligor: Integers, terms: CreditTerms) -> pd.DataFrame:
     """Return, by number, the borrowers that state anything of use, with their loans' means."""
     loans = terms.book.rows[_INPUTS].iloc[book.positions]
     states_one = loans[["equity", "asset_volatility", "spread"]].notna().any(axis=1).to_numpy()
-    theirs = np.isin(book.borrower, book.borrower[states_one])
-    borrowers = loans[theirs].groupby(book.borrower[theirs]).first()
+    theirs = np.isin(obligor, obligor[states_one])
+    borrowers = loans[theirs].groupby(obligor[theirs]).first()
 
     exposure = book.loans["exposure"].to_numpy()
-    weight = np.where(book.by_borrower(exposure)[book.borrower] > 0, exposure, 1)
+    weight = np.where(np.bincount(obligor, exposure)[obligor] > 0, exposure, 1)
     per_loan = {"lgd": book.loans["lgd"].to_numpy(), "years": terms.average_lives[book.positions]}
     means = {
-        name: (book.by_borrower(weight * values) / book.by_borrower(weight))[borrowers.index]
+        name: (np.bincount(obligor, weight * values) / np.bincount(obligor, weight))[
+            borrowers.index
+        ]
         for name, values in per_loan.items()
     }
     return borrowers.assign(lgd=means["lgd"].clip(max=1), years=means["years"])

@@ -5,6 +5,7 @@ from typing import Annotated
 import numpy as np
 import pandas as pd
 
+from ...models.arrays import Floats, floats
 from ...settings import sections
 from ...warehouse.tables.credit import CONCENTRATION, OBLIGOR_RISK
 from ..engine.nodes import analysis
@@ -12,33 +13,44 @@ from .concentration import book_row
 from .simulations import DefaultMode
 
 
-@analysis(version=2, writes=OBLIGOR_RISK)
+@analysis(version=3, writes=OBLIGOR_RISK)
 def obligor_risk(
     limits: Annotated[pd.DataFrame, CONCENTRATION], defaults: DefaultMode, credit: sections.Credit
 ) -> pd.DataFrame:
-    portfolio, states = defaults.portfolio, defaults.portfolio.book.ratings.states
-    book, loans = portfolio.book, portfolio.book.loans
-    _, first_loan = np.unique(book.borrower, return_index=True)
-    group = book.group[first_loan]
-    used = states.iloc[book.group_state[group]]
+    """A row an `obligor_id`. Of a pool it gives the totals, and the headroom of one borrower."""
+    book, obligor = defaults.portfolio.book, defaults.portfolio.book.obligor
+    loans, separate = book.loans, book.separate
+    exposure, count = loans["exposure"].to_numpy(), loans["borrowers"].to_numpy()
 
-    # A group defaults as one, so its members share its contribution as they share its loss.
-    net, group_net = book.by_borrower(loans["net_exposure"]), portfolio.groups.exposure[group]
-    share = np.divide(net, group_net, out=np.zeros(len(net)), where=group_net > 0)
-    contribution = defaults.es_contributions(max(credit.confidence))[group] * share
-    group_exposure = book.by_group(loans["exposure"])[group]
+    def total(amounts: Floats) -> Floats:
+        return floats(np.bincount(obligor, amounts))
+
+    def largest(amounts: Floats) -> Floats:
+        return floats(pd.Series(amounts).groupby(obligor).max())
+
+    # A group defaults as one, so its members share its contribution as they share its mean loss.
+    expected = loans["net_exposure"].to_numpy() * book.pds
+    of_group = book.by_group(expected)[book.group]
+    share = np.divide(expected, of_group, out=np.zeros(len(loans)), where=of_group > 0)
+    contribution = defaults.es_contributions(max(credit.confidence))[book.group] * share
+
+    riskiest, limit = separate.riskiest(obligor), book_row(limits)["obligor_limit"]
+    one_borrower = np.bincount(book.borrower, exposure)[book.borrower] / count
+    group_exposure = largest((book.by_group(exposure) / book.group_count)[book.group])
+    _, first_loan = np.unique(book.borrower, return_index=True)
     borrowers = {
-        "obligor_id": loans["obligor_id"].array[first_loan],
-        "group_id": loans["group_id"].groupby(book.borrower).first().array,
-        "exposure": book.by_borrower(loans["exposure"]),
+        "obligor_id": loans["obligor_id"].array[riskiest],
+        "group_id": loans["group_id"].groupby(obligor).first().array,
+        "borrowers": np.bincount(obligor[first_loan], count[first_loan]).astype(np.int64),
+        "exposure": total(exposure),
         "group_exposure": group_exposure,
-        "rating": used.index,
-        "pd": used["pd"].array,
-        "pd_source": used["pd_source"].array,
-        "own_pd": states["pd"].to_numpy()[book.borrower_state],
-        "expected_loss": net * used["pd"].to_numpy(),
-        "es_contribution": contribution,
-        "headroom": book_row(limits)["obligor_limit"] - book.by_borrower(loans["exposure"]),
-        "group_headroom": book_row(limits)["obligor_limit"] - group_exposure,
+        "rating": book.ratings.states.index[book.group_state[book.group[riskiest]]],
+        "pd": book.mean_pd(book.pds, obligor),
+        "pd_source": pd.array(book.pd_sources[riskiest], dtype="str"),
+        "own_pd": separate.pds[riskiest],
+        "expected_loss": total(expected),
+        "es_contribution": total(contribution),
+        "headroom": limit - largest(one_borrower),
+        "group_headroom": limit - group_exposure,
     }
     return pd.DataFrame(borrowers)

@@ -8,18 +8,20 @@ import pandas as pd
 from ...models.credit.intensity import spread_from_pd
 from ...settings import sections
 from ...settings.messages import Message
-from ...warehouse.tables.credit import PD_TERM_STRUCTURE, RATING_PD
+from ...warehouse.tables.credit import PD_TERM_STRUCTURE, RATING_PD, SEGMENT_PD
 from ..engine.inputs import LoansInput, RatingsInput
 from ..engine.nodes import Results, Skipped, analysis
 from ..state.credit.ratings import RatingModel
+from ..state.credit.segments import SegmentFactors
 
 _STORED_YEARS = 10
 
 
-@analysis(version=1, writes=(RATING_PD, PD_TERM_STRUCTURE))
+@analysis(version=2, writes=(RATING_PD, SEGMENT_PD, PD_TERM_STRUCTURE))
 def rating_pd(
     as_of: date,
     model: RatingModel,
+    factors: SegmentFactors,
     loans: LoansInput,
     ratings: RatingsInput,
     credit: sections.Credit,
@@ -39,5 +41,6 @@ def rating_pd(
     }
     return {
         RATING_PD: model.states.reset_index(names="rating"),
+        SEGMENT_PD: factors.cells,
         PD_TERM_STRUCTURE: pd.DataFrame(terms),
     }

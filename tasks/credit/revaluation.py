@@ -26,7 +26,7 @@ class Revaluation(NamedTuple):
     """What it had to do without."""
 
 
-@shared(version=1)
+@shared(version=2)
 def revaluation(
     portfolio: CreditPortfolio, loans: LoanBook, market: Market, credit: sections.Credit
 ) -> Revaluation:
@@ -52,7 +52,9 @@ def revaluation(
         for new in spreads
     ]
     by_state = np.column_stack([*losses, portfolio.groups.exposure])
-    migrating = MigratingPortfolio(portfolio.groups, book.group_state, model.matrix, by_state)
+    migrating = MigratingPortfolio(
+        portfolio.groups.banded(), book.group_state, model.matrix, by_state
+    )
 
     held, notes = model.states.iloc[np.unique(book.group_state)], []
     if fixed := [*held.index[held["migration_source"] == "none"]]:

@@ -18,10 +18,10 @@ from ..engine.nodes import Results, analysis
 from ..state.credit.groups import PerformingBook
 from ..state.credit.terms import CreditTerms
 
-_OWN_PD_SOURCES = ["pinned", "duration"]
+_OWN_PD_SOURCES = ["loan", "pinned", "duration"]
 
 
-@analysis(version=2, writes=(LOAN_CREDIT, CREDIT_BOOK), needs=[LOANS])
+@analysis(version=3, writes=(LOAN_CREDIT, CREDIT_BOOK), needs=[LOANS])
 def loan_credit(
     terms: CreditTerms,
     performing: PerformingBook | None,
@@ -45,7 +45,7 @@ def loan_credit(
         standardised_risk_weight=with_mismatch_multiplier(floats(plain), is_unhedged),
         is_unhedged_retail=is_unhedged,
     )
-    return {LOAN_CREDIT: loans, CREDIT_BOOK: _totals(loans, book["provision_held"])}
+    return {LOAN_CREDIT: loans, CREDIT_BOOK: _totals(loans, book)}
 
 
 def _statuses(book: pd.DataFrame) -> pd.Series:
@@ -57,8 +57,8 @@ def _statuses(book: pd.DataFrame) -> pd.Series:
 def _pds(book: pd.DataFrame, performing: PerformingBook | None) -> pd.DataFrame:
     pds = pd.DataFrame({"pd": pd.Series(dtype=float), "pd_source": pd.Series(dtype="str")})
     if performing:
-        states = performing.ratings.states[["pd", "pd_source"]]
-        pds = states.iloc[performing.group_state[performing.group]].set_axis(performing.loans.index)
+        sources = pd.array(performing.pd_sources, dtype="str")
+        pds = pd.DataFrame({"pd": performing.pds, "pd_source": sources}, performing.loans.index)
     pds = pds.reindex(book.index)
     return pds.assign(pd=pds["pd"].mask(book["in_default"], 1.0))
 
@@ -91,13 +91,13 @@ def _is_unhedged_retail(terms: CreditTerms, bank: sections.Bank) -> Booleans:
     ).to_numpy(bool)
 
 
-def _totals(loans: pd.DataFrame, provision: pd.Series) -> pd.DataFrame:
+def _totals(loans: pd.DataFrame, book: pd.DataFrame) -> pd.DataFrame:
     exposure, source = loans["exposure"], loans["pd_source"]
     amounts = pd.DataFrame(
         {
-            "loans": 1,
+            "loans": book["borrowers"],
             "exposure": exposure,
-            "provision": provision,
+            "provision": book["provision_held"],
             "expected_loss": loans["expected_loss"],
             "irb_rwa": exposure * loans["irb_risk_weight"],
             "standardised_rwa": exposure * loans["standardised_risk_weight"],

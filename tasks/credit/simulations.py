@@ -35,18 +35,17 @@ class DefaultMode:
         """Return each group's mean loss in the worst 1 − c, by playing those scenarios again."""
         weights = self.distribution.tail_weights(confidence)
         tail = replace(self.scenarios, weights=weights)[np.flatnonzero(weights)]
-        groups, individual, pooled = (
-            self.portfolio.groups,
-            self.portfolio.individual,
-            self.portfolio.pooled,
-        )
+        groups = self.portfolio.groups
         contributions = np.zeros(len(groups.pd))
-        contributions[individual] = default_contributions(groups.part(individual), tail)
-        contributions[pooled] = pooled_default_contributions(groups.part(pooled), tail)
+        for chosen, contributions_of in (
+            (self.portfolio.individual, default_contributions),
+            (self.portfolio.pooled, pooled_default_contributions),
+        ):
+            np.add.at(contributions, chosen.rows, contributions_of(groups.part(chosen), tail))
         return contributions
 
 
-@shared(version=1)
+@shared(version=2)
 def default_mode(portfolio: CreditPortfolio, credit: sections.Credit) -> DefaultMode:
     large, pool = map(portfolio.groups.part, (portfolio.individual, portfolio.pooled))
 

@@ -111,7 +111,7 @@ def _caveats(
         assumed += assumed_strikes(simulation.exposures.pairs)
     if risk in ("credit", "joint") and (groups := simulation.borrowers):
         assumed += assumed_credit(credit_book)
-        if pooled := len(groups[1].portfolio.pd):
+        if pooled := int(groups[1].portfolio.counts.sum()):
             notes.append(Message("borrowers_pooled", some=pooled))
     return assumed, notes
 

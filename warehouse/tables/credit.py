@@ -1,5 +1,8 @@
 from ..declarations import FRACTION, LOCAL_MONEY, YEARLY, Column, Kind, ResultTable
 
+NOT_STATED = "(none)"
+"""The segment, or other part of the book, of loans that name none."""
+
 
 def _share(name: str, meaning: str, nullable: bool = False) -> Column:
     return Column(name, Kind.NUMBER, meaning, FRACTION, nullable)
@@ -28,7 +31,8 @@ _STATUS = _text(
 )
 _PD_SOURCE = _text(
     "pd_source",
-    "Where the PD comes from; all but the first two are assumptions",
+    "Where the PD comes from; all but the first three are assumptions",
+    "loan",
     "pinned",
     "duration",
     "reference",
@@ -85,13 +89,26 @@ RATING_PD = ResultTable(
     key=("rating",),
     columns=(
         _text("rating", "The rating"),
-        _share("pd", "The PD that the run uses; null if nothing gives one", True),
+        _share("pd", "Its PD, before any factor of segment_pd; null if nothing gives one", True),
         _PD_SOURCE,
         Column("is_floored", Kind.BOOLEAN, "Whether the source's PD was below credit.pd_floor"),
         Column("borrower_years", Kind.NUMBER, "The history seen in this rating", "years"),
         _text(
             "migration_source", "Where its other moves come from", "duration", "reference", "none"
         ),
+    ),
+)
+
+SEGMENT_PD = ResultTable(
+    "segment_pd",
+    "The factor on estimated PDs in each segment, mismatched or not. Empty if none is estimated.",
+    key=("segment", "mismatched"),
+    columns=(
+        _text("segment", "The borrowers' segment; (none) for those that name none"),
+        Column("mismatched", Kind.BOOLEAN, "Whether they have a mismatched loan"),
+        Column("defaults", Kind.INTEGER, "Their defaults in the rating history"),
+        Column("expected_defaults", Kind.NUMBER, "What their years in each rating would give"),
+        Column("factor", Kind.NUMBER, "(defaults + 10)/(expected_defaults + 10)"),
     ),
 )
 
@@ -117,7 +134,11 @@ LOAN_CREDIT = ResultTable(
         _OBLIGOR_ID,
         _STATUS,
         _EXPOSURE,
-        _share("pd", "Its group's one-year PD; 1 in default; null if unknown", True),
+        _share(
+            "pd",
+            "Its own one-year PD, else its group's highest; 1 in default; null if unknown",
+            True,
+        ),
         _PD_SOURCE,
         _share("lgd", "The share that is lost in default"),
         _text(
@@ -141,13 +162,15 @@ CREDIT_BOOK = ResultTable(
     columns=(
         _STATUS,
         _text("asset_class", "The Basel asset class"),
-        Column("loans", Kind.INTEGER, "How many loans"),
+        Column(
+            "loans", Kind.INTEGER, "How many loans, a pooled row counting as its pooled_borrowers"
+        ),
         _EXPOSURE,
         _money("provision", "The provisions that the loans state"),
         _money("expected_loss", "Over one year; null if a PD is unknown", True),
         _money("irb_rwa", "Risk-weighted assets by the IRB formula", True),
         _money("standardised_rwa", "Risk-weighted assets by the standardised weights", True),
-        _money("assumed_pd_exposure", "Exposure whose PD is neither pinned nor estimated"),
+        _money("assumed_pd_exposure", "Exposure whose PD is not stated, pinned or estimated"),
         _money("assumed_lgd_exposure", "Exposure whose LGD is credit.lgd"),
     ),
 )
@@ -187,19 +210,20 @@ OBLIGOR_RISK = ResultTable(
         _OBLIGOR_ID,
         _text("group_id", "Its economic group", nullable=True),
         _EXPOSURE,
-        _money("group_exposure", "The exposure of its group, or its own if it has none"),
-        _text("rating", "The rating behind pd: the riskiest in its group"),
-        _share("pd", "The one-year PD that the models use"),
+        _money("group_exposure", "The exposure of its group, or of one borrower if it has none"),
+        _text("rating", "The riskiest rating in its group"),
+        _share("pd", "The mean of its loans' one-year PDs, weighted by exposure × LGD"),
         _PD_SOURCE,
-        _share("own_pd", "The PD of its own riskiest performing loan"),
+        _share("own_pd", "The PD of its own riskiest performing loan", True),
         _money("expected_loss", "Exposure × pd × LGD"),
         _money("es_contribution", "Its part of default_mode's ES at the highest confidence"),
         _money(
             "headroom",
-            "The book's obligor_limit, if any, at the lowest confidence, less exposure",
+            "Any obligor_limit of the book at the lowest confidence, less one borrower's exposure",
             True,
         ),
         _money("group_headroom", "That limit less group_exposure", True),
+        Column("borrowers", Kind.INTEGER, "How many the row stands for: over 1 for pooled loans"),
     ),
 )
 
@@ -210,7 +234,7 @@ OBLIGOR_DEFAULT = ResultTable(
     large=True,
     columns=(
         _OBLIGOR_ID,
-        _text("rating", "The rating of its own riskiest performing loan"),
+        _text("rating", "The riskiest rating among its own performing loans"),
         _share("rating_pd", "That rating's one-year PD", True),
         _text(
             "assets_source",

@@ -7,6 +7,10 @@ from .words import first_that_holds
 
 PUT_KINDS = ("foreign_earner", "exporter")
 COST_KINDS = ("exporter", "importer")
+CLASSIFIED_BY = (
+    "currency", "income_currency", "cost_currency", "assets", "local_costs", "foreign_costs",
+)  # fmt: skip
+"""The columns of `loans` that decide a loan's kind."""
 
 
 def classified(loans: pd.DataFrame, bank: sections.Bank) -> pd.DataFrame:

@@ -60,20 +60,7 @@ class LoanBook:
 
     @memoised
     def groups(self) -> tuple[Integers, list[str]]:
-        """Return each loan's economic group, and the ids of groups that are joined to another.
-
-        A borrower in no group is a group of its own. One whose loans name two makes them one.
-        """
-        from scipy.sparse import coo_array
-        from scipy.sparse.csgraph import connected_components
-
-        borrower, ids = pd.factorize(self.rows["obligor_id"])
-        named, names = pd.factorize(self.rows["group_id"])
-        size, linked = len(ids) + len(names), named >= 0
-        links = (np.ones(linked.sum()), (borrower[linked], len(ids) + named[linked]))
-        _, component = connected_components(coo_array(links, shape=(size, size)), directed=False)
-        is_joined = pd.Index(component[len(ids) :]).duplicated(keep=False)
-        return component[borrower].astype(np.int64), list(names[is_joined])
+        return economic_groups(pd.factorize(self.rows["obligor_id"])[0], self.rows["group_id"])
 
     @memoised
     def mismatched_pairs(self, status: str = "mismatched") -> dict[tuple[str, str], Integers]:
@@ -147,6 +134,22 @@ def completed(
         is_open_ended=~(loans["maturity_date"] <= loans["as_of"] + _NEVER),
     )
     return classified(with_security(loans, market, credit), market.bank)[BOOK_COLUMNS]
+
+
+def economic_groups(borrower: Integers, group_id: pd.Series) -> tuple[Integers, list[str]]:
+    """Return each loan's economic group, and the ids of groups that are joined to another.
+
+    A borrower in no group is a group of its own. One whose loans name two makes them one.
+    """
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    borrowers, (named, names) = borrower.max(initial=-1) + 1, pd.factorize(group_id)
+    size, linked = borrowers + len(names), named >= 0
+    links = (np.ones(linked.sum()), (borrower[linked], borrowers + named[linked]))
+    _, component = connected_components(coo_array(links, shape=(size, size)), directed=False)
+    is_joined = pd.Index(component[borrowers:]).duplicated(keep=False)
+    return component[borrower].astype(np.int64), list(names[is_joined])
 
 
 def default_condition(credit: sections.Credit) -> str:

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import duckdb
 import numpy as np
+import pyarrow as pa
 
-from ....models.credit.duration import Durations, durations
-from ....models.credit.migration import UNRATED, RatingHistory
+from ....models.credit.duration import Durations, Spells, spells
+from ....models.credit.migration import UNRATED, RatingHistory, period_bounds
 from ....settings import sections
 from ....settings.messages import Message
 from ....warehouse.datasets import LOANS, RATINGS
@@ -21,14 +22,31 @@ from ..book.loans import default_condition
 _TOLERATED_STRANGERS = 0.1
 
 
+class Followed(NamedTuple):
+    obligor_ids: pa.ChunkedArray
+    """By the borrower's number."""
+    spells: Spells
+
+
 class RatingHistories(NamedTuple):
     by_dataset: dict[Dataset, RatingHistory]
     """One for each of `ratings` and `loans` that has a history. Their ends may differ."""
     durations: Durations
     """The moves and the years seen in both."""
+    followed: list[Followed]
+    """The borrowers behind each history."""
+
+    @property
+    def covers_a_year(self) -> bool:
+        """Whether either history lasts twelve months from its first rating."""
+        return any(
+            len(period_bounds(date.fromordinal(int(days.min())), history.end, 12)) > 1
+            for history in self.by_dataset.values()
+            if (days := history.day[history.state != UNRATED]).size
+        )
 
 
-@shared(version=1)
+@shared(version=2)
 def rating_histories(
     as_of: date,
     loans: LoansInput,
@@ -37,6 +55,7 @@ def rating_histories(
     ages: sections.Inputs,
 ) -> RatingHistories:
     snapshots, histories, default = loans.whole_snapshots, {}, len(credit.performing)
+    ids = {}
     with memory_database() as database:
         _gather_events(database, loans, ratings, credit)
         if ratings.exists:
@@ -45,14 +64,15 @@ def rating_histories(
                 _warn_of_strangers(database, default)
             _warn_of_unrated_defaults(database, default)
             end = _end_of_ratings(database, as_of, ages.max_snapshot_age_days)
-            histories[RATINGS] = _history(database, _RATED_EVENTS, end)
+            histories[RATINGS], ids[RATINGS] = _history(database, _RATED_EVENTS, end)
         # Only a later snapshot can show a move: counting the days since would dilute every PD.
         if len(snapshots) > 1:
-            histories[LOANS] = _history(database, _SNAPSHOT_EVENTS, snapshots[-1])
+            histories[LOANS], ids[LOANS] = _history(database, _SNAPSHOT_EVENTS, snapshots[-1])
     size = len(credit.ratings)
     nothing = Durations(np.zeros((size, size), dtype=np.int64), np.zeros(size))
-    seen = sum((durations(history, size) for history in histories.values()), nothing)
-    return RatingHistories(histories, seen)
+    followed = [Followed(ids[dataset], spells(each)) for dataset, each in histories.items()]
+    seen = sum((each.spells.durations(size) for each in followed), nothing)
+    return RatingHistories(histories, seen, followed)
 
 
 # A rated borrower who leaves the book is withdrawn then, unless it returns or is rated again.
@@ -77,13 +97,20 @@ _SNAPSHOT_EVENTS = f"""
 def _gather_events(
     database: duckdb.DuckDBPyConnection, loans: Input, ratings: Input, credit: sections.Credit
 ) -> None:
-    """Make `rated` and `held`: each borrower's worst state on each day, in the two datasets."""
+    """Make `rated` and `held`: each borrower's worst state on each day, in the two datasets.
+
+    Pools are left out: their totals do not say who moved.
+    """
+    database.execute(
+        f"""CREATE TEMP TABLE pools AS
+        SELECT DISTINCT obligor_id FROM ({loans.query()}) WHERE pooled_borrowers > 1"""
+    )
     scale, days = (", ".join(map(literal, it)) for it in (credit.ratings, loans.whole_snapshots))
     state = f"coalesce(list_position([{scale}], rating) - 1, {UNRATED})"
     database.execute(
         f"""CREATE TEMP TABLE rated AS
         SELECT obligor_id, date AS day, max({state}) AS state, min(rating) <> max(rating) AS clash
-        FROM ({ratings.query()}) GROUP BY ALL"""
+        FROM ({ratings.query()}) ANTI JOIN pools USING (obligor_id) GROUP BY ALL"""
     )
     database.execute(
         f"""CREATE TEMP TABLE held AS
@@ -94,22 +121,28 @@ def _gather_events(
         SELECT obligor_id, day, next_day, max(greatest({state}, CASE
             WHEN {default_condition(credit)}
             THEN {len(credit.performing)} END)) AS state
-        FROM ({loans.query()}) JOIN days ON as_of = day GROUP BY ALL"""
+        FROM ({loans.query()}) JOIN days ON as_of = day
+        ANTI JOIN pools USING (obligor_id) GROUP BY ALL"""
     )
 
 
-def _history(database: duckdb.DuckDBPyConnection, events: str, end: date) -> RatingHistory:
+def _history(
+    database: duckdb.DuckDBPyConnection, events: str, end: date
+) -> tuple[RatingHistory, pa.ChunkedArray]:
+    """Return the history, and the id of each of its borrowers."""
+    database.execute(
+        f"""CREATE OR REPLACE TEMP TABLE events AS FROM ({events}) WHERE day <= DATE '{end}';
+        CREATE OR REPLACE TEMP TABLE numbered AS
+        SELECT obligor_id, row_number() OVER () - 1 AS borrower
+        FROM (SELECT DISTINCT obligor_id FROM events)"""
+    )
     columns = database.sql(
-        f"""WITH events AS MATERIALIZED (FROM ({events}) WHERE day <= DATE '{end}'),
-        numbered AS (
-            SELECT obligor_id, row_number() OVER () - 1 AS borrower
-            FROM (SELECT DISTINCT obligor_id FROM events)
-        )
-        SELECT borrower, (day - DATE '{date.min}' + 1)::BIGINT AS day, state::BIGINT AS state
+        f"""SELECT borrower, (day - DATE '{date.min}' + 1)::BIGINT AS day, state::BIGINT AS state
         FROM events JOIN numbered USING (obligor_id)"""
     ).fetchnumpy()
     borrower, day, state = (np.asarray(column, dtype=np.int64) for column in columns.values())
-    return RatingHistory(borrower, day, state, end)
+    ids = database.sql("SELECT obligor_id FROM numbered ORDER BY borrower").to_arrow_table()
+    return RatingHistory(borrower, day, state, end), ids["obligor_id"]
 
 
 def _end_of_ratings(database: duckdb.DuckDBPyConnection, as_of: date, limit: int) -> date:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ....models.arrays import Integers
 from ....models.credit.pooling import largest_and_rest
-from ....models.credit.portfolio import Portfolio
+from ....models.credit.portfolio import Portfolio, Selection
 from ....settings import sections
 from ....settings.errors import nearest
 from ....settings.messages import Message
@@ -22,16 +22,16 @@ class CreditPortfolio:
     """The loans, and the group of each."""
     groups: Portfolio
     """A row a group, in local money at today's rates. Sector 0 is the economy itself."""
-    individual: Integers
-    """The positions of the groups that are simulated one by one."""
-    pooled: Integers
-    """Those of the rest."""
+    individual: Selection
+    """The groups, and the borrowers of pools, that are simulated one by one."""
+    pooled: Selection
+    """The rest."""
 
 
-@shared(version=1)
+@shared(version=2)
 def credit_portfolio(book: PerformingBook, credit: sections.Credit) -> CreditPortfolio:
-    state, states = book.group_state, book.ratings.states
-    if unknown := [*states.index[np.intersect1d(state, np.flatnonzero(states["pd"].isna()))]]:
+    pds = book.mean_pd(book.pds, book.group)
+    if unknown := [*book.ratings.states.index[np.unique(book.group_state[np.isnan(pds)])]]:
         raise Skipped(Message("no_pd", ratings=unknown))
     sector, own = _group_sectors(book, list(credit.sector)), credit.sector.values()
     correlations = [
@@ -40,10 +40,11 @@ def credit_portfolio(book: PerformingBook, credit: sections.Credit) -> CreditPor
     ]
     groups = Portfolio(
         exposure=book.by_group(book.loans["net_exposure"]),
-        pd=states["pd"].to_numpy()[state],
+        pd=pds,
         correlation=np.array([credit.asset_correlation, *correlations], dtype=float)[sector],
         sector=sector,
         factor_correlations=np.array([1.0, *(one.factor_correlation for one in own)]),
+        count=book.group_count,
     )
     return CreditPortfolio(book, groups, *largest_and_rest(groups, credit.individual_borrowers))
 

@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 
 from ....models.arrays import Floats
-from ....models.credit.duration import Durations, duration_matrix
+from ....models.credit.duration import duration_matrix
 from ....models.credit.intensity import pd_term_structure, with_default_column
 from ....settings.messages import Message
 from ....settings.sections.credit import Credit
 from ...engine.checks import warn
 from ...engine.nodes import shared
+from ..book.words import looked_up
 from .histories import RatingHistories
 from .terms import CreditTerms
 
@@ -40,13 +41,16 @@ class RatingModel:
         return pd_term_structure(self.matrix, _COMPUTED_YEARS)
 
 
-@shared(version=1)
+@shared(version=2)
 def rating_model(terms: CreditTerms, histories: RatingHistories, credit: Credit) -> RatingModel:
     loans, seen = _performing_loans(terms), histories.durations
     held = set(loans["rating"].unique())
     states = pd.Index(credit.performing + [mark for mark in credit.withdrawn if mark in held])
     years = pd.Series(seen.years, credit.ratings).reindex(states, fill_value=0)
-    matrices = {"duration": _estimated_rows(credit, seen), "reference": _reference_rows(credit)}
+    matrices = {
+        "duration": _estimated_rows(credit, histories),
+        "reference": _reference_rows(credit),
+    }
     candidates = {
         "pinned": pd.Series(credit.pd),
         "duration": matrices["duration"].pds,
@@ -69,15 +73,15 @@ def rating_model(terms: CreditTerms, histories: RatingHistories, credit: Credit)
             "migration_source": migration_source,
         }
     )
-    _warn_of_weak_pds(table[states.isin(held)], stated)
-    # A rating with no PD is held by nobody, or no model runs: nobody may move to it either.
+    _warn_of_weak_pds(table[states.isin(loans["rating"][loans["pd"].isna()].unique())], stated)
+    # Nobody may move to a rating with no PD, since a loan there could not be valued.
     moves[:, pds.isna()] = 0
     return RatingModel(table, with_default_column(moves, pds.fillna(0).to_numpy()))
 
 
 def _performing_loans(terms: CreditTerms) -> pd.DataFrame:
     book = terms.book.rows
-    loans = book[["rating", "exposure"]].assign(
+    loans = book[["rating", "exposure", "pd"]].assign(
         provision=book["provision_held"].where(book["provision"].notna()),
         # Provisions follow the rating far more than the collateral.
         net_exposure=book["exposure"] * book["unsecured_lgd"],
@@ -85,11 +89,13 @@ def _performing_loans(terms: CreditTerms) -> pd.DataFrame:
     return loans[book["is_performing"]]
 
 
-def _estimated_rows(credit: Credit, seen: Durations) -> _Rows:
+def _estimated_rows(credit: Credit, histories: RatingHistories) -> _Rows:
     """Return the duration matrix's rows with enough history. A default counts, cured or not."""
+    seen = histories.durations
+    is_enough = (seen.years >= credit.min_borrower_years) & histories.covers_a_year
     matrix = duration_matrix(seen, np.isin(credit.ratings, credit.defaults), years=1)
     rows = pd.DataFrame(matrix, credit.ratings, credit.ratings)
-    rows = rows[seen.years >= credit.min_borrower_years].drop(credit.defaults, errors="ignore")
+    rows = rows[is_enough].drop(credit.defaults, errors="ignore")
     return _Rows(rows[credit.performing], rows[credit.defaults].sum(axis=1))
 
 
@@ -140,8 +146,9 @@ def _first_known(states: pd.Index, candidates: dict[str, pd.Series]) -> tuple[pd
 
 
 def _mean_pd(loans: pd.DataFrame, pds: pd.Series) -> float:
-    exposure = loans.groupby("rating")["exposure"].sum().reindex(pds.dropna().index).dropna()
-    return float((exposure * pds).sum() / exposure.sum()) if exposure.sum() > 0 else np.nan
+    known = loans["pd"].fillna(looked_up(loans["rating"], dict(zip(pds.index, pds, strict=True))))
+    exposure = loans["exposure"][known.notna()].sum()
+    return float((loans["exposure"] * known).sum() / exposure) if exposure > 0 else np.nan
 
 
 def _known_moves(states: pd.Index, matrices: dict[str, _Rows]) -> tuple[Floats, pd.Series]:

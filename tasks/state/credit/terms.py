@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from ....models.arrays import Floats
+from ....models.arrays import Floats, Integers
 from ....models.credit.basel import ASSET_CLASSES
 from ....models.mismatch.valuation import average_life
 from ....settings import sections
@@ -27,6 +27,22 @@ class CreditTerms:
     @memoised
     def average_lives(self) -> Floats:
         return average_life(self.book.schedule(self.book.rows))
+
+    @property
+    @memoised
+    def borrower(self) -> Integers:
+        """Each loan's borrower or pool, numbered from zero.
+
+        Pooled rows are loans to the same borrowers if their id, count, rating and segment agree.
+        """
+        rows = self.book.rows
+        number = pd.factorize(rows["obligor_id"])[0]
+        if (is_pooled := (rows["borrowers"] > 1).to_numpy()).any():
+            keys = ["obligor_id", "borrowers", "rating", "segment"]
+            pool = rows[keys][is_pooled].groupby(keys, dropna=False, sort=False).ngroup()
+            number[is_pooled] = len(rows) + pool.to_numpy()
+            return pd.factorize(number)[0]
+        return number
 
     @property
     def irb_maturities(self) -> Floats:

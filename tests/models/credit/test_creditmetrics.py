@@ -100,7 +100,8 @@ def test_threads_change_no_digit(many):
 def test_a_certain_default_and_a_rating_that_never_moves():
     matrix = np.eye(8)
     matrix[BBB] = matrix[-1]
-    book = replace(book_of([bond_values(6, 5)] * 2, [BBB, A], 0.3), matrix=matrix)
+    book = book_of([bond_values(6, 5)] * 2, [BBB, A], 0.3)
+    book = replace(book, matrix=matrix, portfolio=replace(book.portfolio, pd=np.array([1.0, 0])))
     assert set(simulated(book, 1000).losses) == {bond_values(6, 5)[BBB] - RECOVERY}
 
 

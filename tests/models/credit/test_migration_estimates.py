@@ -9,7 +9,7 @@ from descalce.models.credit.duration import (
     Durations,
     duration_interval,
     duration_matrix,
-    durations,
+    spells,
 )
 from descalce.models.credit.migration import RatingHistory, cohort_interval
 
@@ -35,7 +35,7 @@ def test_duration_intervals_cover_the_true_matrix_nineteen_times_in_twenty():
     random, truth = np.random.default_rng(0), expm(GENERATOR)[:2]
     estimates, covered = [], []
     for seed in range(60):
-        seen = durations(markov_history(random), 3)
+        seen = spells(markov_history(random)).durations(3)
         lower, upper = duration_interval(seen, ABSORBING, 1, seed)
         estimates.append(duration_matrix(seen, ABSORBING, 1)[:2])
         covered.append((lower[:2] <= truth) & (truth <= upper[:2]))

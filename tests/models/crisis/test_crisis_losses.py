@@ -37,7 +37,7 @@ def test_sorted_strikes_give_what_pricing_every_term_gives(count):
 def test_the_kernel_loses_what_its_plain_twin_does():
     random = np.random.default_rng(2)
     book = one_factor(random.random(60), random.choice([0.01, 0.2, 1.0], 60), 0.2)
-    borrowers = Borrowers(book, any_terms(150, 60)).part(random.permutation(60)[:50])
+    borrowers = Borrowers(book, any_terms(150, 60)).part(book.whole(random.permutation(60)[:50]))
     scenarios, rates = draw_scenarios(500, np.ones(1), 3), growth(500)
     fast, plain = (
         borrowers.one_by_one(scenarios, rates),

@@ -163,7 +163,7 @@ def test_every_loan_is_accounted_for_and_defaults_stay_apart(analyse):
         {"balance": -50.0},
     )
     totals = results["credit_book"].droplevel("asset_class")
-    exposure = {"credit_balance": 0, "default": 2000, "performing": 24_000, "written_off": 1000}
+    exposure = {"credit_balance": 0, "default": 2000, "performing": 24_000, "written_off": 0}
     assert totals["exposure"].to_dict() == exposure
     assert totals.loc["default", "expected_loss"] == 900
     assert totals.loc["performing", "provision"] == 200
