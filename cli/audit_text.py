@@ -8,6 +8,7 @@ from ..reports.text_table import aligned, printable, whole
 from ..tasks.audit.changes import CAUSES, Changes, FigureChange
 from ..tasks.audit.movers import LoanMove
 from ..tasks.audit.reproduction import TOLERANCE, Reproduction
+from ..tasks.audit.stages import StageMove
 from ..warehouse.declarations import FRACTION, LOCAL_MONEY
 from ..warehouse.manifests import Run
 
@@ -16,11 +17,11 @@ _LONGEST_SETTING = 60
 
 def changes_text(changes: Changes) -> str:
     currency = changes.after.settings["bank"]["currency"]
-    header = ("", "before", "after", "change", *CAUSES)
+    header = ("", "before", "after", "change", *CAUSES, "(time)")
     figures = aligned([header, *map(_figure_cells, changes.figures)])
     figures += _unsplit_lines(changes.figures)
     if changes.before.as_of != changes.after.as_of:
-        figures.append("Market includes the passage of time.")
+        figures.append("(time) is the part of market that is the mere passage of time.")
     causes = [f"inputs: {', '.join(changes.datasets)}"] if changes.datasets else []
     causes += [f"{n}: {_setting(a)} → {_setting(b)}" for n, (a, b) in changes.settings.items()]
     causes += [
@@ -29,6 +30,7 @@ def changes_text(changes: Changes) -> str:
     blocks = {
         f"Headline figures (money in {currency})": figures,
         "What differs": causes or ["No input, setting or method."],
+        "Expected credit loss, by the move between stages": _stage_lines(changes.stages or []),
         "Loans whose mismatch value moved most": _loan_lines(changes.loans),
     }
     heading = f"From {_named(changes.before)} to {_named(changes.after)}"
@@ -46,6 +48,7 @@ def changes_json(changes: Changes) -> str:
         "settings": changes.settings,
         "methods": changes.methods,
         "loans": loans,
+        "stages": changes.stages and [asdict(it) for it in changes.stages],
     }
     return json.dumps(values, indent=1)
 
@@ -88,6 +91,7 @@ def _unsplit_lines(figures: list[FigureChange]) -> list[str]:
 def _figure_cells(figure: FigureChange) -> tuple[str, ...]:
     levels = (_amount(value, figure.unit) for value in (figure.before, figure.after))
     moves = [figure.change, *((figure.parts or {}).get(cause) for cause in CAUSES)]
+    moves.append(figure.time)
     return (figure.name, *levels, *(_amount(move, figure.unit, "+") for move in moves))
 
 
@@ -103,6 +107,18 @@ def _amount(value: float | None, unit: str, sign: str = "") -> str:
 def _setting(value: Any) -> str:
     written = "the default" if value is None else printable(json.dumps(value, ensure_ascii=False))
     return written if len(written) <= _LONGEST_SETTING else f"{written[:_LONGEST_SETTING]}…"
+
+
+def _stage_lines(moves: list[StageMove]) -> list[str]:
+    rows = [
+        (
+            f"{it.before or 'new'} → {it.after or 'gone'}",
+            f"{it.loans:,}",
+            _amount(it.change, LOCAL_MONEY, "+"),
+        )
+        for it in moves
+    ]
+    return aligned([("stage", "loans", "change"), *rows]) if rows else []
 
 
 def _loan_lines(loans: list[LoanMove] | None) -> list[str]:

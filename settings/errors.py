@@ -30,5 +30,7 @@ def suggestion(typed: str, valid: Iterable[str]) -> str:
 def nearest(typed: str, valid: Iterable[str]) -> str | None:
     """Return the valid word that the one typed looks like a slip for, if there is one."""
     words = {word.casefold(): word for word in valid}
-    near = get_close_matches(typed.casefold(), words, n=1, cutoff=0.7)
+    near = get_close_matches(typed.casefold(), words, n=3, cutoff=0.7)
+    # A word that was cut short is likelier than one that lost its beginning.
+    near.sort(key=lambda word: not word.startswith(typed.casefold()))
     return words[near[0]] if near else None

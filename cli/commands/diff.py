@@ -26,5 +26,5 @@ def diff(
 
     workspace = Workspace.open(folder)
     before, after = named_run(workspace, first), named_run(workspace, second)
-    changes = changes_between(workspace, before, after, figure or (), loans)
+    changes = changes_between(workspace, before, after, figure or (), loans, in_detail=True)
     print(changes_json(changes) if as_json else changes_text(changes))

@@ -8,7 +8,7 @@ The way from the earlier run to the later is taken in steps, and each figure is 
 
 Time belongs to the market step, since a date cannot move without its rates. Every step uses
 today's code, so what the steps leave of the stored change is due to changed methods. A step in
-which nothing changed is not computed: most days need no computing at all.
+which nothing changed is not computed: on most days, the four parts need no computing.
 """
 
 import math
@@ -34,6 +34,8 @@ from ..engine.nodes import Skipped
 from ..stored_runs import seen_by, todays_graph, unchanged_analyses
 from ..validation.usability import ratings_off_scale
 from .movers import LoanMove, largest_moves
+from .stages import StageMove, stage_moves
+from .still_market import with_still_market
 
 CAUSES = ("market", "book", "settings", "methods")
 _MARKET = (FX, CURVES, INDICES)
@@ -51,6 +53,8 @@ class FigureChange:
     """By cause. They add up to `change`."""
     reason: str | None = None
     """Why there are no parts."""
+    time: float | None = None
+    """How much of the market's part is the mere passing of time. None if it is not known."""
 
     @property
     def change(self) -> float | None:
@@ -70,12 +74,21 @@ class Changes:
     """By analysis or shared value, its versions."""
     loans: list[LoanMove] | None
     """Those whose mismatch value moved most. None if that is no longer known for either run."""
+    stages: list[StageMove] | None = None
 
 
 def changes_between(
-    workspace: Workspace, before: Run, after: Run, figures: Collection[str] = (), loans: int = 10
+    workspace: Workspace,
+    before: Run,
+    after: Run,
+    figures: Collection[str] = (),
+    loans: int = 10,
+    in_detail: bool = False,
 ) -> Changes:
-    """Explain the named figures, or all. Going back in time gives the same parts, negated."""
+    """Explain the named figures, or all. Going back in time gives the same parts, negated.
+
+    `in_detail` adds the part of time, which costs a run, and the moves between stages.
+    """
     graph = todays_graph(workspace)
     was, now = (_Point.stored(workspace, graph, run) for run in (before, after))
     described = was.figures | now.figures
@@ -84,13 +97,17 @@ def changes_between(
             raise SettingsError(f'"{name}" is not a figure: {suggestion(name, described)}')
     is_forward = (before.as_of, before.finished_at) <= (after.as_of, after.finished_at)
     steps = _steps(was, now) if is_forward else _steps(now, was)
-    explained = []
+    sign, explained = 1 if is_forward else -1, []
+    aged = steps[0].aged(steps[-1].as_of) if in_detail else None
     for name in figures or described:
         values = was.stored_value(name), now.stored_value(name)
         if values != (None, None) or figures:
             row = described[name]
             unsplit = FigureChange(name, row["meaning"], row["unit"], *values, parts=None)
-            explained.append(_split(unsplit, steps, 1 if is_forward else -1))
+            split = _split(unsplit, steps, sign)
+            if aged and split.parts:
+                split = replace(split, time=_time(name, steps[0], aged, sign))
+            explained.append(split)
     return Changes(
         before,
         after,
@@ -105,6 +122,7 @@ def changes_between(
         ),
         methods=_differences(before.versions, after.versions),
         loans=largest_moves(workspace, (before, was.execution), (after, now.execution), loans),
+        stages=stage_moves(workspace, before, after) if in_detail else None,
     )
 
 
@@ -123,6 +141,8 @@ class _Point:
     """The analyses of which today's code would give the stored figures."""
     has_older_scale: bool = False
     """Whether its book was checked against another rating scale than its settings have."""
+    still_until: date | None = None
+    """A later day on which it is valued, with the market of `as_of`."""
 
     @classmethod
     def stored(cls, workspace: Workspace, graph: Graph, run: Run) -> "_Point":
@@ -134,7 +154,13 @@ class _Point:
 
     @cached_property
     def execution(self) -> Execution:
-        return Execution(self.graph, sources(self.as_of, self.settings, self.inputs, self.cache))
+        given = sources(self.as_of, self.settings, self.inputs, self.cache)
+        if self.still_until:
+            return with_still_market(self.graph, given, self.inputs, self.still_until)
+        return Execution(self.graph, given)
+
+    def aged(self, day: date) -> "_Point":
+        return self if day == self.as_of else replace(self, figures={}, still_until=day)
 
     @cached_property
     def unknown_ratings(self) -> list[str]:
@@ -192,6 +218,13 @@ def _split(figure: FigureChange, steps: list[_Point], sign: int) -> FigureChange
     moves = [values[at + 1] - values[at] for at in range(3)][::sign]
     methods = (figure.after - values[-1]) + (values[0] - figure.before)
     return replace(figure, parts=dict(zip(CAUSES, [*moves, methods], strict=True)))
+
+
+def _time(name: str, old: _Point, aged: _Point, sign: int) -> float | None:
+    try:
+        return sign * (aged.value(name) - old.value(name))
+    except (Skipped, DataRefused, SettingsError):
+        return None
 
 
 def _leaves(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

@@ -5,6 +5,7 @@ import pytest
 from bank import TODAY, fixings, in_days, loan
 from mismatched import garman_kohlhagen, settings
 
+from descalce.tasks.audit.changes import changes_between
 from descalce.tasks.engine.execution import Execution
 from descalce.tasks.mismatch import valuation
 
@@ -48,6 +49,9 @@ def test_a_change_is_split_into_market_book_and_settings(bank, cli, explain):
     shown = explain(YESTERDAY, TODAY)
     assert shown["mismatch_value"]["parts"] == pytest.approx(parts)
     assert shown["mismatch_value"]["change"] == pytest.approx(sum(parts.values()))
+    assert shown["mismatch_value"]["time"] == pytest.approx(
+        1500 * (garman_kohlhagen(40, 44, 360) - start)
+    )
     assert shown["datasets"] == ["fx", "loans"]
     assert shown["settings"] == {"mismatch.currency.USD.volatility": [0.1, 0.2]}
     assert [(it["loan_id"], it["before"] is None) for it in shown["loans"]] == [
@@ -67,13 +71,34 @@ def test_a_change_is_split_into_market_book_and_settings(bank, cli, explain):
     )
 
 
-def test_an_ordinary_day_is_all_market_and_computes_nothing(bank, explain, monkeypatch):
-    bank.publish(YESTERDAY)
-    bank.publish()
+def test_an_ordinary_days_parts_are_all_market_and_compute_nothing(bank, explain, monkeypatch):
+    runs = bank.publish(YESTERDAY), bank.publish()
     monkeypatch.setattr(Execution, "execute", None)
-    value = explain(YESTERDAY, TODAY)["mismatch_value"]
-    assert value["parts"] == {"market": value["change"], "book": 0, "settings": 0, "methods": 0}
-    assert value["change"] > 0
+    (value,) = changes_between(bank.workspace, *runs, ["mismatch_value"]).figures
+    assert value.parts == {"market": value.change, "book": 0, "settings": 0, "methods": 0}
+    assert value.change > 0
+
+
+def test_the_change_in_expected_credit_loss_is_split_by_stage_moves(bank, explain):
+    terms = {"currency": "UYU", "pd": 0.02}
+    bank.load("loans", [loan(name, **terms) for name in ("stays", "fails", "repays")])
+    bank.publish()
+    bank.load(
+        "loans",
+        [
+            loan("stays", **terms),
+            loan("fails", rating="D", **terms),
+            loan("new", balance=2000.0, **terms),
+        ],
+    )
+    bank.publish()
+    shown = explain(f"{TODAY}@1", f"{TODAY}@2")
+    moves = {(it["before"], it["after"]): it["change"] for it in shown["stages"]}
+    each = shown["ecl"]["before"] / 3
+    assert moves == pytest.approx(
+        {(1, 1): 0, (1, 3): 450 - each, (1, None): -each, (None, 1): 2 * each}
+    )
+    assert sum(moves.values()) == pytest.approx(shown["ecl"]["change"])
 
 
 def test_a_new_index_belongs_to_the_market(bank, explain):
