@@ -5,24 +5,11 @@ import re
 import pandas as pd
 import pytest
 from bank import TODAY, Bank, fixings, loan
-from mismatched import balance
+from mismatched import balance, settings
 
 from descalce.reports.summary import summary
 
-SETTINGS = """
-[inputs]
-pinned_rates = { UYU = 0.0, USD = 0.0 }
-[mismatch]
-model = "black_scholes"
-[mismatch.currency.USD]
-volatility = 0.1
-[projection]
-tax = 0.25
-[credit]
-scenarios = 1000
-[crisis]
-scenarios = 1000
-""" + "".join(
+SCENARIOS = "[credit]\nscenarios = 1000\n[crisis]\nscenarios = 1000\n" + "".join(
     f'[[stress]]\nname = "up_{rise}"\ndepreciation = {rise / 100}\n' for rise in (60, 10, 20, 30)
 )
 MONTHS = list(pd.date_range(end=TODAY, periods=30, freq="ME").date)
@@ -39,7 +26,7 @@ def cells(section, first):
 
 @pytest.fixture(scope="module")
 def published(tmp_path_factory):
-    bank = Bank(tmp_path_factory.mktemp("expected"), SETTINGS)
+    bank = Bank(tmp_path_factory.mktemp("expected"), settings(rest=SCENARIOS))
     bank.load("fx", {"date": [*MONTHS[:-1], TODAY], "base": "USD", "quote": "UYU", "rate": 1.0})
     bank.load("indices", {"date": MONTHS, "currency": "UYU", "value": 100.0})
     bank.load("problem_loans", {"date": MONTHS, "currency": "USD", "share": 0.03})
