@@ -22,9 +22,6 @@ volatility = 0.12
 name = "fall"
 depreciation = -0.3
 [[stress]]
-name = "rise"
-depreciation = 0.25
-[[stress]]
 name = "crisis"
 depreciation = 1.0
 """

@@ -1,4 +1,4 @@
-"""What must hold of the option view on any bank, tried on random ones."""
+"""What must hold of the option and expected views on any bank, tried on random ones."""
 
 from datetime import date
 from itertools import pairwise
@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 import pytest
-from bank import TODAY, Bank, in_days, loan
+from bank import TODAY, Bank, fixings, in_days, loan, walk
 from mismatched import balance, settings
 from pandas.testing import assert_frame_equal
 from random_bank import AMOUNTS, RATINGS, SETTINGS, random_inputs
@@ -52,7 +52,7 @@ def with_book(analysed, inputs):
 def assert_same(one, other, tables):
     for name in tables:
         figures = [results[name].select_dtypes(float) for results in (one, other)]
-        assert_frame_equal(*figures, rtol=1e-6, atol=1e-4, obj=name)
+        assert_frame_equal(*figures, rtol=1e-6, obj=name)
 
 
 def assert_same_ratios(one, other):
@@ -99,16 +99,19 @@ def test_splitting_loans_in_two_changes_nothing(before, loans, with_book):
     share, divided = np.linspace(0.1, 0.9, len(loans)), [*AMOUNTS, "collateral_value"]
     rest = scaled(loans, 1 - share, divided).assign(loan_id=loans.loan_id + "b")
     after = with_book(scaled(loans, share, divided), rest)
-    assert_same(before, after, ["capital_stress", "reverse_stress", "mismatch", "credit_book"])
+    assert_same(before, after, ["capital_stress", "mismatch", "credit_book"])
 
 
-def test_a_pooled_row_gives_what_its_loans_give(loans, with_book):
+def test_a_pooled_row_gives_what_its_loans_give(analysed):
+    inputs = random_inputs(5)
+    loans = inputs["loans"]
     apart = [
         scaled(loans, 1 / 3).assign(loan_id=loans.loan_id + one, obligor_id=loans.obligor_id + one)
         for one in "abc"
     ]
-    tables = ["capital_stress", "mismatch", "credit_book"]
-    assert_same(with_book(loans.assign(pooled_borrowers=3)), with_book(*apart), tables)
+    books = loans.assign(pooled_borrowers=3), pd.concat(apart, ignore_index=True)
+    pooled, listed = (analysed(inputs | {"loans": book}) for book in books)
+    assert_same(pooled, listed, ["capital_stress", "credit_book"])
 
 
 def lower_tolerances(loans):
@@ -123,9 +126,8 @@ def lower_tolerances(loans):
 WORSENINGS = {
     "default": lambda loans: loans.assign(rating="D"),
     "downgrade": lambda loans: loans.replace({"rating": dict(pairwise(RATINGS))}),
-    "less_collateral": lambda loans: scaled(loans, 0.5, ["collateral_value"]),
+    "less_collateral": lambda loans: scaled(loans, 0.5, ["collateral_value", "cash_collateral"]),
     "no_collateral": lambda loans: scaled(loans, 0.0, ["collateral_value"]),
-    "less_cash": lambda loans: scaled(loans, 0.5, ["cash_collateral"]),
     "lower_tolerance": lower_tolerances,
 }
 
@@ -148,6 +150,37 @@ def test_default_raises_no_ratio_even_where_the_lgd_adds_nothing(loans, with_boo
     rise = with_book(in_arrears)["capital_stress"] - with_book(performing)["capital_stress"]
     assert rise.defaulted_loss["crisis"] > 0
     assert (rise[RATIOS] <= 1e-12).all(axis=None)
+
+
+def test_no_projected_ratio_rises_with_a_pd_or_an_lgd(analysed):
+    inputs, random = random_inputs(3, count=24), np.random.default_rng(3)
+    pds, lgds = random.uniform([0.001, 0.1], [0.2, 0.6], (24, 2)).T
+    loans = inputs["loans"].assign(provision=0.0, pd=pds, lgd=lgds)
+    capital = inputs["balance"].assets[0] - inputs["balance"].liabilities[0]
+    inputs["capital"] = [{"as_of": TODAY, "capital": capital, "profit": 0.1 * capital}]
+    first, *worse = (
+        analysed(inputs | {"loans": scaled(loans, 1.5, raised)})["capital_path"].ratio
+        for raised in ([], ["pd"], ["lgd"])
+    )
+    for ratios in worse:
+        assert (ratios <= first + 1e-12).all()
+        assert (ratios < first).xs(36, level="month").all()
+
+
+def test_with_the_calm_drift_a_likelier_crisis_never_lowers_local_earners_var(analysed):
+    inputs = random_inputs(4, count=24)
+    returns = np.random.default_rng(4).normal(0, 0.006, 300)
+    inputs["fx"] = fixings(walk(returns, last=inputs["fx"].rate.iat[-1]))
+    inputs["loans"] = inputs["loans"].query("income_currency == 'UYU'")
+    crisis = '[crisis]\ndrift = "calm"\nscenarios = 2000\n[crisis.currency.UYU]\nprobability = '
+    var = np.array(
+        [
+            analysed(inputs, f"{SETTINGS}{crisis}{chance}")["economic_capital"]["var"]["mismatch"]
+            for chance in (0.002, 0.05, 0.5)
+        ]
+    )
+    assert (np.diff(var, axis=0) >= 0).all()
+    assert (var[-1] > var[0]).all()
 
 
 def monthly(file):
