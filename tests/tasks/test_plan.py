@@ -2,6 +2,7 @@ from datetime import UTC, datetime
 
 import pytest
 from bank import Bank, fixings, in_days, loan
+from mismatched import settings
 
 from descalce.settings.errors import DataRefused, SettingsError
 
@@ -56,6 +57,6 @@ def test_a_required_analysis_must_exist_and_refuses_rather_than_skips(bank, fing
     bank.configure('[run]\nrequired = ["fx_vr"]')
     with pytest.raises(SettingsError, match='did you mean "fx_var"'):
         fingerprint()
-    bank.configure('[run]\nrequired = ["capital_stress"]')
+    bank.configure(settings(rest='[run]\nrequired = ["capital_stress"]'))
     with pytest.raises(DataRefused, match=r"run\.required, but there is no balance"):
         bank.analyse()["capital_stress"]
