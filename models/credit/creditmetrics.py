@@ -69,7 +69,7 @@ def migration_losses(
 
 
 def plain_migration_losses(book: MigratingPortfolio, scenarios: Scenarios) -> Floats:
-    """The plain twin: a return below Φ⁻¹(P(worse than k)) ends in a state worse than k."""
+    """The plain version: a return below Φ⁻¹(P(worse than k)) ends in a state worse than k."""
     everyone = np.arange(len(book.state))
     thresholds, losses = ndtri(book.worse(everyone)), []
     for factors, stream in zip(scenarios.factors, scenarios.streams, strict=True):

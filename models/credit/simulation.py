@@ -48,7 +48,7 @@ def default_losses(
 
 
 def plain_default_losses(portfolio: Portfolio, scenarios: Scenarios) -> Floats:
-    """The plain twin of `default_losses`: the same law, with a draw for every borrower."""
+    """The plain version of `default_losses`: the same law, with a draw for every borrower."""
     threshold = ndtri(portfolio.pd)
     return np.array(
         [

@@ -62,7 +62,7 @@ class Borrowers:
         )
 
     def plain_one_by_one(self, scenarios: Scenarios, growth: Floats) -> DefaultLosses:
-        """The plain twin of `one_by_one`: the same defaults, and every term in every year."""
+        """The plain version of `one_by_one`: the same defaults, and every term in every year."""
         defaulted = np.zeros((len(scenarios), len(self.portfolio.pd)))
         defaulted[default_events(self.portfolio, scenarios)] = 1
         costs = self.costs

@@ -22,7 +22,8 @@ def option_losses(portfolio: Portfolio, forward: Floats, growth: Floats) -> Floa
     """Return the options' value at the forwards less their value at S′, by year and currency.
 
     Terms and volatilities stay put, since the book is constant. The options on one pair are worth
-    g[other] × h(g[risk]/g[other]), so h is priced on a grid: `Portfolio.gains` is the plain twin.
+    g[other] × h(g[risk]/g[other]), so h is priced on a grid. `Portfolio.gains` is the plain
+    version.
     """
     by_pair: dict[tuple[int, ...], list[Option]] = defaultdict(list)
     for option in portfolio.options:

@@ -60,7 +60,7 @@ class Terms:
         return self.weight * np.maximum(reach, 0.0)
 
     def plain_totals(self, growth: Floats) -> Floats:
-        """The plain twin of `totals`: every term in every year."""
+        """The plain version of `totals`: every term in every year."""
         return floats([np.bincount(self.base, self.each(year), len(year)) for year in growth])
 
     def totals(self, growth: Floats) -> Floats:

@@ -15,7 +15,7 @@ def hedged_var(
 ) -> tuple[float, Floats]:
     """`per_unit` is what a unit of each trade loses, a row a year.
 
-    A search asks many times, so only the tail is sorted. `plain_hedged_var` is the plain twin.
+    A search asks many times, so only the tail is sorted. `plain_hedged_var` is the plain version.
     """
     losses, chances = loss.losses + np.einsum("sk,k->s", per_unit, trades), loss.probabilities
     tail, sampled = 1 - confidence, chances[::_SAMPLED]

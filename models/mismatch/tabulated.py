@@ -1,6 +1,6 @@
 """Legs valued from a price table, in one compiled pass over their repayments.
 
-Its plain twin is `valuation._exact_sums`, which lists every repayment and prices each exactly.
+Its plain version is `valuation._exact_sums`, which lists every repayment and prices each exactly.
 """
 
 import math

@@ -1,4 +1,4 @@
-"""The textbook binomial tree (Palacios 2.2): the plain twin that `lattice` is held to."""
+"""The textbook binomial tree (Palacios 2.2): the plain version that `lattice` is held to."""
 
 import numpy as np
 

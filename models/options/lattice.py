@@ -134,7 +134,7 @@ def _roll_back(
 def plain_roll_back(
     payoff: Floats, alive: Floats, weights: tuple[float, float, float], steps: int, american: bool
 ) -> Floats:
-    """The twin of `lattice_kernel.roll_back`, equal to it to the last bit."""
+    """The plain version of `lattice_kernel.roll_back`, equal to it to the last bit."""
     down, stay, up = weights
     floor = payoff * american
     values = np.maximum(payoff * alive, floor)

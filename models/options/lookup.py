@@ -1,4 +1,4 @@
-"""Cubic interpolation in a price table, compiled. `formula.value` is its plain twin."""
+"""Cubic interpolation in a price table, compiled. `formula.value` is its plain version."""
 
 from typing import NamedTuple
 

@@ -9,6 +9,7 @@ from ...warehouse.tables import (
     capital_stress,
     credit,
     crisis,
+    expected,
     hedging,
     market,
     mismatch,
@@ -43,6 +44,14 @@ class Topic:
 
 TOPICS = (
     Topic(capital.LIMITS, columns="name status value threshold use unit standing reason"),
+    Topic(
+        expected.CAPITAL_PLAN,
+        columns="scenario lowest_ratio lowest_month shortfall option_ratio supervisor_ratio",
+    ),
+    Topic(
+        expected.CAPITAL_PATH, columns="scenario month profit credit_loss fx_gain capital rwa ratio"
+    ),
+    Topic(expected.ECL),
     Topic(capital_stress.CAPITAL_STRESS),
     Topic(capital_stress.CAPITAL_DOWNGRADE),
     Topic(crisis.RATIO_CURVE),
