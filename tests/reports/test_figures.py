@@ -102,3 +102,14 @@ def test_the_loss_on_loans_in_default_is_shown_beside_the_borrowers_loss():
     assert "loss in default" in header
     assert line.split()[2:5] == ["10", "30", "7"]
     assert "in default" not in ratio_table([row | {"defaulted_loss": None}], minimum=0.05)[0]
+
+
+def test_the_factors_on_estimated_pds_are_shown(tmp_path, lender, written):
+    """Half the borrowers are mismatched, and all 10 defaults are theirs."""
+    book = [loan(n, balance=0.1, rating="B", currency=["USD", "UYU"][n % 2]) for n in range(40)]
+    today = [row | {"rating": "D"} if n % 4 == 0 else row for n, row in enumerate(book)]
+    bank = lender(tmp_path, loans=[row | {"as_of": in_days(-365)} for row in book] + today)
+    run = bank.publish()
+    assert "(not stated) Yes 10 5.00 1.33" in written(bank, run).text
+    rows = written(bank, run, "es").sheets()["PD por segmento"]
+    assert ["(sin dato)", "No", 0, 5, pytest.approx(10 / 15)] in rows
