@@ -95,6 +95,16 @@ class Portfolio:
         return replace(self, pd=mean_pd(self.pd, self.exposure, band)[band])
 
 
+def matches(owner: Integers, rows: Integers) -> tuple[Integers, Integers]:
+    """Return every pair of positions at which `owner` equals `rows`, in the order of `owner`."""
+    entries = np.bincount(rows, minlength=owner.max(initial=-1) + 1)
+    copies = entries[owner]
+    item = np.repeat(np.arange(len(owner)), copies)
+    copy = np.arange(len(item)) - (np.cumsum(copies) - copies)[item]
+    first_entry = np.cumsum(entries) - entries
+    return item, np.argsort(rows, kind="stable")[first_entry[owner[item]] + copy]
+
+
 def mean_pd(pd: Floats, weight: Floats, owner: Integers) -> Floats:
     """Return each owner's weighted mean PD, or its highest if it has no weight.
 

@@ -13,7 +13,7 @@ import numpy as np
 from ..arrays import Floats, Integers, floats
 from ..credit.bands import DefaultBands, default_bands
 from ..credit.concentration import herfindahl
-from ..credit.portfolio import Portfolio, Selection, conditional_pd
+from ..credit.portfolio import Portfolio, Selection, conditional_pd, matches
 from ..credit.scenarios import Scenarios
 from ..credit.simulation import default_events
 from .terms import Terms
@@ -34,12 +34,8 @@ class Borrowers:
 
     def part(self, chosen: Selection) -> "Borrowers":
         """A term is repeated for each entry that takes from its row, with that entry's share."""
-        entries = np.bincount(chosen.rows, minlength=len(self.portfolio.pd))
-        copies = entries[self.costs.owner]
-        costs = self.costs[np.repeat(np.arange(len(copies)), copies)]
-        copy = np.arange(len(costs.owner)) - np.repeat(np.cumsum(copies) - copies, copies)
-        first_entry = np.cumsum(entries) - entries
-        owner = np.argsort(chosen.rows, kind="stable")[first_entry[costs.owner] + copy]
+        term, owner = matches(self.costs.owner, chosen.rows)
+        costs = self.costs[term]
         weight = costs.weight * self.portfolio.share(chosen)[owner]
         return Borrowers(self.portfolio.part(chosen), replace(costs, owner=owner, weight=weight))
 

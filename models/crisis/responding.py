@@ -12,7 +12,7 @@ from scipy.sparse import csr_array
 from scipy.special import logit, ndtr
 
 from ..arrays import Floats, Integers, floats
-from ..credit.portfolio import Portfolio, threshold_line
+from ..credit.portfolio import Portfolio, matches, threshold_line
 from ..credit.scenarios import Scenarios
 from ..expected.loans import Loans
 from ..expected.pools import distinct, pooled_with_places
@@ -56,9 +56,9 @@ def responding_losses(
     Args:
         loans: Performing loans, each with an exposure.
         group: Each loan's row in `groups`. A group's loans share their luck.
-        groups: Gives each group's sector and correlation.
-        drawn: The groups that default one by one. The rest lose their conditional mean, plus a
-            normal shock.
+        groups: Gives each group's sector, correlation and count.
+        drawn: The groups that default one by one, a row of many borrowers being listed once for
+            each that does. The rest lose their conditional mean, plus a normal shock.
         response: How PDs and LGDs follow the rates.
         growth: S′/S by year and currency, numbered as in `loans`: the local one first.
         scenarios: Each year's credit factors.
@@ -83,15 +83,13 @@ def responding_losses(
     # A debt is what one group owes in loans of one kind.
     member, debt = distinct(group, kind[pool])
     owner, debt_kind, owed = group[member], kind[pool[member]], np.bincount(debt, loans.exposure)
-    is_drawn = np.isin(owner, drawn)
-    large_costs = lgds @ csr_array((loans.exposure, (pool, debt)))[:, np.flatnonzero(is_drawn)]
-    large_kind, (_, large_owner) = (
-        debt_kind[is_drawn],
-        np.unique(owner[is_drawn], return_inverse=True),
-    )
-    small_costs = by_kind(lgds, floats(np.bincount(pool, loans.exposure * ~is_drawn[debt])))
-    small = owed * ~is_drawn
-    total, squares = (floats(np.bincount(debt_kind, it)) for it in (small, small**2))
+    count, (large, entry) = groups.counts[owner], matches(owner, np.sort(drawn))
+    of_one = csr_array((loans.exposure / count[debt], (pool, debt)))
+    large_costs, large_kind = lgds @ of_one[:, large], debt_kind[large]
+    _, large_owner = np.unique(entry, return_inverse=True)
+    left = 1 - np.bincount(large, minlength=len(owner)) / count
+    small_costs = by_kind(lgds, floats(np.bincount(pool, loans.exposure * left[debt])))
+    total, squares = (floats(np.bincount(debt_kind, it * left)) for it in (owed, owed**2 / count))
     herfindahl = _ratio(squares, total**2)
 
     random, losses = np.random.default_rng((seed, 5)), np.zeros(len(growth))

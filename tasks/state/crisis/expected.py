@@ -35,7 +35,7 @@ def joint_expected(
     settings: sections.Crisis,
     projection: sections.Projection,
 ) -> JointExpected:
-    years, groups, drawn = simulation.years, credit.groups, credit.individual[:_MOST_DRAWN]
+    years, groups, drawn = simulation.years, credit.groups, credit.individual.rows[:_MOST_DRAWN]
     place = credit.book.loans.index.get_indexer(book.rows.index)
     counted, lost = (place >= 0) & (book.loans.exposure > 0), np.zeros(len(years.draws))
     if counted.any():
@@ -59,7 +59,7 @@ def joint_expected(
         if it.source == "assumed"
     ]
     loss = Loss(lost[:, None], mean, years.probabilities)
-    return JointExpected(loss, len(groups.pd) - len(drawn), assumed)
+    return JointExpected(loss, int(groups.counts.sum()) - len(drawn), assumed)
 
 
 def _growth(simulation: Simulation, currencies: list[str]) -> Floats:

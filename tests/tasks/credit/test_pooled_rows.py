@@ -68,6 +68,7 @@ def test_pools_give_what_their_loans_give(tmp_path, seed, settings):
     apart = analysed(tmp_path / "b", spelt_out(pools), settings)
     for table in ("concentration", "credit_book", "credit_loss", "economic_capital"):
         pd.testing.assert_frame_equal(pooled[table], apart[table], rtol=1e-5, obj=table)
+    assert "joint_expected" in pooled["economic_capital"].index
 
     each = apart["obligor_risk"].groupby(lambda name: name.split("-")[0])
     added = ["borrowers", "exposure", "expected_loss", "es_contribution"]
