@@ -3,6 +3,7 @@
 import shutil
 from collections.abc import Iterator
 from datetime import date
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +13,7 @@ from ..settings.errors import SettingsError
 from ..settings.workspace import Workspace
 from . import treasury
 from .borrowers import make_borrowers, rating_history, with_accounts
-from .loans import make_loans, snapshot, with_houses
+from .loans import make_loans, problem_loans, snapshot, with_houses
 
 RUN_DATE = date(2026, 11, 23)
 """The last day in the ECB's file."""
@@ -68,7 +69,16 @@ def _files(loan_count: int, days: list[date]) -> Iterator[tuple[str, str, pd.Dat
 
     yield "ratings", "ratings", ratings
     yield "curves", "curves", treasury.curves([*_MONTH_ENDS, RUN_DATE])
-    yield "indices", "made_up_prices", treasury.price_index(last_day)
+    yield "indices", "made_up_prices", (prices := treasury.price_index(last_day))
+    index = prices.set_index("date")["value"]
+    real_dollar = index.index.map(lambda day: _spots(day)["USD"]).to_numpy() / index
+    yield "problem_loans", "made_up_problem_loans", problem_loans(random, real_dollar)
+    if len(days) > 1 and (year_ago := _MONTH_ENDS[-13]) < days[0]:
+        # A cohort to follow for twelve months, with the tolerances of the year before.
+        reviewed = pd.to_datetime(borrowers["assessed_on"]) - pd.DateOffset(years=1)
+        earlier = borrowers.assign(as_of=year_ago, assessed_on=reviewed)
+        yield "loans", f"loans_{year_ago}", snapshot(loans, ratings, year_ago, last_day)
+        yield "obligors", f"obligors_{year_ago}", earlier[["as_of", *borrowers.columns]]
     for day in days:
         book = snapshot(loans, ratings, day, last_day)
         balance, capital = treasury.balance_and_capital(book, _spots(day))
@@ -83,8 +93,13 @@ def _files(loan_count: int, days: list[date]) -> Iterator[tuple[str, str, pd.Dat
             yield dataset, f"{dataset}_{day}", rows
 
 
+@cache
+def _ecb_rates() -> pd.DataFrame:
+    return pd.read_csv(_ECB_RATES, usecols=["Date", "USD", "MXN"])
+
+
 def _spots(day: date) -> dict[str, float]:
     """Return the pesos that each currency cost. The ECB's file is per euro, newest first."""
-    rates = pd.read_csv(_ECB_RATES, usecols=["Date", "USD", "MXN"])
+    rates = _ecb_rates()
     per_euro = rates[rates["Date"] <= str(day)].iloc[0]
     return {"MXN": 1.0, "USD": per_euro["MXN"] / per_euro["USD"], "EUR": per_euro["MXN"]}

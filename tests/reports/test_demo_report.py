@@ -15,7 +15,7 @@ from descalce.warehouse.runs import latest_run
 
 CHARTS = {
     "capital-ratio", "hidden-position", "provisions", "break-even", "backtest", "migration",
-    "concentration", "loss-distributions", "capital-paths",
+    "concentration", "loss-distributions", "capital-paths", "problem-loans-USD",
 }  # fmt: skip
 HEADLINES = {
     "capital_ratio_reported", "capital_ratio_base", "depreciation_to_minimum", "mismatch_value",

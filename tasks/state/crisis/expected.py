@@ -10,7 +10,6 @@ from ....models.crisis.allocation import weighted_mean
 from ....models.crisis.rates import credit_factor
 from ....models.crisis.responding import Response, responding_losses
 from ....settings import sections
-from ....settings.messages import Message
 from ...engine.nodes import shared
 from ..credit.portfolio import CreditPortfolio
 from ..expected.book import ExpectedBook
@@ -53,13 +52,8 @@ def joint_expected(
     mean = weighted_mean(years.probabilities, lost[:, None])
     if fx := years.losses.get("fx"):
         lost, mean = lost + fx.distribution.losses, mean + fx.expected
-    assumed: list[str] = [
-        Message(f"assumed_{term}_sensitivity", value=it.value)
-        for term, it in vars(book.fit).items()
-        if it.source == "assumed"
-    ]
     loss = Loss(lost[:, None], mean, years.probabilities)
-    return JointExpected(loss, int(groups.counts.sum()) - len(drawn), assumed)
+    return JointExpected(loss, int(groups.counts.sum()) - len(drawn), book.assumed)
 
 
 def _growth(simulation: Simulation, currencies: list[str]) -> Floats:

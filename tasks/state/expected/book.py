@@ -43,6 +43,15 @@ class ExpectedBook:
     fit: Fit
     scenarios: dict[str, Scenario]
 
+    @property
+    def assumed(self) -> list[str]:
+        """The sensitivities that the bank has neither pinned nor shown."""
+        return [
+            Message(f"assumed_{term}_sensitivity", value=it.value)
+            for term, it in vars(self.fit).items()
+            if it.source == "assumed"
+        ]
+
 
 @shared(version=1, needs=[LOANS])
 def expected_book(

@@ -52,12 +52,7 @@ class Projection:
     @property
     def assumed(self) -> list[str]:
         """What every path rests on that the bank has neither stated nor shown."""
-        fit = vars(self.pools.book.fit)
-        said = [
-            Message(f"assumed_{term}_sensitivity", value=it.value)
-            for term, it in fit.items()
-            if it.source == "assumed"
-        ]
+        said = self.pools.book.assumed
         return [*said, *([Message("assumed_profit")] if self.finances.profit is None else [])]
 
     def along(self, credit: CreditPath, shock: Shock) -> CapitalPath:
