@@ -71,7 +71,7 @@ def _files(loan_count: int, days: list[date]) -> Iterator[tuple[str, str, pd.Dat
     yield "curves", "curves", treasury.curves([*_MONTH_ENDS, RUN_DATE])
     yield "indices", "made_up_prices", (prices := treasury.price_index(last_day))
     index = prices.set_index("date")["value"]
-    real_dollar = index.index.map(lambda day: _spots(day)["USD"]).to_numpy() / index
+    real_dollar = pd.Series([_spots(day)["USD"] for day in index.index], index.index) / index
     yield "problem_loans", "made_up_problem_loans", problem_loans(random, real_dollar)
     if len(days) > 1 and (year_ago := _MONTH_ENDS[-13]) < days[0]:
         # A cohort to follow for twelve months, with the tolerances of the year before.

@@ -28,7 +28,8 @@ def test_what_if_carries_a_shock_to_the_ratio_on_the_runs_own_inputs(bank, ask):
     bank.load("fx", fixings([44.0]))
     stored = sorted(bank.workspace.warehouse.rglob("*"))
     loss = 1000 * garman_kohlhagen(58, 48, 360) - 10 * 58
-    ratio = (15_000 + 1800 - loss) / (136_000 - loss)
+    with_defaulted = loss + 0.45 * 1000 * 58
+    ratio = (15_000 + 1800 - with_defaulted) / (136_000 - with_defaulted)
     for shock in (
         ["--depreciation", "0.45"],
         ["--depreciation", "45%"],
@@ -59,7 +60,7 @@ def test_what_if_moves_volatility_and_rates_and_replays(ask):
     [
         (["--max-depreciation", 0.1], 44),
         (["--breakeven-rate", 45], 45),
-        (["--obligor", "a"], 48),
+        (["--obligor", "a"], 40 * 1.6),
         (["--obligor", "a", "--max-depreciation", 0.1], 44),
     ],
 )
@@ -75,7 +76,7 @@ def test_a_matched_loan_needs_no_spread(ask):
 def test_explain_goes_from_the_line_to_the_result(ask):
     said = ask("explain", "a").out
     assert "from loans.csv, line 2; borrower from obligors.csv, line 2" in said
-    assert "30 on 2025-12-30" in said
+    assert "30 in today's money (2025-12-30)" in said
     assert "48 (source: max_depreciation)" in said
     assert f"{1000 * garman_kohlhagen(40, 48, 360):,.2f}" in said
     assert f"{1000 * garman_kohlhagen(54, 48, 360) - 540:,.2f}" in said
