@@ -5,6 +5,7 @@ from mismatched import balance, settings, with_loans
 from descalce.reports.summary import summary
 from descalce.tasks.engine.nodes import Skipped
 
+OPTION_VIEW = ["minimum_ratio", "zero_capital"]
 MATCHED = ("USD", 600, 600, 1.25), ("UYU", 400, 262, 1)
 
 
@@ -27,7 +28,7 @@ def test_borrowers_bring_both_thresholds_nearer(bank):
     bank.load("balance", balance(*MATCHED))
     results = bank.analyse()
     expected = [(138 + 0.9 * 72 - 92) / (0.9 * 360 + 60), 0.2 + 138 / 360]
-    assert results["reverse_stress"].depreciation.tolist() == pytest.approx(expected)
+    assert results["reverse_stress"].depreciation[OPTION_VIEW].tolist() == pytest.approx(expected)
     losers = results["reverse_stress_borrowers"].loc["zero_capital"]
     assert losers.obligor_id.tolist() == ["1", "2"]
     assert losers.loss.tolist() == pytest.approx([103.5, 34.5])
@@ -44,7 +45,7 @@ def test_stressing_by_the_answer_gives_the_threshold(bank):
     charged = "[capital]\ncharge_in_rwa = true\n"
     with_loans(bank, loans, rest=charged)
     bank.load("balance", balance(("USD", 4000, 3900, 1.25), ("UYU", 90_000, 50_000, 0.8)))
-    answers = bank.analyse()["reverse_stress"].depreciation
+    answers = bank.analyse()["reverse_stress"].depreciation[OPTION_VIEW]
     stresses = (f'[[stress]]\nname = "{name}"\ndepreciation = {d}\n' for name, d in answers.items())
     bank.configure(settings(rest=charged + "".join(stresses)))
     ratios = bank.analyse()["capital_stress"].ratio[answers.index]
