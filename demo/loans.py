@@ -12,6 +12,9 @@ PROVISION_RATES = {
 }  # fmt: skip
 _INTEREST = {"MXN": 0.125, "USD": 0.075, "EUR": 0.06}
 _LOAN_TO_VALUE = 0.4, 0.85
+_UNDRAWN = 0.25
+"""Of a credit line, as a share of what is drawn."""
+_CONSUMER_LOAN = 20_000
 
 
 def make_loans(
@@ -83,6 +86,30 @@ def with_houses(
         }
     )
     return loans.join(houses[is_mortgage])
+
+
+def with_lines_and_pools(
+    loans: pd.DataFrame, borrowers: pd.DataFrame, pesos: pd.Series
+) -> pd.DataFrame:
+    """Make firms' bullet loans drawn credit lines, and some households pools of consumers."""
+    households = borrowers.loc[borrowers["segment"] == "retail", "obligor_id"]
+    is_household, is_bullet = (
+        loans["obligor_id"].isin(households),
+        loans["amortisation"] == "bullet",
+    )
+    is_pool = (
+        is_household
+        & (loans["currency"] == "MXN")
+        & (loans["seniority"] == "senior_unsecured")
+        & ~loans["obligor_id"].duplicated(keep=False)
+        & (pesos >= 2 * _CONSUMER_LOAN)
+    )
+    return loans.assign(
+        undrawn=(loans["balance"].clip(lower=0) * _UNDRAWN)
+        .round(2)
+        .where(is_bullet & ~is_household),
+        pooled_borrowers=(pesos // _CONSUMER_LOAN).where(is_pool).astype("Int64"),
+    )
 
 
 def snapshot(loans: pd.DataFrame, ratings: pd.DataFrame, day: date, last_day: date) -> pd.DataFrame:

@@ -13,7 +13,7 @@ from ..settings.errors import SettingsError
 from ..settings.workspace import Workspace
 from . import treasury
 from .borrowers import make_borrowers, rating_history, with_accounts
-from .loans import make_loans, problem_loans, snapshot, with_houses
+from .loans import make_loans, problem_loans, snapshot, with_houses, with_lines_and_pools
 
 RUN_DATE = date(2026, 11, 23)
 """The last day in the ECB's file."""
@@ -64,7 +64,7 @@ def _files(loan_count: int, days: list[date]) -> Iterator[tuple[str, str, pd.Dat
     borrowers = with_accounts(
         random, borrowers, pesos.groupby(loans["obligor_id"]).sum(), spots["USD"]
     )
-    loans = with_houses(random, loans, borrowers, pesos)
+    loans = with_lines_and_pools(with_houses(random, loans, borrowers, pesos), borrowers, pesos)
     dollar_loans = loans.loc[loans["currency"] == "USD", "balance"].sum()
 
     yield "ratings", "ratings", ratings

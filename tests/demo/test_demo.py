@@ -61,7 +61,9 @@ def test_a_second_run_is_up_to_date_without_prefect(demo, installed):
 def test_it_skips_no_analysis_and_shows_every_kind_of_borrower(demo):
     assert value(demo, "SELECT list(step) FROM meta.steps WHERE status != 'finished'") is None
     assert value(demo, "SELECT count(DISTINCT kind) FROM results.loan_mismatch") == 5
-    assert value(demo, "SELECT sum(loans) FROM results.book_tie_out") == 600
+    pooled = "SELECT sum(pooled_borrowers - 1) FROM inputs.loans WHERE as_of = '2026-10-31'"
+    assert value(demo, "SELECT sum(loans) FROM results.book_tie_out") == 600 + value(demo, pooled)
+    assert value(demo, "SELECT max(borrowers) FROM results.obligor_risk") > 1
     dollars = (
         "SELECT sum(balance) FILTER (currency = 'USD') / sum(balance) FROM results.book_tie_out"
     )
@@ -94,6 +96,7 @@ def test_its_houses_profit_and_made_up_prices_are_read_and_used(tmp_path):
         "asset_class == 'mortgage' and currency == 'MXN' and rating != 'D'"
     ).loan_id
     assert len(mortgages) > 60
+    assert (loans.undrawn > 0).sum() > 10
     # In pesos the thinnest cover is 0.7/0.85 after the haircut, which leaves 8% of an LGD of 45%.
     assert results["loan_credit"].lgd[mortgages].between(0.05, 0.08).all()
     assert results["loan_mismatch"].assumed.str.contains("income_growth").any()
