@@ -118,7 +118,7 @@ def _help(parameter: Any) -> str:
 
 def settings() -> Iterator[str]:
     yield SETTINGS
-    ruled = {name for pack in ("basel", "uy", "pe") for name in load_rules(pack, HERE)}
+    ruled = {name for pack in ("basel", "uy", "pe") for name in load_rules(pack, HERE).pack.rules}
     for name, field in _described_fields(Settings):
         yield f"## {name}\n"
         rows = [

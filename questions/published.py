@@ -44,7 +44,7 @@ def asking(about: About) -> Iterator[tuple[Execution, str]]:
     run = latest_run(workspace, about.as_of)
     settings, inputs = seen_by(workspace, run)
     log.info(f"On the inputs and settings of run {run.run_id}.")
-    if workspace.settings().affecting_results() != settings.affecting_results():
+    if workspace.settings().on(run.as_of).affecting_results() != settings.affecting_results():
         log.warning("descalce.toml has changed since that run. Run again to use it.")
 
     # The capital that the run published spares valuing each day's position again.

@@ -1,5 +1,7 @@
 """`descalce.toml` plus its rule pack, as `Settings`."""
 
+from datetime import UTC, date, datetime
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, Self
 
@@ -7,10 +9,20 @@ from pydantic import ModelWrapValidatorHandler, model_validator
 
 from .currencies import in_capitals
 from .errors import SettingsError
-from .rule_packs import REFERENCE, DatedRule, as_read, load_rules, on_scale
+from .rule_packs import (
+    REFERENCE,
+    DatedRule,
+    Rulebook,
+    as_read,
+    built_in_packs,
+    load_rules,
+    on_scale,
+)
 from .sections import Settings
 from .strictness import judged
 from .toml_file import read_toml, validated
+
+_MINIMUMS = ("minimum_cet1_ratio", "minimum_tier1_ratio", "minimum_ratio")
 
 
 class RuleInForce(DatedRule):
@@ -29,6 +41,10 @@ class ResolvedSettings(Settings):
     """
 
     rules_in_force: dict[str, RuleInForce] = {}
+    rules_to_come: dict[str, date] = {}
+    """The first day of each rule that its pack has no value for yet."""
+    _periods: dict[date, "ResolvedSettings"] = {}
+    """The settings from each day on which a rule changes. A stored run has its own alone."""
 
     @model_validator(mode="wrap")
     @classmethod
@@ -36,11 +52,22 @@ class ResolvedSettings(Settings):
         with judged(stored=True):
             return validate(stored)
 
+    def on(self, day: date) -> Settings:
+        if not self._periods:
+            return self
+        period = self._periods[max(first for first in self._periods if first <= day)]
+        if period.rules_in_force is self.rules_in_force:
+            return self
+        settings = period.model_copy()
+        settings._periods = self._periods
+        return settings
+
     def affecting_results(self) -> dict[str, Any]:
         """Rewording a source, or dating a pack anew, makes no run stale. Verifying a rule does."""
         verified = sorted(name for name, rule in self.rules_in_force.items() if rule.verified)
         covered = super().affecting_results()
-        covered.pop("rules_in_force", None)
+        for name in ("rules_in_force", "rules_to_come"):
+            covered.pop(name, None)
         return covered | ({"verified_rules": verified} if verified else {})
 
 
@@ -49,11 +76,18 @@ def load_settings(path: Path) -> Settings:
 
 
 def resolve_settings(written: dict[str, Any], path: Path) -> Settings:
-    """Fill what `written` leaves out from its rule pack. `path` is where it came from."""
+    """Fill what `written` leaves out from the rules in force today. `path` is where it came from.
+
+    The settings of every other date are checked too, and `on` returns them.
+    """
     values = {"bank": {}} | written
     bank = _section(values, "bank", path)
     with judged(own_currencies=_own_currencies(bank)):
-        return _with_rules(values, load_rules(str(bank.get("rules", "basel")), path.parent), path)
+        book = load_rules(str(bank.get("rules", "basel")), path.parent)
+        periods = {day: _with_rules(dict(values), book, day, path) for day in sorted(book.changes)}
+    earliest = periods[date.min].model_copy()
+    earliest._periods = periods  # pyright: ignore[reportPrivateUsage]
+    return earliest.on(datetime.now(UTC).date())
 
 
 def _own_currencies(bank: dict[str, Any]) -> frozenset[str]:
@@ -63,7 +97,8 @@ def _own_currencies(bank: dict[str, Any]) -> frozenset[str]:
     )
 
 
-def _with_rules(values: dict[str, Any], rules: dict[str, DatedRule], path: Path) -> Settings:
+def _with_rules(values: dict[str, Any], book: Rulebook, day: date, path: Path) -> ResolvedSettings:
+    rules = book.on(day)
     if "ratings" in _section(values, "credit", path):
         rules = on_scale(rules, values["credit"]["ratings"])
     for setting, rule in rules.items():
@@ -77,13 +112,42 @@ def _with_rules(values: dict[str, Any], rules: dict[str, DatedRule], path: Path)
         name, _, key = setting.partition(".")
         value = rule.value if name == REFERENCE else as_read(values[name][key], read[name][key])
         in_force[setting] = RuleInForce(**dict(rule), in_force=value)
+    _refuse_tiers_out_of_order(settings, in_force, path)
     return ResolvedSettings.model_construct(
-        settings.model_fields_set, **dict(settings), rules_in_force=in_force
+        settings.model_fields_set,
+        **dict(settings),
+        rules_in_force=in_force,
+        rules_to_come=book.to_come(day),
     )
+
+
+def _refuse_tiers_out_of_order(
+    settings: Settings, rules: dict[str, RuleInForce], path: Path
+) -> None:
+    def origin(key: str) -> str:
+        rule = rules.get(f"bank.{key}")
+        return path.name if rule is None or rule.overridden else rule.pack
+
+    minimums = {key: it for key in _MINIMUMS if (it := getattr(settings.bank, key)) is not None}
+    for narrow, wide in pairwise(minimums):
+        # A bank may lower the total's minimum alone. A built-in pack's tiers then follow it down.
+        follows = wide == "minimum_ratio" and origin(narrow) in built_in_packs()
+        if minimums[narrow] > minimums[wide] and not follows:
+            first, second = (
+                f"bank.{key} ({minimums[key]:.2%} in {origin(key)})" for key in (narrow, wide)
+            )
+            raise SettingsError(
+                f"The tiers' minimums are out of order: {first} is above {second}. "
+                "CET1 is part of tier 1, and tier 1 is part of capital."
+            )
 
 
 def rules_in_force(settings: Settings) -> dict[str, RuleInForce]:
     return settings.rules_in_force if isinstance(settings, ResolvedSettings) else {}
+
+
+def rules_to_come(settings: Settings) -> dict[str, date]:
+    return settings.rules_to_come if isinstance(settings, ResolvedSettings) else {}
 
 
 def _overridden(default: Any, written: Any) -> Any:

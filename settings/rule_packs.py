@@ -1,17 +1,26 @@
-"""Rule packs: a supervisor's values for settings, each with its source."""
+"""Rule packs: a supervisor's values for settings, each with its source and its first day."""
 
+from dataclasses import dataclass
 from datetime import date
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, Self
 
-from pydantic import Field, TypeAdapter, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    TypeAdapter,
+    field_validator,
+    model_validator,
+)
 
 from .bounds import Meant
 from .currencies import in_capitals
 from .errors import SettingsError, suggestion
 from .sections import Settings
-from .sections.fields import ByName, Day
+from .sections.fields import ByName, Day, Several
 from .sections.limits import Limits
 from .sections.section import Section
 from .toml_file import checked, read_toml, validated
@@ -24,6 +33,8 @@ REFERENCE = "reference"
 class Rule(Section):
     value: Any
     source: Annotated[str, Field(min_length=1)]
+    applies_from: Day | None = None
+    """The first day on which the value is in force. With none, it holds from the start."""
     verified: bool = False
     """Whether the value was read in the regulator's own text."""
     by_rating: bool = False
@@ -35,6 +46,25 @@ class Rule(Section):
             raise ValueError("by_rating needs a value that is a list or a table")
         return self
 
+    @property
+    def first_day(self) -> date:
+        return self.applies_from or date.min
+
+
+def _oldest_first(values: list[Rule]) -> list[Rule]:
+    if any(old.first_day >= new.first_day for old, new in pairwise(values)):
+        raise ValueError("each value after the first needs an applies_from, later than the last")
+    return values
+
+
+History = Annotated[
+    Several[Rule],
+    Field(min_length=1),
+    BeforeValidator(lambda written: written if isinstance(written, list) else [written]),
+    AfterValidator(_oldest_first),
+]
+"""One value, or several that follow each other."""
+
 
 class DatedRule(Rule):
     pack: str
@@ -44,12 +74,12 @@ class DatedRule(Rule):
 class RulePack(Section):
     dated: Day
     extends: str | None = None
-    rules: ByName[Rule] = {}
+    rules: ByName[History] = {}
     """By the setting that each fills, such as `bank.minimum_ratio`."""
 
     @field_validator("rules")
     @classmethod
-    def _fill_settings(cls, rules: dict[str, Rule]) -> dict[str, Rule]:
+    def _fill_settings(cls, rules: dict[str, History]) -> dict[str, History]:
         """Catch a misspelt name here, where the error can name the pack's own file."""
         settings = [
             f"{section}.{key}"
@@ -63,12 +93,46 @@ class RulePack(Section):
         return rules
 
 
+@dataclass(frozen=True)
+class Rulebook:
+    """A pack, on top of the one that it extends."""
+
+    name: str
+    pack: RulePack
+    extended: "Rulebook | None"
+
+    @property
+    def changes(self) -> set[date]:
+        """The days on which a value comes into force."""
+        own = {rule.first_day for history in self.pack.rules.values() for rule in history}
+        return own | (self.extended.changes if self.extended else {date.min})
+
+    def on(self, day: date) -> dict[str, DatedRule]:
+        """Return the rules in force. Until a pack's first value applies, the extended one's do."""
+        own = {
+            setting: DatedRule(**dict(rule), pack=self.name, dated=self.pack.dated)
+            for setting, history in self.pack.rules.items()
+            for rule in history
+            if rule.first_day <= day
+        }
+        inherited = self.extended.on(day) if self.extended else {}
+        if "credit.ratings" in own:
+            inherited = on_scale(inherited, own["credit.ratings"].value)
+        return inherited | own
+
+    def to_come(self, day: date) -> dict[str, date]:
+        """Return the first day of each rule for which its pack has no value as early as `day`."""
+        inherited = self.extended.to_come(day) if self.extended else {}
+        own = {setting: history[0].first_day for setting, history in self.pack.rules.items()}
+        return {setting: first for setting, first in (inherited | own).items() if first > day}
+
+
 def built_in_packs() -> list[str]:
     return sorted(path.stem for path in _BUILT_IN.glob("*.toml"))
 
 
-def load_rules(name: str, folder: Path, _seen: tuple[Path, ...] = ()) -> dict[str, DatedRule]:
-    """Return the rules of a built-in pack, or of a file named relative to `folder`."""
+def load_rules(name: str, folder: Path, _seen: tuple[Path, ...] = ()) -> Rulebook:
+    """Read a built-in pack, or a file named relative to `folder`."""
     if name.lower() in built_in_packs() and not (folder / name).is_file():
         name = name.lower()
     is_built_in = name in built_in_packs()
@@ -79,19 +143,17 @@ def load_rules(name: str, folder: Path, _seen: tuple[Path, ...] = ()) -> dict[st
     if path in _seen:
         raise SettingsError(f"{path} extends itself")
     pack = validated(RulePack, read_toml(path), path)
-    rules = pack.rules
     if not is_built_in:
-        rules = {setting: _read_rule(setting, rule, path) for setting, rule in rules.items()}
-    inherited = load_rules(pack.extends, path.parent, (*_seen, path)) if pack.extends else {}
-    if "credit.ratings" in rules:
-        inherited = on_scale(inherited, rules["credit.ratings"].value)
-    return inherited | {
-        setting: DatedRule(**dict(rule), pack=name, dated=pack.dated)
-        for setting, rule in rules.items()
-    }
+        rules = {
+            setting: [_read_rule(setting, place, rule, path) for place, rule in enumerate(history)]
+            for setting, history in pack.rules.items()
+        }
+        pack = pack.model_copy(update={"rules": rules})
+    extended = load_rules(pack.extends, path.parent, (*_seen, path)) if pack.extends else None
+    return Rulebook(name, pack, extended)
 
 
-def _read_rule(setting: str, rule: Rule, path: Path) -> Rule:
+def _read_rule(setting: str, place: int, rule: Rule, path: Path) -> Rule:
     """Check a value as its setting would, while the error can name the pack's own file."""
     section, _, key = setting.partition(".")
     if section == REFERENCE:
@@ -104,7 +166,8 @@ def _read_rule(setting: str, rule: Rule, path: Path) -> Rule:
         kind, written = model.model_fields[key].rebuild_annotation(), rule.value
     adapter = TypeAdapter(kind)
     validate = partial(adapter.validate_python, written, strict=True)
-    value = as_read(written, adapter.dump_python(checked(validate, path, ("rules", setting))))
+    keys = ("rules", setting, place) if place else ("rules", setting)
+    value = as_read(written, adapter.dump_python(checked(validate, path, keys)))
     return rule.model_copy(update={"value": value[key] if section == "limits" else value})
 
 

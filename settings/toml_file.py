@@ -16,6 +16,7 @@ from .strictness import judged
 
 M = TypeVar("M", bound=BaseModel)
 T = TypeVar("T")
+Keys = tuple[str | int, ...]
 
 LARGEST_MEGABYTES = 5
 _PROBLEMS_SHOWN = 20
@@ -33,7 +34,7 @@ def validated(model: type[M], values: dict[str, Any], path: Path) -> M:
     return checked(lambda: model.model_validate(values), path)
 
 
-def checked(validate: Callable[[], T], path: Path, under: tuple[str, ...] = ()) -> T:
+def checked(validate: Callable[[], T], path: Path, under: Keys = ()) -> T:
     """Validate what `path` holds `under` these keys. Warn of doubtful values; refuse wrong ones."""
     try:
         with judged(doubting=True):
@@ -80,7 +81,7 @@ def _warn_once(message: str) -> None:
     logging.getLogger("descalce").warning(message)
 
 
-def _described(error: ValidationError, path: Path, under: tuple[str, ...]) -> list[str]:
+def _described(error: ValidationError, path: Path, under: Keys) -> list[str]:
     lines = _text_of(path).splitlines() if path.is_file() else []
     problems = error.errors()
     shown = [_describe(problem, under, lines) for problem in problems[:_PROBLEMS_SHOWN]]
@@ -88,7 +89,7 @@ def _described(error: ValidationError, path: Path, under: tuple[str, ...]) -> li
     return [*shown, f"and {more:,} more"] if more else shown
 
 
-def _describe(problem: ErrorDetails, under: tuple[str, ...], lines: list[str]) -> str:
+def _describe(problem: ErrorDetails, under: Keys, lines: list[str]) -> str:
     keys = [key for key in (*under, *problem["loc"]) if key != "[key]"]
     cause = problem["msg"].removeprefix("Value error, ")
     if problem["type"] == "missing":

@@ -65,6 +65,7 @@ def plan_run(
     stored: KnownInputs | None = None,
 ) -> Plan:
     """Plan a date. Whoever plans many reads the `stored` loads once, and passes them."""
+    settings = settings.on(as_of)
     graph = graph_of(workspace, settings)
     for name in settings.run.required:
         if name not in graph.analyses:

@@ -1,5 +1,6 @@
 """`descalce.toml` as models, a module a section."""
 
+from datetime import date
 from typing import Any, Self
 
 from pydantic import field_validator, model_validator
@@ -96,6 +97,10 @@ class Settings(Section):
     def scenarios(self) -> list[Scenario]:
         """The stress scenarios, after `base`, which has no shock."""
         return [NO_SHOCK, *self.stress]
+
+    def on(self, day: date) -> "Settings":
+        """Return these settings under the rules that are in force on `day`."""
+        return self
 
     def affecting_results(self) -> dict[str, Any]:
         """Return the part that a fingerprint covers.

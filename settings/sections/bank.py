@@ -7,7 +7,7 @@ from pydantic import AfterValidator
 
 from ..bounds import Fraction
 from ..currencies import INDEXED_UNITS
-from .fields import Currency, Few, Several
+from .fields import Currency, Few, Several, Share
 from .section import Section
 
 
@@ -28,6 +28,10 @@ class Bank(Section):
     """The rule pack: `basel`, `uy`, `pe`, or a file."""
     minimum_ratio: Annotated[float, Fraction(0, 1, above=True, below=True)]
     """The least capital ratio allowed."""
+    minimum_tier1_ratio: Share | None = None
+    """The least ratio of tier 1, where the `capital` dataset gives that tier."""
+    minimum_cet1_ratio: Share | None = None
+    """The same for common equity tier 1."""
     language: Literal["en", "es"] = "en"
     """The language of reports."""
     timezone: Annotated[str, AfterValidator(_known_zone)] = "UTC"

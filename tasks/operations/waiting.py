@@ -27,7 +27,7 @@ def late_inputs(workspace: Workspace, settings: Settings, as_of: date) -> list[s
             for name in settings.schedule.wait_for_at_month_end
             if not closes_after(settings, known.snapshots(DATASETS[name]), as_of)
         ]
-    day = Execution(Graph(), sources(as_of, settings, known))
+    day = Execution(Graph(), sources(as_of, settings.on(as_of), known))
     return [late for name in dict.fromkeys(expected) for late in _late(day, DATASETS[name])]
 
 

@@ -77,7 +77,8 @@ def test_every_message_in_the_source_has_a_known_code_and_gives_its_fields():
 
 
 def test_the_source_of_every_built_in_rule_has_spanish():
-    sources = {rule.source for pack in built_in_packs() for rule in load_rules(pack, ROOT).values()}
+    packs = [load_rules(name, ROOT).pack for name in built_in_packs()]
+    sources = {rule.source for pack in packs for values in pack.rules.values() for rule in values}
     assert sources - fixed_phrases().keys() == set()
 
 

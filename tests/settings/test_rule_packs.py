@@ -1,3 +1,5 @@
+from datetime import date
+
 import pytest
 from bank import TODAY
 
@@ -116,4 +118,54 @@ def test_a_pack_is_read_as_people_type_it(bank, name, typed, read):
 def test_a_wrong_value_in_a_pack_names_the_pack_and_its_line(bank, name, value, message):
     write_pack(bank, name, value)
     with pytest.raises(SettingsError, match=rf"own.toml is wrong:\n  line \d.*{message}"):
+        bank.workspace.settings()
+
+
+def write_history(bank, name, *values, extends="basel"):
+    """Each value comes with its first day, as TOML, or with none."""
+    blocks = [
+        f'[[rules."{name}"]]\nvalue = {value}\nsource = "Circular {number}"\n'
+        + (f"applies_from = {day}\n" if day else "")
+        for number, (value, day) in enumerate(values)
+    ]
+    text = f'dated = 2025-06-30\nextends = "{extends}"\n{"".join(blocks)}'
+    (bank.folder / "own.toml").write_text(text)
+    bank.configure('rules = "own.toml"')
+
+
+def test_a_run_takes_the_value_in_force_on_its_date(bank):
+    write_history(bank, "bank.minimum_ratio", (0.09, "2024-01-01"), ('"11%"', '"2025-07-01"'))
+    bank.load("capital", [{"as_of": date(2023, 12, 29), "capital": 1.0}])
+    days = [date(2023, 12, 31), date(2024, 1, 1), date(2025, 6, 30), date(2025, 7, 1)]
+    assert [bank.plan(day).settings.bank.minimum_ratio for day in days] == [0.08, 0.09, 0.09, 0.11]
+    assert bank.plan(days[0]).settings.on(days[3]).bank.minimum_ratio == 0.11
+    early, late = bank.analyse(days[0]), bank.analyse(days[1])
+    assert early["rules"].loc["bank.minimum_ratio", "pack"] == "basel"
+    assert "bank.minimum_ratio" in early.warnings
+    assert late["rules"].loc["bank.minimum_ratio", "applies_from"] == days[1]
+    assert "bank.minimum_ratio" not in late.warnings
+
+
+def test_a_value_of_a_later_date_leaves_earlier_runs_up_to_date(bank):
+    write_history(bank, "bank.minimum_ratio", (0.09, None))
+    before = bank.plan().fingerprints
+    write_history(bank, "bank.minimum_ratio", (0.09, None), (0.1, "2026-01-01"))
+    assert bank.plan().fingerprints == before
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "message"),
+    [
+        ("bank.minimum_ratio", [(0.1, '"2025-02-30"')], 'line 6.*"2025-02-30" is not a date'),
+        ("bank.minimum_ratio", [(0.1, "2025")], "line 6.*valid date"),
+        ("bank.minimum_ratio", [(0.1, "2025-02-30")], "not valid TOML.*line 6"),
+        ("bank.minimum_ratio", [(0.1, "2025-01-01"), (0.2, "2025-01-01")], "later than the last"),
+        ("bank.minimum_ratio", [(0.1, None), (0.2, None)], "needs an applies_from"),
+        ("bank.minimum_ratio", [(0.1, None), (12, "2099-01-01")], "line 6.*12%"),
+        ("bank.minimum_tier1_ratio", [(0.09, "2099-01-01")], "order.*9.00% in own.toml.*basel"),
+    ],
+)
+def test_a_bad_date_or_tiers_out_of_order_are_refused(bank, name, values, message):
+    write_history(bank, name, *values)
+    with pytest.raises(SettingsError, match=f"(?s){message}"):
         bank.workspace.settings()

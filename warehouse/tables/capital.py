@@ -119,6 +119,12 @@ RULES = ResultTable(
         Column("pack_value", Kind.TEXT, "The pack's own value, as JSON"),
         Column("pack", Kind.TEXT, "The pack that gives it"),
         Column("dated", Kind.DATE, "When that pack was last reviewed"),
+        Column(
+            "applies_from",
+            Kind.DATE,
+            "The first day of the pack's value, if it states one",
+            nullable=True,
+        ),
         Column("source", Kind.TEXT, "Where the pack's value comes from"),
         Column(
             "standing",
