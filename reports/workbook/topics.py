@@ -13,6 +13,7 @@ from ...warehouse.tables import (
     hedging,
     market,
     mismatch,
+    segments,
     volatility,
 )
 from ..figures import figure_rows
@@ -52,6 +53,7 @@ TOPICS = (
         expected.CAPITAL_PATH, columns="scenario month profit credit_loss fx_gain capital rwa ratio"
     ),
     Topic(expected.ECL),
+    Topic(segments.SEGMENTS, "exposure"),
     Topic(capital_stress.CAPITAL_STRESS),
     Topic(capital_stress.CAPITAL_DOWNGRADE),
     Topic(crisis.RATIO_CURVE),

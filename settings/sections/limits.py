@@ -18,10 +18,12 @@ _NAMES_BY_BOUNDS = {
     "depreciation_to_minimum_expected",
     rate(0): "largest_group_to_capital largest_group_to_limit long_position_share "
     "short_position_share",
+    Fraction(0, 1): "defaulted_share dollarisation mismatched_share",
+    Fraction(0, 10): "default_coverage",
     Number(0, 10_000): "backtest_exceptions",
     _AMOUNT: "accounting_loss economic_capital fx_charge fx_charge_internal_model fx_es fx_var "
     "fx_var_stressed gross_position mismatch_value capital_shortfall ecl ecl_mismatch "
-    "ecl_shortfall",
+    "ecl_shortfall largest_segment_loss",
 }
 THRESHOLDS = {name: bounds for bounds, names in _NAMES_BY_BOUNDS.items() for name in names.split()}
 """What a threshold on each built-in figure may be. Any other figure takes any number."""

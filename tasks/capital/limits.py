@@ -40,7 +40,8 @@ def _figure_row(headline: Headline) -> dict[str, Any]:
 
 def _judged(figure: dict[str, Any], limit: AppliedLimit) -> dict[str, Any]:
     if (value := figure["value"]) is None:
-        status = "breach" if figure["reason"] == UNBOUNDED else "not_measured"
+        unbounded = "ok" if figure["higher_is_safer"] else "breach"
+        status = unbounded if figure["reason"] == UNBOUNDED else "not_measured"
         return {"use": None, "status": status}
     used, allowed = (value, limit.threshold)[:: -1 if figure["higher_is_safer"] else 1]
     use = used / allowed if allowed > 0 else None

@@ -4,7 +4,8 @@ import pandas as pd
 
 from ...settings import sections
 from ...warehouse.declarations import LOCAL_MONEY
-from ...warehouse.tables.expected import ECL, ECL_SCENARIOS, LOAN_ECL, NO_SEGMENT
+from ...warehouse.tables.credit import NOT_STATED
+from ...warehouse.tables.expected import ECL, ECL_SCENARIOS, LOAN_ECL
 from ..engine.nodes import Figure, Results, analysis
 from ..state.expected.allowances import Allowances
 
@@ -18,7 +19,7 @@ def ecl(allowances: Allowances, settings: sections.Ecl) -> Results:
     rows, losses = allowances.book.rows, allowances.losses()
     loans = rows[["loan_id", "currency", "exposure"]].assign(
         stage=allowances.stage,
-        segment=rows["segment"].fillna(NO_SEGMENT),
+        segment=rows["segment"].fillna(NOT_STATED),
         ecl_ccy=losses.ecl / rows["spot"],
         ecl=losses.ecl,
         ecl_mismatch=losses.mismatch,

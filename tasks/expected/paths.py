@@ -33,10 +33,13 @@ _LOWEST, _LOWEST_BASE, _TO_MINIMUM = (
 _SHORTFALL = Figure(
     "capital_shortfall", "The capital that would keep the minimum on every path", LOCAL_MONEY
 )
+_SEGMENT_LOSS = Figure(
+    "largest_segment_loss", "One segment's largest three-year charge, in any scenario", LOCAL_MONEY
+)
 
 
-@analysis(version=1, writes=CREDIT_PATH)
-def credit_path(pools: PooledBook, market: Market) -> pd.DataFrame:
+@analysis(version=2, writes=(CREDIT_PATH, _SEGMENT_LOSS))
+def credit_path(pools: PooledBook, market: Market) -> Results:
     book, blocks = pools.book, []
     for scenario in book.scenarios:
         path = pools.path(scenario, "")
@@ -54,7 +57,9 @@ def credit_path(pools: PooledBook, market: Market) -> pd.DataFrame:
         blocks.append(
             rows.assign(scenario=scenario, credit_loss=path.credit_loss.ravel(), **amounts)
         )
-    return pd.concat(blocks, ignore_index=True)
+    paths = pd.concat(blocks, ignore_index=True)
+    by_segment = paths.groupby(["scenario", "segment"])["credit_loss"].sum()
+    return {CREDIT_PATH: paths, _SEGMENT_LOSS: by_segment.max()}
 
 
 @analysis(

@@ -1,6 +1,5 @@
 from ..declarations import FRACTION, LOCAL_MONEY, ROW_MONEY, Column, Kind, ResultTable
-
-NO_SEGMENT = "(none)"
+from .credit import NOT_STATED
 
 
 def _money(name: str, meaning: str) -> Column:
@@ -18,7 +17,7 @@ def _ratio(name: str, meaning: str) -> Column:
 _SCENARIO = Column("scenario", Kind.TEXT, "The stress scenario; base holds rates and incomes still")
 _MONTH = Column("month", Kind.INTEGER, "From 0, which is today, to 36", "months")
 _CURRENCY = Column("currency", Kind.CURRENCY, "The loans' currency")
-_SEGMENT = Column("segment", Kind.TEXT, f"Their segment, or {NO_SEGMENT}")
+_SEGMENT = Column("segment", Kind.TEXT, f"Their segment, or {NOT_STATED}")
 _STAGE = Column("stage", Kind.INTEGER, "The IFRS 9 stage", within=(1, 3))
 _HORIZON = Column("months", Kind.INTEGER, "How far ahead: 12 or 24", "months")
 _MILD, _SEVERE = (

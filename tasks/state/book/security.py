@@ -48,6 +48,12 @@ def provisions(loans: pd.DataFrame, market: Market, spots: Floats) -> Floats:
     return held * _prices(loans["provision_currency"], market, otherwise=spots)
 
 
+def collateral_worth(loans: pd.DataFrame, market: Market) -> Floats:
+    """Return each loan's `collateral_value` in local money, with no haircut."""
+    stated = np.nan_to_num(loans["collateral_value"].to_numpy(float))
+    return stated * _prices(loans["collateral_currency"], market, 1.0)
+
+
 def cover(loans: pd.DataFrame, market: Market) -> Floats:
     """Return what each loan's collateral is worth after its haircut, in local money."""
     return loans["cover_ccy"].to_numpy() * _prices(loans["collateral_currency"], market, 1.0)

@@ -13,7 +13,7 @@ from ....models.expected.scenarios import Scenario
 from ....settings.messages import Message
 from ....settings.sections import Settings, stress
 from ....warehouse.datasets import LOANS
-from ....warehouse.tables.expected import NO_SEGMENT
+from ....warehouse.tables.credit import NOT_STATED
 from ...engine.frames import rows_at
 from ...engine.nodes import Skipped, shared
 from ..book.classification import PUT_KINDS
@@ -77,7 +77,7 @@ def expected_book(
     if pds.isna().any():
         raise Skipped(Message("no_pd", ratings=sorted(rows["rating"][pds.isna()].unique())))
     basis = np.select([sources == source for source in _BASES], list(_BASES.values()))
-    segment, segments = rows["segment"].fillna(NO_SEGMENT).factorize(sort=True)
+    segment, segments = rows["segment"].fillna(NOT_STATED).factorize(sort=True)
     exposure, worth = rows["exposure"].to_numpy(), cover(rows, market)
     risk, quote = (economy.numbers(rows[name]) for name in ("risk_currency", "quote"))
     is_put = rows["kind"].isin(PUT_KINDS).to_numpy()
