@@ -47,6 +47,9 @@ def make_loans(
     maturity = pd.Series(np.datetime64(day) + days).mask(is_bullet & (random.random(count) < 0.04))
     balance = pesos / currency.map(spots)
     balance = balance.mask(maturity.isna() & (random.random(count) < 0.2), -balance / 100)
+    # Firms' unsecured loans state no seniority, and take their sector's LGD.
+    unsecured = pd.Series("senior_unsecured", holders.index).mask(is_firm)
+    seniority = unsecured.mask(random.random(count) < 0.6, "senior_secured")
     return pd.DataFrame(
         {
             "loan_id": pd.Series(np.arange(count) + 1).map("L{:07}".format),
@@ -55,7 +58,7 @@ def make_loans(
             "balance": balance,
             "maturity_date": maturity,
             "amortisation": amortisation,
-            "seniority": np.where(random.random(count) < 0.6, "senior_secured", "senior_unsecured"),
+            "seniority": seniority,
             "payment_months": np.where(is_firm, 3, 1),
             "interest_rate": (currency.map(_INTEREST) + random.uniform(-0.02, 0.03, count)).round(
                 4

@@ -32,6 +32,7 @@ LOCAL_MONEY = "bank's currency"
 ROW_MONEY = "row's currency"
 FRACTION = "fraction"
 YEARLY = "fraction a year"
+DAILY_VARIANCE = "variance of a daily return"
 DAYS = "days"
 
 

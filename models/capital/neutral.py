@@ -6,6 +6,8 @@ from ..arrays import Floats
 from .ratio import BalanceSheet
 
 TARGETS = ("leverage", "adequacy")
+_UNDRAWN = 1e-3
+_STILL = 1e-9  # a range of ratios that is only rounding
 
 
 def denominator(bank: BalanceSheet, target: str) -> tuple[Floats, float]:
@@ -29,3 +31,14 @@ def ratios_under(bank: BalanceSheet, target: str, moves: Floats, gains: Floats) 
     """Return (K + gain)/(denominator at the new rates), for each row of `moves`."""
     parts, fixed = denominator(bank, target)
     return (bank.capital + gains) / (np.add(1, moves) @ parts + fixed)
+
+
+def histograms(samples: list[Floats], bins: int) -> tuple[Floats, list[Floats]]:
+    """Return edges that all the samples of a ratio share, and each one's chances between them.
+
+    The edges span all but 0.1% of each sample on each side, and the end bins take in the rest.
+    """
+    ends = np.quantile(samples, [_UNDRAWN, 1 - _UNDRAWN], axis=1)
+    edges = np.linspace(ends.min(), ends.max(), bins + 1 if np.ptp(ends) > _STILL else 2)
+    places = (np.searchsorted(edges[1:-1], sample) for sample in samples)
+    return edges, [np.bincount(at, minlength=len(edges) - 1) / len(at) for at in places]

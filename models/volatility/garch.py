@@ -13,6 +13,7 @@ from ..blas import one_blas_thread
 LEAST_RETURNS = 100
 # A rate that is crossed from two others jitters by about 1e-16, however hard its peg.
 _ROUNDING = 1e-12
+_NO_ARCH_EFFECT = 1e-6
 # Tried when arch's own starting point fails. In the order μ, ω, α, β, for unit variance.
 _RESTARTS = ((0.0, 0.05, 0.05, 0.9), (0.0, 0.5, 0.3, 0.2))
 
@@ -36,6 +37,31 @@ class Garch:
         first = self.omega + (self.alpha + self.beta) * self.backcast
         news = (self.omega + self.alpha * (returns - self.mean) ** 2).tolist()
         return np.array([*accumulate(news, lambda old, new: new + self.beta * old, initial=first)])
+
+    def standard_errors(self, returns: Floats) -> Floats:
+        """Return those of μ, ω, α and β, given the returns that were fitted.
+
+        They are Bollerslev and Wooldridge's, which hold when errors are not normal: the root of
+        the diagonal of A⁻¹BA⁻¹, with A the expected information and B the scores' outer product.
+        At α = 0 the variance ignores the returns, so ω and β cannot be told apart: all are NaN.
+        """
+        if self.status != "ok" or self.alpha < _NO_ARCH_EFFECT:
+            return np.full(4, np.nan)
+        errors, variances = returns - self.mean, self.variances(returns)[:-1]
+        # How each parameter moves a day's variance: directly, and through the day before's.
+        ones, first = np.ones_like(errors), [0.0, 1.0, self.backcast, self.backcast]
+        direct = np.column_stack([-2 * self.alpha * errors, ones, errors**2, variances])[:-1]
+        slopes = accumulate(direct, lambda old, new: new + self.beta * old, initial=np.array(first))
+        # In these units the four are of like size, and A is well conditioned.
+        units = np.array([self.backcast**0.5, self.backcast, 1.0, 1.0])
+        of_variance = np.array([*slopes]) * units / variances[:, None]
+        of_mean = np.outer(variances**-0.5, units * [1, 0, 0, 0])
+        shocks = (errors / np.sqrt(variances))[:, None]
+        scores = of_variance * (shocks**2 - 1) / 2 + of_mean * shocks
+        with one_blas_thread():
+            information = of_variance.T @ of_variance / 2 + of_mean.T @ of_mean
+            influences = scores @ np.linalg.pinv(information, hermitian=True)
+        return units * np.sqrt((influences**2).sum(axis=0))
 
 
 def fit_garch(returns: ArrayLike) -> Garch:

@@ -8,6 +8,7 @@ from ...warehouse.tables.credit import (
     CREDIT_LOSS,
     MIGRATION,
     RATING_PD,
+    SECTOR_LGD,
     SEGMENT_PD,
 )
 from ..language.formats import MoneyScale
@@ -27,6 +28,7 @@ def build(report: Report) -> Section | None:
         _lead(report),
         _migration(report),
         _ratings(report),
+        _recoveries(report),
         _losses(report),
         _concentration(report),
     )
@@ -79,6 +81,18 @@ def _ratings(report: Report) -> Iterator[Block]:
         notes.append(report.say("page.largest_only", _BUCKETS))
     title, names = report.say("credit.segments"), " ".join(SEGMENT_PD.names)
     yield from stored_table(report, title, SEGMENT_PD, cells[:_BUCKETS], names, " ".join(notes))
+
+
+def _recoveries(report: Report) -> Iterator[Block]:
+    say, rows = report.say, report.run.largest(SECTOR_LGD, "exposure", _BUCKETS)
+    if any(row["sector_lgd"] is not None for row in rows):
+        notes = [say("credit.recoveries_note")]
+        if report.run.count(SECTOR_LGD) > _BUCKETS:
+            notes.append(say("page.largest_only", _BUCKETS))
+        title, names = say("credit.recoveries"), " ".join(SECTOR_LGD.names)
+        yield from stored_table(
+            report, title, SECTOR_LGD, rows, names, " ".join(notes), is_wide=True
+        )
 
 
 def _losses(report: Report) -> Iterator[Block]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 from ...warehouse.tables.capital_stress import CAPITAL_STRESS
 from ...warehouse.tables.crisis import (
@@ -9,13 +10,13 @@ from ...warehouse.tables.crisis import (
     ECONOMIC_CAPITAL_UNBOOKED,
     LOSS_DISTRIBUTION,
 )
-from ...warehouse.tables.hedging import HEDGE, HEDGE_EFFECT, HEDGE_SUMMARY
+from ...warehouse.tables.hedging import HEDGE, HEDGE_DISTRIBUTION, HEDGE_EFFECT, HEDGE_SUMMARY
 from ..figures import left_out
 from ..report import Report
 from ..stored_run import Row
 from .axes import money_axis, rarity_axis, trimmed
 from .blocks import Block, Notes, Section, Table, section
-from .charts import Callout, LineChart, Series, Style
+from .charts import Callout, LineChart, Point, Series, Style
 from .tables import stored_table
 
 _STYLES: dict[str, Style] = {
@@ -24,6 +25,7 @@ _STYLES: dict[str, Style] = {
     "credit": "dash-dot",
     "fx": "dotted",
 }
+_HEDGE_STYLES: dict[str, Style] = {"none": "solid", "ratio": "dashed", "raroc": "dotted"}
 _RAREST = 1e-4
 """The stored distributions end here."""
 
@@ -65,8 +67,7 @@ def _distributions(report: Report) -> Iterator[Block]:
     say, show, series = report.say, report.show, []
     for risk, style in _STYLES.items():
         rows = report.run.rows(LOSS_DISTRIBUTION, view="accounting", risk=risk)
-        tail = [row for row in rows if row["exceedance"] >= _RAREST]
-        if points := sorted((row["loss_to"], math.log10(row["exceedance"])) for row in tail):
+        if points := _tail(rows):
             series.append(Series(say.term("risk", risk), points, style))
     if not series:
         return
@@ -74,16 +75,23 @@ def _distributions(report: Report) -> Iterator[Block]:
     if joint and (chance := 1 - joint["confidence"]) >= _RAREST:
         label = say("crisis.var", confidence=show.level(joint["confidence"]))
         callouts.append(Callout(label, (joint["var"], math.log10(chance))))
+    yield _tail_chart(report, "loss-distributions", say("crisis.distributions"), series, callouts)
+
+
+def _tail(bins: list[Row]) -> list[Point]:
+    drawn = (row for row in bins if row["exceedance"] >= _RAREST)
+    return sorted((row["loss_to"], math.log10(row["exceedance"])) for row in drawn)
+
+
+def _tail_chart(
+    report: Report, name: str, title: str, series: list[Series], callouts: list[Callout]
+) -> LineChart:
+    say, show = report.say, report.show
     points = [*(point for each in series for point in each.points), *(c.point for c in callouts)]
     losses = [0, *(loss for loss, _ in points)]
-    yield LineChart(
-        "loss-distributions",
-        say("crisis.distributions"),
-        trimmed(money_axis(say("crisis.x_axis"), losses, show), losses),
-        rarity_axis(say("crisis.y_axis"), _RAREST, show),
-        series,
-        callouts,
-    )
+    x = trimmed(money_axis(say("crisis.x_axis"), losses, show), losses)
+    y = rarity_axis(say("crisis.y_axis"), _RAREST, show)
+    return LineChart(name, title, x, y, series, callouts)
 
 
 def _capital(report: Report) -> Iterator[Block]:
@@ -107,7 +115,20 @@ def _capital(report: Report) -> Iterator[Block]:
 
 def hedges(report: Report) -> Section | None:
     blocks = [_hedge(report, summary) for summary in report.run.rows(HEDGE_SUMMARY)]
+    blocks.append(_hedged_distributions(report))
     return section("hedges", report.say("hedges.title"), [report.say("hedges.lead")], *blocks)
+
+
+def _hedged_distributions(report: Report) -> Iterator[Block]:
+    say = report.say
+    series = [
+        Series(say.choice(HEDGE_DISTRIBUTION.name, "hedge", hedge), points, style)
+        for hedge, style in _HEDGE_STYLES.items()
+        if (points := _tail(report.run.rows(HEDGE_DISTRIBUTION, hedge=hedge)))
+    ]
+    if len(series) > 1:
+        chart = _tail_chart(report, "hedged-losses", say("hedges.distribution"), series, [])
+        yield replace(chart, note=say("hedges.distribution_note"), is_wide=True)
 
 
 def _hedge(report: Report, summary: Row) -> Iterator[Block]:

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 
 from ...warehouse.tables.capital import FX_CAPITAL, NEUTRAL_POSITION
 from ...warehouse.tables.market import BACKTEST, BACKTEST_SUMMARY, FX_VAR, POSITIONS
-from ...warehouse.tables.volatility import VOLATILITY
+from ...warehouse.tables.volatility import GARCH, VOLATILITY
 from ..report import Report
 from ..stored_run import Row
 from .axes import date_axis, money_axis
 from .blocks import Block, Notes, Section, Table, section
 from .charts import LineChart, Series
+from .ratio_distribution import ratio_distribution
 from .tables import stored_table
 
 _ESTIMATORS = ("sma", "ewma", "garch", "stressed")
@@ -23,7 +24,9 @@ def build(report: Report) -> Section | None:
         _backtest(report),
         _var(report),
         _positions(report),
+        ratio_distribution(report),
         _volatility(report),
+        _garch(report),
         _capital(report),
     )
 
@@ -144,6 +147,22 @@ def _volatility(report: Report) -> Iterator[Block]:
                 for name in currencies
             ],
         )
+
+
+def _garch(report: Report) -> Iterator[Block]:
+    say, number, names = report.say, report.show.number, ("alpha", "beta")
+    rows = [
+        [
+            row["currency"],
+            *(f"{number(row[name], 3)} ± {number(row[f'{name}_error'], 3)}" for name in names),
+            number(row["observations"]),
+        ]
+        for row in report.run.rows(GARCH)
+        if row["alpha_error"] is not None
+    ]
+    if rows:
+        header = [say.column(GARCH.name, name) for name in ("currency", *names, "observations")]
+        yield Table(say("market.garch"), header, rows, note=say("market.garch_note"))
 
 
 def _capital(report: Report) -> Iterator[Block]:

@@ -16,6 +16,7 @@ from ..language.formats import MoneyScale
 from ..report import Report
 from .axes import number_axis, percent_axis, trimmed
 from .blocks import Block, Section, section
+from .by_tolerance import loss_by_tolerance
 from .charts import BarChart, LineChart, Series
 from .tables import stored_table, summed
 
@@ -31,6 +32,7 @@ def build(report: Report) -> Section | None:
         _provisions(report),
         _break_even(report),
         _tables(report),
+        loss_by_tolerance(report),
     )
 
 

@@ -12,7 +12,7 @@ from xlsxwriter import Workbook
 from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
-from ...warehouse.declarations import FRACTION, LOCAL_MONEY, Column, Kind, Table
+from ...warehouse.declarations import DAILY_VARIANCE, FRACTION, LOCAL_MONEY, Column, Kind, Table
 from ..figures import is_beyond_search
 from ..language.words import catalogue
 from ..report import PRICES, Report
@@ -162,6 +162,8 @@ def _number_format(column: Column, row: Row) -> str:
     unit = row.get("unit", "") if column.unit in ("", "the row's unit") else column.unit
     if column.kind is Kind.INTEGER or unit == "days":
         return "#,##0"
+    if unit == DAILY_VARIANCE:
+        return "0.00E+00"
     if unit.startswith(FRACTION):
         return "0.000%" if unit == "fraction a day" or "pd" in column.name else "0.00%"
     if column.name in PRICES:

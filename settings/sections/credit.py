@@ -1,10 +1,12 @@
 """`[credit]`: the rating scale and credit risk."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from ..bounds import Entries, Fraction, Number, rate
+from ..bounds import SHARE, Entries, Fraction, Number, rate
+from ..errors import suggestion
+from ..industries import RECOVERIES
 from .fields import (
     ByName,
     Confidence,
@@ -20,6 +22,16 @@ from .section import Section, refuse_repeats
 
 AssetClass = Literal["corporate", "sme", "bank", "sovereign", "mortgage", "qrre", "other_retail"]
 AssetCorrelation = Annotated[float, Fraction(0, 0.99)]
+
+
+def _lgd_or_industry(written: Any) -> float | str:
+    if not isinstance(written, str) or any(map(str.isdigit, written)):
+        return SHARE.read(written)
+    if (industry := "_".join(written.lower().split())) not in RECOVERIES:
+        raise ValueError(
+            f'"{written}" is neither a number nor an industry: {suggestion(industry, RECOVERIES)}'
+        )
+    return industry
 
 
 class Sector(Section):
@@ -64,9 +76,12 @@ class Credit(Section):
     min_borrower_years: Annotated[float, Number(0, 10**9, above=True)] = 30.0
     """The history that a rating needs for its PD to be estimated, over twelve months or more."""
     lgd: Share = 0.45
-    """The loss given default of a loan with no `lgd` and no known `seniority`."""
+    """The loss given default of a loan with no `lgd`, no known `seniority` and no `sector_lgd`."""
     seniority_lgd: ByName[Share] = {}
     """The LGD by `seniority`, to add to the built-in table or to override it."""
+    sector_lgd: ByName[Annotated[Share | str, BeforeValidator(_lgd_or_industry)]] = {}
+    """By `sector`, what takes the place of `lgd`: a number, or an industry whose published
+    recovery gives it, such as `"transport"`."""
     haircuts: Haircuts = Haircuts()
     ccf: Share = 0.4
     """The share of `undrawn` that counts as exposure, for a loan with no `ccf` of its own."""
@@ -105,6 +120,14 @@ class Credit(Section):
     def performing(self) -> list[str]:
         """The other ratings, best first."""
         return self.ratings[: -len(self.defaults)]
+
+    @property
+    def lgd_by_sector(self) -> dict[str, float]:
+        """`sector_lgd`, with each industry replaced by one minus its mean recovery."""
+        return {
+            sector: 1 - RECOVERIES[stated].mean if isinstance(stated, str) else stated
+            for sector, stated in self.sector_lgd.items()
+        }
 
     @field_validator("confidence")
     @classmethod

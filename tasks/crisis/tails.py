@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...models.credit.distribution import LossDistribution
-from ...models.crisis.allocation import es_contributions, histogram, var_contributions
+from ...models.crisis.allocation import es_contributions, var_contributions
 from ...models.crisis.rates import credit_factor, crises
 from ...settings import sections
 from ...warehouse.tables.crisis import (
@@ -17,14 +17,12 @@ from ...warehouse.tables.crisis import (
 from ..engine.nodes import Results, analysis
 from ..state.crisis.simulation import Loss, Simulation
 
-_BINS = 80
-
 
 @analysis(version=2, writes=(LOSS_DISTRIBUTION, CRISIS_CONTRIBUTION, CRISIS_WORST_YEARS))
 def crisis_tails(simulation: Simulation, settings: sections.Crisis) -> Results:
     tables: Results = {}
     for table, describe, risks in (
-        (LOSS_DISTRIBUTION, _bins, ("fx", "credit", "mismatch", "joint")),
+        (LOSS_DISTRIBUTION, Loss.binned, ("fx", "credit", "mismatch", "joint")),
         (CRISIS_CONTRIBUTION, partial(_contributions, simulation, settings), ("fx", "joint")),
         (CRISIS_WORST_YEARS, partial(_worst_years, simulation, settings), ("fx", "joint")),
     ):
@@ -38,19 +36,6 @@ def crisis_tails(simulation: Simulation, settings: sections.Crisis) -> Results:
         ]
         tables[table] = pd.concat(blocks or [pd.DataFrame()], ignore_index=True)
     return tables
-
-
-def _bins(loss: Loss) -> pd.DataFrame:
-    edges, chances, above = histogram(loss.distribution, _BINS)
-    return pd.DataFrame(
-        {
-            "bin": np.arange(len(chances)) + 1,
-            "loss_from": edges[:-1],
-            "loss_to": edges[1:],
-            "probability": chances,
-            "exceedance": above,
-        }
-    )
 
 
 def _contributions(simulation: Simulation, settings: sections.Crisis, loss: Loss) -> pd.DataFrame:

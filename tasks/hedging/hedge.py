@@ -15,7 +15,13 @@ from ...models.market.curves import DAYS_PER_YEAR
 from ...settings import sections
 from ...settings.messages import Message
 from ...warehouse.tables.credit import CREDIT_BOOK
-from ...warehouse.tables.hedging import HEDGE, HEDGE_EFFECT, HEDGE_RETURNS, HEDGE_SUMMARY
+from ...warehouse.tables.hedging import (
+    HEDGE,
+    HEDGE_DISTRIBUTION,
+    HEDGE_EFFECT,
+    HEDGE_RETURNS,
+    HEDGE_SUMMARY,
+)
 from ..engine.checks import warn
 from ..engine.nodes import Results, Skipped, analysis
 from ..state.book.priced_book import PricedBook
@@ -34,7 +40,7 @@ from .stressed_ratios import Desk
 _REACHED = 1e-3  # a limit binds when no more than this share of it is left
 
 
-@analysis(version=3, writes=(HEDGE, HEDGE_SUMMARY, HEDGE_EFFECT, HEDGE_RETURNS))
+@analysis(version=4, writes=(HEDGE, HEDGE_SUMMARY, HEDGE_EFFECT, HEDGE_DISTRIBUTION, HEDGE_RETURNS))
 def hedge(
     desk: Desk,
     measures: CrisisMeasures | None,
@@ -54,13 +60,14 @@ def hedge(
         crises = assumed_crises(measures.simulation.crises.countries)
         assumed["raroc"] = crises + assumed_credit(credit_book)
     promised = partial(promised_figures, desk, measures, problems.get("raroc"))
-    before, strikes = promised(np.zeros_like(desk.forwards.spreads)), assumed_strikes(loans.pairs)
+    dealt = {"none": np.zeros_like(desk.forwards.spreads)}
+    before, strikes = promised(dealt["none"]), assumed_strikes(loans.pairs)
 
     hedges, summaries, figures = [], [], []
     for objective, problem in problems.items():
         solution, after = best_trades(problem), {}
         if solution.trades is not None:
-            after = promised(solution.trades)
+            dealt[objective], after = solution.trades, promised(solution.trades)
             trades = _trades(desk.forwards, solution.trades, loans.market.as_of)
             hedges.append(trades.assign(objective=objective))
         effect = effects(
@@ -76,8 +83,16 @@ def hedge(
         HEDGE: pd.concat(hedges or [pd.DataFrame()], ignore_index=True),
         HEDGE_SUMMARY: pd.DataFrame(summaries + skipped).reindex(columns=HEDGE_SUMMARY.names),
         HEDGE_EFFECT: pd.concat(figures, ignore_index=True),
+        HEDGE_DISTRIBUTION: _distributions(desk, measures, dealt) if measures else pd.DataFrame(),
         HEDGE_RETURNS: returns,
     }
+
+
+def _distributions(desk: Desk, measures: CrisisMeasures, dealt: dict[str, Floats]) -> pd.DataFrame:
+    return pd.concat(
+        measures.joint_loss(desk.forwards, trades).binned().assign(hedge=name)
+        for name, trades in dealt.items()
+    )
 
 
 def _summary(

@@ -32,6 +32,15 @@ class CrisisMeasures:
     economic_capital: Measure
     simulation: Simulation
 
+    def joint_loss(self, forwards: Forwards, trades: Floats) -> Loss:
+        """Return the loss behind `economic_capital`, with these trades dealt at mid."""
+        joint, bought = self.simulation.views["economic"]["joint"], forwards.delta * trades
+        growth, mean = self.simulation.years.growth, mean_growth(self.simulation.crises.model)
+        parts, means = joint.parts.copy(), joint.means.copy()
+        parts[:, forwards.columns] += bought * (forwards.forward - growth[:, forwards.columns])
+        means[forwards.columns] += bought * (forwards.forward - mean[forwards.columns])
+        return Loss(parts, means, joint.probabilities)
+
 
 @shared(version=1)
 def crisis_measures(

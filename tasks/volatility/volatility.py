@@ -11,7 +11,7 @@ from ...models.arrays import Floats
 from ...models.volatility.covariance import annualised
 from ...models.volatility.diagnostics import is_pegged
 from ...settings.messages import Message
-from ...warehouse.tables.volatility import GARCH, VOLATILITY
+from ...warehouse.tables.volatility import GARCH, GARCH_PARAMETERS, VOLATILITY
 from ..engine.checks import warn
 from ..engine.nodes import Results, Skipped, analysis
 from ..state.market.estimates import Estimates
@@ -24,7 +24,7 @@ _OWN_METHODS = ("sma", "ewma", "garch")
 Row = dict[str, Any]
 
 
-@analysis(version=1, writes=(VOLATILITY, GARCH))
+@analysis(version=2, writes=(VOLATILITY, GARCH))
 def volatility(
     currencies: MeasuredCurrencies,
     held: HeldCurrencies,
@@ -78,12 +78,15 @@ def _stressed(history: ReturnHistory, period: StressedPeriod | None) -> Iterator
 def _fit(estimates: Estimates, currency: str) -> Row:
     garch = estimates.garch(currency, estimates.as_of)
     fit = garch.fit if garch.status == "ok" else None
+    errors = zip(GARCH_PARAMETERS, estimates.garch_errors(currency), strict=True)
     return {
         "currency": currency,
         "fitted_on": garch.fitted_on,
         "observations": garch.observations,
         "status": garch.status,
-    } | {name: fit and getattr(fit, name) for name in ("mean", "omega", "alpha", "beta")}
+        **{name: fit and getattr(fit, name) for name in GARCH_PARAMETERS},
+        **{f"{name}_error": error for name, error in errors},
+    }
 
 
 def _warn_of_cross_pegs(history: ReturnHistory, currencies: Currencies) -> None:

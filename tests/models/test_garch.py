@@ -6,14 +6,39 @@ from threadpoolctl import threadpool_limits
 from descalce.models.volatility import fit_garch
 
 
-@pytest.fixture(scope="module")
-def returns():
+def process(draws):
     """ω 2e-6, α 0.1 and β 0.85, around a mean of 2e-4."""
     variance, errors = 4e-5, []
-    for draw in np.random.default_rng(7).standard_normal(6000):
+    for draw in draws:
         errors.append(draw * variance**0.5)
         variance = 2e-6 + 0.1 * errors[-1] ** 2 + 0.85 * variance
     return 2e-4 + np.array(errors)
+
+
+@pytest.fixture(scope="module")
+def returns():
+    return process(np.random.default_rng(7).standard_normal(6000))
+
+
+def test_standard_errors_agree_with_archs_numerical_ones(returns):
+    percents = 100 * returns
+    theirs = arch_model(percents).fit(disp="off", backcast=percents.var()).std_err.to_numpy()
+    ours = fit_garch(returns).standard_errors(returns)
+    assert ours == pytest.approx(theirs / [100, 1e4, 1, 1], rel=0.15)
+
+
+def test_standard_errors_are_the_spread_of_estimates_under_fat_tails():
+    draws = np.random.default_rng(8).standard_t(7, (80, 3000)) * np.sqrt(5 / 7)
+    fits = [(fit_garch(history), history) for history in map(process, draws)]
+    spread = np.std([(fit.mean, fit.omega, fit.alpha, fit.beta) for fit, _ in fits], axis=0)
+    errors = np.mean([fit.standard_errors(history) for fit, history in fits], axis=0)
+    assert errors == pytest.approx(spread, rel=0.25)
+
+
+def test_a_variance_that_ignores_the_returns_has_no_standard_errors():
+    calm_after_every_storm = np.tile([0.02, 0.001, -0.02, -0.001], 100)
+    fit = fit_garch(calm_after_every_storm)
+    assert np.isnan(fit.standard_errors(calm_after_every_storm)).all()
 
 
 def test_the_fit_recovers_the_process(returns):

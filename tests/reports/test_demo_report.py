@@ -16,6 +16,7 @@ from descalce.warehouse.runs import latest_run
 CHARTS = {
     "capital-ratio", "hidden-position", "provisions", "break-even", "backtest", "migration",
     "concentration", "loss-distributions", "capital-paths", "problem-loans-USD",
+    "ratio-distribution", "hedged-losses",
 }  # fmt: skip
 HEADLINES = {
     "capital_ratio_reported", "capital_ratio_base", "depreciation_to_minimum", "mismatch_value",

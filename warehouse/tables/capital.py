@@ -45,6 +45,20 @@ RATIO_VOLATILITY = ResultTable(
     ),
 )
 
+RATIO_DISTRIBUTION = ResultTable(
+    "ratio_distribution",
+    "The ratios behind ratio_volatility in equal bins, for drawing. One that never moves has one.",
+    key=("target", "bin"),
+    columns=(
+        _TARGET,
+        Column("bin", Kind.INTEGER, "From 1, lowest ratio first"),
+        Column("ratio_from", Kind.NUMBER, "The bin's lower edge", FRACTION),
+        Column("ratio_to", Kind.NUMBER, "Its upper edge", FRACTION),
+        Column("probability", Kind.NUMBER, "Its chance; an end bin adds what is beyond", FRACTION),
+        Column("probability_if_closed", Kind.NUMBER, "The same with no open position", FRACTION),
+    ),
+)
+
 FX_CAPITAL = ResultTable(
     "fx_capital",
     "The capital charge for FX risk by each method. They are alternatives: do not add them.",

@@ -1,3 +1,4 @@
+from ...settings.industries import RECOVERIES
 from ..declarations import FRACTION, LOCAL_MONEY, YEARLY, Column, Kind, ResultTable
 
 NOT_STATED = "(none)"
@@ -142,7 +143,13 @@ LOAN_CREDIT = ResultTable(
         _PD_SOURCE,
         _share("lgd", "The share that is lost in default"),
         _text(
-            "lgd_source", "Where the LGD comes from", "loan", "collateral", "seniority", "assumed"
+            "lgd_source",
+            "Where the LGD comes from",
+            "loan",
+            "collateral",
+            "seniority",
+            "sector",
+            "assumed",
         ),
         _money("expected_loss", "Exposure × pd × lgd", True),
         _text("asset_class", "The Basel asset class"),
@@ -172,6 +179,22 @@ CREDIT_BOOK = ResultTable(
         _money("standardised_rwa", "Risk-weighted assets by the standardised weights", True),
         _money("assumed_pd_exposure", "Exposure whose PD is not stated, pinned or estimated"),
         _money("assumed_lgd_exposure", "Exposure whose LGD is credit.lgd"),
+    ),
+)
+
+SECTOR_LGD = ResultTable(
+    "sector_lgd",
+    "The LGD of each sector's performing loans, beside the one that credit.sector_lgd gives it.",
+    key=("sector",),
+    columns=(
+        _text("sector", "The borrowers' sector. Loans that name none are left out"),
+        _EXPOSURE,
+        _share("lgd", "Its loans' mean by exposure, from every source, after collateral"),
+        _share("sector_lgd", "That of an unsecured loan with no lgd or seniority, if set", True),
+        _money("resting_exposure", "The exposure whose LGD rests on that, secured or not"),
+        _text("industry", "The industry whose recovery gives it", *RECOVERIES, nullable=True),
+        _share("recovery_sd", "The published deviation of that recovery; no model uses it", True),
+        Column("defaults", Kind.INTEGER, "The defaults behind that recovery", nullable=True),
     ),
 )
 

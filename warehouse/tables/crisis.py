@@ -51,6 +51,14 @@ ECONOMIC_CAPITAL_UNBOOKED = ResultTable(
     columns=(_FX_OR_JOINT, *_FIGURES),
 )
 
+LOSS_BIN = (
+    Column("bin", Kind.INTEGER, "From 1, smallest loss first"),
+    Column("loss_from", Kind.NUMBER, "The bin's lower edge", LOCAL_MONEY),
+    Column("loss_to", Kind.NUMBER, "Its upper edge", LOCAL_MONEY),
+    Column("probability", Kind.NUMBER, "Its chance; each end bin adds the 0.01% beyond", FRACTION),
+    Column("exceedance", Kind.NUMBER, "The chance of a loss above loss_to", FRACTION),
+)
+
 LOSS_DISTRIBUTION = ResultTable(
     "loss_distribution",
     "Each simulated one-year loss in equal bins, for drawing. A loss that never varies has one.",
@@ -58,13 +66,7 @@ LOSS_DISTRIBUTION = ResultTable(
     columns=(
         _VIEW,
         Column("risk", Kind.TEXT, "The loss", choices=("fx", "credit", "mismatch", "joint")),
-        Column("bin", Kind.INTEGER, "From 1, smallest loss first"),
-        Column("loss_from", Kind.NUMBER, "The bin's lower edge", LOCAL_MONEY),
-        Column("loss_to", Kind.NUMBER, "Its upper edge", LOCAL_MONEY),
-        Column(
-            "probability", Kind.NUMBER, "Its chance; each end bin adds the 0.01% beyond", FRACTION
-        ),
-        Column("exceedance", Kind.NUMBER, "The chance of a loss above loss_to", FRACTION),
+        *LOSS_BIN,
     ),
 )
 

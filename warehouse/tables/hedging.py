@@ -1,4 +1,5 @@
 from ..declarations import FRACTION, LOCAL_MONEY, ROW_MONEY, Column, Kind, ResultTable
+from .crisis import LOSS_BIN
 
 _OBJECTIVE = Column(
     "objective",
@@ -78,6 +79,16 @@ HEDGE_EFFECT = ResultTable(
         Column("after", Kind.NUMBER, "With the hedge, if there is one", nullable=True),
         Column("unit", Kind.TEXT, "The unit of both", choices=(FRACTION, LOCAL_MONEY)),
         Column("threshold", Kind.NUMBER, "The limit that this objective keeps", nullable=True),
+    ),
+)
+
+HEDGE_DISTRIBUTION = ResultTable(
+    "hedge_distribution",
+    "The joint one-year loss in the economic view, before and after each hedge, dealt at mid.",
+    key=("hedge", "bin"),
+    columns=(
+        Column("hedge", Kind.TEXT, "None, or an objective's", choices=("none", "ratio", "raroc")),
+        *LOSS_BIN,
     ),
 )
 

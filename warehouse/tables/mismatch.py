@@ -270,6 +270,26 @@ BREAKEVEN_CURVE = ResultTable(
     ),
 )
 
+JUMPS = ("bank", "benign", "medium", "uncertain")
+LOSS_BY_TOLERANCE = ResultTable(
+    "loss_by_tolerance",
+    "What an unsecured bullet loan to a local earner loses, at today's rates and volatility.",
+    key=("risk_currency", "jumps", "max_depreciation", "days"),
+    columns=(
+        _RISK_CURRENCY,
+        Column(
+            "jumps",
+            Kind.TEXT,
+            "The headline model, or Merton's with a doubling_chance of 0.1%, 1% or 5%",
+            choices=JUMPS,
+        ),
+        Column("max_depreciation", Kind.NUMBER, "The tolerance, from today's rate", FRACTION),
+        Column("days", Kind.INTEGER, "The loan's term, in calendar days"),
+        Column("value_share", Kind.NUMBER, "The risk-neutral value, over the loan", FRACTION),
+        Column("total_loss_share", Kind.NUMBER, "The total loss, over the loan", FRACTION),
+    ),
+)
+
 LOAN_STRESS = ResultTable(
     "loan_stress",
     "Each mismatched loan in each scenario, under the headline model.",

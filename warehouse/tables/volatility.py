@@ -1,7 +1,8 @@
-from ..declarations import YEARLY, Column, Kind, ResultTable
+from ..declarations import DAILY_VARIANCE, YEARLY, Column, Kind, ResultTable
 
 _CURRENCY = Column("currency", Kind.CURRENCY, "The foreign currency")
 _OBSERVATIONS = Column("observations", Kind.INTEGER, "How many daily returns were used")
+GARCH_PARAMETERS = ("mean", "omega", "alpha", "beta")
 
 
 def _statistic(name: str, meaning: str, unit: str = "") -> Column:
@@ -44,9 +45,13 @@ GARCH = ResultTable(
             choices=("ok", "pegged", "short_history", "not_converged"),
         ),
         _statistic("mean", "The constant mean", "fraction a day"),
-        _statistic("omega", "The variance's constant term"),
+        _statistic("omega", "The variance's constant term", DAILY_VARIANCE),
         _statistic("alpha", "The weight of the last squared error"),
         _statistic("beta", "The weight of the last variance"),
+        _statistic("mean_error", "The mean's robust standard error", "fraction a day"),
+        _statistic("omega_error", "Omega's; all four are null where alpha is zero", DAILY_VARIANCE),
+        _statistic("alpha_error", "Alpha's"),
+        _statistic("beta_error", "Beta's"),
     ),
 )
 

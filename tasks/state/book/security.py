@@ -7,7 +7,7 @@ from ....models.arrays import Floats
 from ....settings import sections
 from ....settings.messages import Message
 from ..market.today import Market
-from .words import first_that_holds, looked_up, translated
+from .words import entries_of, first_that_holds, looked_up, translated
 
 SENIORITY_LGD = {
     "bank": 0.155,
@@ -30,16 +30,29 @@ def with_security(loans: pd.DataFrame, market: Market, credit: sections.Credit) 
     by_seniority = translated(
         loans["seniority"].where(~is_stated & ~is_secured),
         SENIORITY_LGD | credit.seniority_lgd,
-        Message("default_lgd_taken", lgd=credit.lgd),
+        Message("sector_lgd_taken", lgd=credit.lgd)
+        if credit.sector_lgd
+        else Message("default_lgd_taken", lgd=credit.lgd),
     ).astype(float)
-    sources = {"loan": is_stated, "collateral": is_secured, "seniority": by_seniority.notna()}
+    by_sector = sector_lgds(loans["sector"], credit)
+    sources = {
+        "loan": is_stated,
+        "collateral": is_secured,
+        "seniority": by_seniority.notna(),
+        "sector": by_sector.notna(),
+    }
     loans = loans.assign(
         provision_held=provisions(loans, market, loans["spot"].to_numpy()),
         cover_ccy=worth,
-        unsecured_lgd=loans["lgd"].fillna(by_seniority).fillna(credit.lgd),
+        unsecured_lgd=loans["lgd"].fillna(by_seniority).fillna(by_sector).fillna(credit.lgd),
         lgd_source=first_that_holds(sources, otherwise="assumed"),
     )
     return loans.assign(covered=covered_share(loans, market, loans["exposure"].to_numpy()))
+
+
+def sector_lgds(sectors: pd.Series, credit: sections.Credit) -> pd.Series:
+    """Return the LGD that `credit.sector_lgd` gives each of these sectors, or NaN."""
+    return looked_up(sectors, entries_of(sectors, credit.lgd_by_sector))
 
 
 def provisions(loans: pd.DataFrame, market: Market, spots: Floats) -> Floats:

@@ -59,7 +59,7 @@ def with_strikes(
 
     # A figure stated in money is as of its assessment, or else of its snapshot.
     since = anchor["anchor"].where(from_anchor, loans["assessed_on"]).fillna(book_date)
-    yearly = incomes.yearly_growth if settings.income_growth is None else settings.income_growth
+    yearly = incomes.growth_ahead(settings)
     earns_local = (loans["kind"] == "local_earner").to_numpy()
     growth, indexed = np.where(earns_local, yearly, 0.0), incomes.growth_since(since)
     # With no index, `income_growth` stands in for it since then.

@@ -30,11 +30,15 @@ def looked_up(words: pd.Series, table: Mapping[str, float]) -> pd.Series:
     return pd.Series(numbers[codes], index=words.index)
 
 
+def entries_of(words: pd.Series, table: Mapping[str, T]) -> dict[str, T]:
+    """Return the entries of the words that the table has, whatever their case and spacing."""
+    known = {_plain(word): value for word, value in table.items()}
+    return {word: known[_plain(word)] for word in words.dropna().unique() if _plain(word) in known}
+
+
 def translated(words: pd.Series, table: Mapping[str, T], remedy: str) -> pd.Series:
     """Translate free text, whatever its case and spacing, and warn of what the table lacks."""
-    known = {_plain(word): value for word, value in table.items()}
-    counts = words.value_counts().sort_index()
-    found = {word: known[_plain(word)] for word in counts.index if _plain(word) in known}
+    counts, found = words.value_counts().sort_index(), entries_of(words, table)
     strangers = counts.drop(list(found)).sort_values(ascending=False, kind="stable")
     if not strangers.empty:
         listed: str | list[str] = [

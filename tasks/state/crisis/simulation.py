@@ -4,11 +4,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from ....models.arrays import Floats
 from ....models.credit.distribution import SimulatedLosses
 from ....models.credit.scenarios import scenarios_given
-from ....models.crisis.allocation import weighted_mean
+from ....models.crisis.allocation import histogram, weighted_mean
 from ....models.crisis.defaults import Borrowers
 from ....models.crisis.draws import Draws, draw_years
 from ....models.crisis.position import linear_losses, option_losses
@@ -20,6 +21,8 @@ from ...engine.nodes import Skipped, shared
 from ..credit.portfolio import CreditPortfolio
 from .exposures import Exposures
 from .parameters import Crises
+
+_BINS = 80
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +46,18 @@ class Loss:
 
     def capital(self, confidence: float) -> float:
         return float(self.distribution.var(confidence)) - self.expected
+
+    def binned(self) -> pd.DataFrame:
+        edges, chances, above = histogram(self.distribution, _BINS)
+        return pd.DataFrame(
+            {
+                "bin": np.arange(len(chances)) + 1,
+                "loss_from": edges[:-1],
+                "loss_to": edges[1:],
+                "probability": chances,
+                "exceedance": above,
+            }
+        )
 
 
 @dataclass(frozen=True, eq=False)

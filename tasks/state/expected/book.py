@@ -18,7 +18,7 @@ from ...engine.frames import rows_at
 from ...engine.nodes import Skipped, shared
 from ..book.classification import PUT_KINDS
 from ..book.loans import LoanBook
-from ..book.security import cover
+from ..book.security import cover, sector_lgds
 from ..credit.groups import PerformingBook
 from ..credit.histories import RatingHistories
 from ..market.today import Market, Shock
@@ -82,11 +82,12 @@ def expected_book(
     risk, quote = (economy.numbers(rows[name]) for name in ("risk_currency", "quote"))
     is_put = rows["kind"].isin(PUT_KINDS).to_numpy()
     owes = np.where(is_put, quote, risk)
+    usual_lgd = sector_lgds(rows["sector"], settings.credit).fillna(settings.credit.lgd)
     loans = Loans.of(
         exposure,
         pds,
         # A stated LGD is all-in, and its collateral then works on the usual unsecured one.
-        rows["unsecured_lgd"].where(rows["lgd"].isna(), settings.credit.lgd),
+        rows["unsecured_lgd"].where(rows["lgd"].isna(), usual_lgd),
         currency=economy.numbers(rows["currency"]),
         owes=owes,
         earns=np.where(rows["kind"] == "", owes, np.where(is_put, risk, quote)),

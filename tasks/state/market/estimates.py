@@ -70,6 +70,12 @@ class Estimates:
             variance = self._unpinned((currency,), day, "ewma").item()
         return GarchForecast(float(np.sqrt(variance)), fit, month_end, count)
 
+    def garch_errors(self, currency: str) -> Floats:
+        """Return the standard errors of today's fit: see `Garch.standard_errors`."""
+        fit, start, count = self._month_end_fit(currency, _last_month_end(self.as_of))
+        sample = self.returns.of((currency,)).values[start : start + count, 0]
+        return fit.standard_errors(sample) if fit else np.full(4, np.nan)
+
     def _unpinned(self, currencies: Currencies, day: date, method: str) -> Floats:
         settings = self.returns.settings
         recent = self.returns.enough(currencies, day)[-settings.window :]

@@ -47,6 +47,10 @@ class Incomes:
         year_before = self.index.index[-1] + day - pd.DateOffset(years=1) - day
         return float(self.growth_since([year_before.to_datetime64()])[0]) - 1
 
+    def growth_ahead(self, settings: sections.Mismatch) -> float:
+        """Return the yearly growth that raises local earners' strikes from today on."""
+        return self.yearly_growth if settings.income_growth is None else settings.income_growth
+
     def _latest_on(self, days: ArrayLike) -> np.ndarray:
         return np.searchsorted(self.index.index.to_numpy(), np.asarray(days), side="right") - 1
 

@@ -3,6 +3,7 @@ from math import exp
 import numpy as np
 import pytest
 from bank import TODAY, fixings, in_days, walk
+from scipy.stats import lognorm
 
 from descalce.models.options import BlackScholes, price
 from descalce.tasks.state.market.today import Shock
@@ -177,3 +178,17 @@ def test_the_ratio_of_a_neutral_bank_has_no_volatility(bank):
     closed, adequacy = 110 / (100 + 1000 * growth), (10 + 100 * growth) / (80 + 250 * growth)
     assert found.loc["leverage", "sd_if_closed"] == pytest.approx(sd(closed), rel=0.015)
     assert found.loc["adequacy", "sd"] == pytest.approx(sd(adequacy), rel=0.015)
+
+
+def test_the_ratios_distribution_is_that_of_a_lognormal_dollar(bank):
+    """Pena's short bank: (170 − 8 − 50·g)/(170 + 950·g), or 112 on top with a closed position."""
+    returns = np.random.default_rng(4).normal(0, 0.01, 252)
+    bank.load("fx", fixings(walk(returns, 25)))
+    amounts = {"assets": [170.0, 38], "liabilities": [8.0, 40]}
+    bank.load("balance", {"as_of": TODAY, "currency": ["UYU", "USD"]} | amounts)
+    bins = bank.analyse()["ratio_distribution"].loc["leverage"]
+    dollar, edge = lognorm(returns.std(ddof=1) * 252**0.5), bins.ratio_to.to_numpy()
+    short, closed = (162 - 170 * edge) / (50 + 950 * edge), (112 - 170 * edge) / (950 * edge)
+    for chances, growth in ((bins.probability, short), (bins.probability_if_closed, closed)):
+        assert chances.sum() == pytest.approx(1)
+        assert chances.cumsum().to_numpy() == pytest.approx(dollar.sf(growth), abs=0.006)

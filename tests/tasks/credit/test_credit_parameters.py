@@ -97,6 +97,40 @@ def test_lgd_is_the_loans_else_its_senioritys_else_assumed(analyse):
     assert '1 of 5 loans have an unknown seniority: "subordinate"' in results.warnings
 
 
+SECTORS = 'sector_lgd = { Fletes = "Transport", "venta minorista" = "30%", pesca = 0.9 }'
+
+
+def test_a_sectors_lgd_stands_in_for_the_default_one(analyse):
+    house = {"collateral_value": 500.0, "collateral_type": "liquid"}
+    loans = [{}, {"lgd": 0.2}, {"seniority": "bank"}, house, {"rating": "D"}]
+    others = [{"sector": "Venta  Minorista"}, {"sector": "agro"}, {}]
+    results = analyse(*({"sector": "FLETES"} | it for it in loans), *others, settings=SECTORS)
+    lgds, found = [0.614, 0.2, 0.155, 0.307, 0.614, 0.3, 0.45, 0.45], results["loan_credit"]
+    assert found["lgd"].tolist() == pytest.approx(lgds)
+    assert found["lgd_source"][["0", "3", "6"]].tolist() == ["sector", "collateral", "assumed"]
+    expected = results["credit_loss"].expected_loss["default_mode"]
+    assert expected.tolist() == pytest.approx([10 * (sum(lgds) - 0.614)] * 2)
+
+    sectors = results["sector_lgd"]
+    assert sectors.loc["FLETES"].tolist() == pytest.approx(
+        [4000, sum(lgds[:4]) / 4, 0.614, 2000, "transport", 0.274, 72]
+    )
+    assert sectors.resting_exposure.tolist() == [2000, 1000, 0]
+    assert 'credit.sector_lgd names "pesca"' in results.warnings
+
+
+def test_an_industry_moves_nothing_until_a_sector_is_given_it(analyse):
+    results = analyse({"sector": "transport"})
+    assert results["loan_credit"]["lgd"].tolist() == [0.45]
+    assert results["sector_lgd"].lgd.to_dict() == {"transport": 0.45}
+
+
+@pytest.mark.parametrize(("stated", "said"), [('"transprot"', "transport"), ("45", "45")])
+def test_a_sectors_lgd_is_a_share_or_a_known_industry(analyse, stated, said):
+    with pytest.raises(SettingsError, match=rf"sector_lgd\.fletes.*{said}"):
+        analyse({}, settings=f"sector_lgd.fletes = {stated}")
+
+
 def test_irb_weights_by_class_and_an_unknown_class(analyse):
     """The weights at a PD of 1% are those of Basel II, annex 5."""
     term = {"maturity_date": in_days(900)}

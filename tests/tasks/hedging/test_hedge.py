@@ -87,6 +87,18 @@ def test_with_the_charge_in_rwa_the_hedge_allows_for_its_own_charge(bank):
     assert results["hedge"].trade_ccy["ratio", "USD"] == pytest.approx(expected)
 
 
+def test_the_loss_after_a_hedge_is_that_of_what_is_left_short(bank):
+    """The dollar ends at 1/1.05, or with a chance of 5% at twice that."""
+    bins = still(bank, SHORT_100, RAROC + "currency.USD.max_buy = 60").analyse()[
+        "hedge_distribution"
+    ]
+    for hedge, short in (("none", 100), ("raroc", 40)):
+        calm, crisis = bins.loc[hedge].iloc[0], bins.loc[hedge].iloc[-1]
+        assert calm.loss_from == pytest.approx(short * (1 / 1.05 - 1))
+        assert crisis.loss_to == pytest.approx(short * (2 / 1.05 - 1))
+        assert (calm.probability, crisis.probability) == pytest.approx((0.95, 0.05), abs=0.005)
+
+
 def test_it_says_when_no_choice_is_feasible(bank):
     still(bank, SHORT_100, RAROC + "currency.USD.max_buy = 10", head='rules = "pe"')
     results = bank.analyse()
