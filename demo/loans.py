@@ -15,6 +15,7 @@ _LOAN_TO_VALUE = 0.4, 0.85
 _UNDRAWN = 0.25
 """Of a credit line, as a share of what is drawn."""
 _CONSUMER_LOAN = 20_000
+_CREDIT_TYPES = {"corporate": "corporate", "sme": "medium", "retail": "consumer"}
 
 
 def make_loans(
@@ -112,6 +113,18 @@ def with_lines_and_pools(
         .round(2)
         .where(is_bullet & ~is_household),
         pooled_borrowers=(pesos // _CONSUMER_LOAN).where(is_pool).astype("Int64"),
+    )
+
+
+def with_types_and_flags(loans: pd.DataFrame, borrowers: pd.DataFrame) -> pd.DataFrame:
+    """Give each loan its credit type, and flag foreign debts of the least tolerant as exposed."""
+    holders = borrowers.set_index("obligor_id").loc[loans["obligor_id"]].set_axis(loans.index)
+    is_fragile = (holders["income_currency"] == "MXN") & (holders["max_depreciation"] <= 0.3)
+    return loans.assign(
+        credit_type=holders["segment"]
+        .map(_CREDIT_TYPES)
+        .mask(loans["asset_class"] == "mortgage", "mortgage"),
+        exposed=pd.Series(True, loans.index).where(is_fragile & (loans["currency"] != "MXN")),
     )
 
 

@@ -13,7 +13,14 @@ from ..settings.errors import SettingsError
 from ..settings.workspace import Workspace
 from . import treasury
 from .borrowers import make_borrowers, rating_history, with_accounts
-from .loans import make_loans, problem_loans, snapshot, with_houses, with_lines_and_pools
+from .loans import (
+    make_loans,
+    problem_loans,
+    snapshot,
+    with_houses,
+    with_lines_and_pools,
+    with_types_and_flags,
+)
 
 RUN_DATE = date(2026, 11, 23)
 """The last day in the ECB's file."""
@@ -65,6 +72,7 @@ def _files(loan_count: int, days: list[date]) -> Iterator[tuple[str, str, pd.Dat
         random, borrowers, pesos.groupby(loans["obligor_id"]).sum(), spots["USD"]
     )
     loans = with_lines_and_pools(with_houses(random, loans, borrowers, pesos), borrowers, pesos)
+    loans = with_types_and_flags(loans, borrowers)
     dollar_loans = loans.loc[loans["currency"] == "USD", "balance"].sum()
 
     yield "ratings", "ratings", ratings

@@ -9,7 +9,7 @@ from .report import Report
 _SHARES = (
     "bank.minimum_ratio", "capital.fx_weight", "capital.var_confidence", "capital.volatility_rise",
     "credit.legal_limit", "credit.provision_rates", "limits.", "mismatch.",
-    "reference.depreciation_shocks",
+    "provisions.", "reference.depreciation_shocks",
 )  # fmt: skip
 
 

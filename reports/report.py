@@ -34,7 +34,7 @@ Changes = Mapping[str, Mapping[str, float]]
 TREND_DATES = 250
 PRICES = ("spot", "rate", "strike", "forward", "simulated_mean")
 """The columns that hold an exchange rate, though their unit is money."""
-_TERMS = ("asset_class", "bucket", "parameter", "scenario", "segment", "unit")
+_TERMS = ("asset_class", "bucket", "credit_type", "parameter", "scenario", "segment", "unit")
 _MESSAGES = ("assumed", "note", "reason", "source")
 
 

@@ -9,6 +9,7 @@ from pydantic import ModelWrapValidatorHandler, model_validator
 
 from .currencies import in_capitals
 from .errors import SettingsError
+from .provision_tables import yielding_to
 from .rule_packs import (
     REFERENCE,
     DatedRule,
@@ -101,6 +102,7 @@ def _with_rules(values: dict[str, Any], book: Rulebook, day: date, path: Path) -
     rules = book.on(day)
     if "ratings" in _section(values, "credit", path):
         rules = on_scale(rules, values["credit"]["ratings"])
+    rules = yielding_to(_section(values, "credit", path).get("provision_rates"), rules)
     for setting, rule in rules.items():
         name, _, key = setting.partition(".")
         if name != REFERENCE:

@@ -19,6 +19,7 @@ from pydantic import (
 from .bounds import Meant
 from .currencies import in_capitals
 from .errors import SettingsError, suggestion
+from .provision_tables import yielding_to
 from .sections import Settings
 from .sections.fields import ByName, Day, Several
 from .sections.limits import Limits
@@ -118,6 +119,8 @@ class Rulebook:
         inherited = self.extended.on(day) if self.extended else {}
         if "credit.ratings" in own:
             inherited = on_scale(inherited, own["credit.ratings"].value)
+        if "credit.provision_rates" in own:
+            inherited = yielding_to(own["credit.provision_rates"].value, inherited)
         return inherited | own
 
     def to_come(self, day: date) -> dict[str, date]:

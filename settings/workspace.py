@@ -17,6 +17,7 @@ from .errors import SettingsError
 from .loading import load_settings, resolve_settings
 from .rule_packs import built_in_packs
 from .sections import Settings
+from .starter_scenarios import starter_scenarios
 
 _HERE = Path(__file__).parent
 
@@ -109,10 +110,12 @@ class Workspace:
             rules = str(Path(rules).resolve())
         foreign = "EUR" if currency == "USD" else "USD"
         chosen = {"currency": currency, "rules": rules, "language": language}
+        settings = resolve_settings({"bank": chosen}, self.settings_file)
         text = _filled(
             _HERE / "starter.toml",
             local=currency,
             foreign=foreign,
+            scenarios=starter_scenarios(settings),
             **{key: json.dumps(value, ensure_ascii=False) for key, value in chosen.items()},
         )
         credit = resolve_settings(tomllib.loads(text), self.settings_file).credit

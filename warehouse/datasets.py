@@ -1,6 +1,9 @@
 """The inputs."""
 
+from typing import get_args
+
 from ..settings.errors import SettingsError, suggestion
+from ..settings.sections.provisions import CreditType
 from .declarations import (
     DAYS,
     FRACTION,
@@ -119,6 +122,13 @@ BORROWER_COLUMNS = (
     optional("turnover", Kind.NUMBER, "The borrower's yearly sales", "EUR millions"),
     optional(
         "hedged_share", Kind.NUMBER, "The share of the debt that the borrower hedges", FRACTION
+    ),
+    tentative("exposed", Kind.BOOLEAN, "The bank's own flag for currency-induced credit risk"),
+    tentative(
+        "credit_type",
+        Kind.TEXT,
+        "The type by which the rules set provisions",
+        choices=get_args(CreditType),
     ),
 )
 

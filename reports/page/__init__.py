@@ -20,6 +20,7 @@ from . import (
     market,
     mismatch,
     provenance,
+    provisions,
     trends,
 )
 
@@ -27,6 +28,7 @@ _SECTIONS = (
     expected.build,
     limits.build,
     capital.build,
+    provisions.build,
     mismatch.build,
     market.build,
     credit.build,

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ...warehouse.tables.capital_stress import CAPITAL_DOWNGRADE, CAPITAL_STRESS
+from ...warehouse.tables.capital_stress import CAPITAL_STRESS
 from ...warehouse.tables.crisis import RATIO_CURVE, REVERSE_STRESS
 from ..language.formats import MoneyScale
 from ..report import Report
@@ -16,7 +16,7 @@ _LEAST_REACH, _USUAL_REACH = 0.2, 1.0
 
 def build(report: Report) -> Section | None:
     title = report.say("capital.title")
-    blocks = _curve(report), _scenarios(report), _downgrades(report)
+    blocks = _curve(report), _scenarios(report)
     return section("capital", title, _lead(report), *blocks)
 
 
@@ -103,7 +103,7 @@ def _scenarios(report: Report) -> Iterator[Block]:
             [say.column(CAPITAL_STRESS.name, name) for name in names],
             [
                 [
-                    *_outcome(report, row),
+                    *outcome(report, row),
                     *(report.show.percent(row[name]) for name in ratios),
                     *(scale(row[name]) for name in amounts),
                 ]
@@ -115,23 +115,7 @@ def _scenarios(report: Report) -> Iterator[Block]:
         )
 
 
-def _downgrades(report: Report) -> Iterator[Block]:
-    say, rows = report.say, report.run.rows(CAPITAL_DOWNGRADE)
-    amounts = ("fx_gain", "provision_loss", "capital")
-    scale = MoneyScale.fitting(report.show, (row[name] for row in rows for name in amounts))
-    if rows:
-        names = ("scenario", "depreciation", "ratio", *amounts)
-        yield Table(
-            say("capital.downgrades"),
-            [say.column(CAPITAL_DOWNGRADE.name, name) for name in names],
-            [[*_outcome(report, row), *(scale(row[name]) for name in amounts)] for row in rows],
-            unit=scale.unit,
-            note=say("capital.downgrades_note"),
-            is_wide=True,
-        )
-
-
-def _outcome(report: Report, row: Row) -> list[str | Flag]:
+def outcome(report: Report, row: Row) -> list[str | Flag]:
     show, ratio, move = report.show, row["ratio"], row["depreciation"]
     is_short = report.run.is_below_minimum(row)
     return [

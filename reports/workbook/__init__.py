@@ -5,6 +5,7 @@ from io import BytesIO
 from xlsxwriter import Workbook
 
 from ..report import Report
+from .exercise import write_exercise
 from .front import write_contents, write_provenance, write_summary
 from .sheet import Sheets
 from .supervisory_return import write_return
@@ -21,6 +22,7 @@ def workbook(report: Report) -> bytes:
         write_summary(sheets.add("summary"))
         contents = sheets.add("contents")
         write_return(sheets)
+        write_exercise(sheets)
         for topic in TOPICS:
             write_topic(sheets, topic)
         write_provenance(sheets)

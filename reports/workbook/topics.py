@@ -13,6 +13,7 @@ from ...warehouse.tables import (
     hedging,
     market,
     mismatch,
+    provisions,
     segments,
     volatility,
 )
@@ -56,6 +57,7 @@ TOPICS = (
     Topic(segments.SEGMENTS, "exposure"),
     Topic(capital_stress.CAPITAL_STRESS),
     Topic(capital_stress.CAPITAL_DOWNGRADE),
+    Topic(provisions.REQUIRED_PROVISIONS),
     Topic(crisis.RATIO_CURVE),
     Topic(crisis.REVERSE_STRESS),
     Topic(crisis.REVERSE_STRESS_BORROWERS, "loss"),

@@ -24,6 +24,7 @@ from .inputs import Inputs
 from .limits import Limits
 from .market import Market
 from .mismatch import Mismatch
+from .provisions import Provisions
 from .schedule import Schedule
 from .section import Section, refuse_repeats
 from .stress import DEFAULT_SCENARIOS, NO_SHOCK, Scenario
@@ -58,6 +59,7 @@ class Settings(Section):
     stress: Several[Scenario] = DEFAULT_SCENARIOS
     """The scenarios, each a `[[stress]]` block. Giving any replaces the defaults."""
     credit: Credit
+    provisions: Provisions = Provisions()
     crisis: Crisis = Crisis()
     hedging: Hedging = Hedging()
     response: Response = Response()
@@ -73,8 +75,9 @@ class Settings(Section):
     @model_validator(mode="after")
     def _names_known_ratings_and_currencies(self) -> Self:
         rated = {"mismatch.rating_tolerances": [*self.mismatch.rating_tolerances]}
+        rated |= self.provisions.rated()
         for scenario in self.stress:
-            rows = scenario.downgrades.items()
+            rows = scenario.downgrades.items() if isinstance(scenario.downgrades, dict) else ()
             rated[f"{scenario.name}'s downgrades"] = [r for was, to in rows for r in (was, *to)]
         for setting, ratings in rated.items():
             for rating in ratings:

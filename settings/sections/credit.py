@@ -64,7 +64,8 @@ class Credit(Section):
     allow_cures: bool = False
     """Whether a borrower can leave default in the migration matrix."""
     provision_rates: ByName[Share] = {}
-    """By rating, the share of a loan that must be provisioned."""
+    """By rating, the share of an uncovered loan that must be provisioned. The bank's own rate holds
+    for every credit type."""
     reference_matrix: RatingMatrix = {}
     """One-year migration probabilities, from and to, for ratings whose history is too thin."""
     legal_limit: Annotated[float, rate(0, above=True)] | None = None

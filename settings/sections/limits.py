@@ -13,6 +13,7 @@ from .section import Section
 _AMOUNT = Number(-LARGEST_AMOUNT, LARGEST_AMOUNT)
 _NAMES_BY_BOUNDS = {
     Fraction(-1, 1): "capital_ratio_base capital_ratio_reported capital_ratio_worst "
+    "supervisor_ratio_worst "
     "lowest_ratio lowest_ratio_base",
     DEPRECIATION: "depreciation_to_insolvency depreciation_to_minimum "
     "depreciation_to_minimum_expected",
@@ -23,7 +24,7 @@ _NAMES_BY_BOUNDS = {
     Number(0, 10_000): "backtest_exceptions",
     _AMOUNT: "accounting_loss economic_capital fx_charge fx_charge_internal_model fx_es fx_var "
     "fx_var_stressed gross_position mismatch_value capital_shortfall ecl ecl_mismatch "
-    "ecl_shortfall largest_segment_loss",
+    "ecl_shortfall largest_segment_loss provisions_required provision_shortfall",
 }
 THRESHOLDS = {name: bounds for bounds, names in _NAMES_BY_BOUNDS.items() for name in names.split()}
 """What a threshold on each built-in figure may be. Any other figure takes any number."""

@@ -1,8 +1,8 @@
 """`[[stress]]`: the scenarios."""
 
-from typing import Annotated, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, StringConstraints, field_validator, model_validator
+from pydantic import Field, StringConstraints, TypeAdapter, field_validator, model_validator
 
 from ..bounds import RATE_SHIFT, VOLATILITY_FACTOR, Entries, Fraction
 from .fields import ByCurrency, Day, Depreciation, Pair, RatingMatrix
@@ -41,8 +41,9 @@ class Scenario(Section):
     """Multiplies every diffusion's volatility."""
     rate_shifts: ByCurrency[Annotated[float, RATE_SHIFT]] = {}
     """By currency, what is added to the whole interest-rate curve."""
-    downgrades: RatingMatrix = {}
-    """From and to which ratings the shock moves mismatched loans. The rest of a row stays."""
+    downgrades: RatingMatrix | Literal["expected"] = {}
+    """From and to which ratings the shock moves exposed loans; the rest of a row stays. With
+    `"expected"`, the matrix is derived from the expected view."""
     path: MonthlyPath | None = None
     """In place of `depreciation`: the cumulative rise by month. Its last value holds."""
     index_path: MonthlyPath | None = None
@@ -61,6 +62,16 @@ class Scenario(Section):
         if self.path and (self.depreciation is not None or self.replay):
             raise ValueError(f'"{self.name}" has a path, so it takes no depreciation or replay')
         return self
+
+    @field_validator("downgrades", mode="before")
+    @classmethod
+    def _is_a_matrix_or_the_word(cls, written: Any) -> Any:
+        """Judge it as one or the other, since a union would give the errors of both."""
+        if isinstance(written, dict):
+            return TypeAdapter(RatingMatrix).validate_python(written, strict=True)
+        if written != "expected":
+            raise ValueError(f'write a table of ratings or "expected", not {written!r}')
+        return written
 
     @field_validator("name")
     @classmethod

@@ -59,15 +59,17 @@ CAPITAL_STRESS = ResultTable(
 
 DOWNGRADE_STRESS = ResultTable(
     "downgrade_stress",
-    "Provisions on the loans that a scenario's downgrade matrix moves, at the shocked rates.",
+    "Provisions on the loans that a scenario downgrades, or whose cover it moves.",
     key=("scenario", "currency", "rating"),
     columns=(
         _SCENARIO,
         Column("currency", Kind.CURRENCY, "The loans' currency"),
         Column("rating", Kind.TEXT, "Their rating before the shock"),
-        Column("exposure", Kind.NUMBER, "Their unhedged exposure", LOCAL_MONEY),
-        Column("provision_before", Kind.NUMBER, "What that rating requires", LOCAL_MONEY),
-        Column("provision_after", Kind.NUMBER, "What the new ratings require", LOCAL_MONEY),
+        Column("exposure", Kind.NUMBER, "Their exposure, at the shocked rates", LOCAL_MONEY),
+        Column("exposed", Kind.NUMBER, "The part of it that is an exposed borrower's", LOCAL_MONEY),
+        Column("provision_today", Kind.NUMBER, "What they require today", LOCAL_MONEY),
+        Column("provision_before", Kind.NUMBER, "The same, at the shocked rates", LOCAL_MONEY),
+        Column("provision_after", Kind.NUMBER, "What they require after the shock", LOCAL_MONEY),
         Column("loss", Kind.NUMBER, "The increase, if any", LOCAL_MONEY),
     ),
 )
@@ -82,5 +84,10 @@ CAPITAL_DOWNGRADE = ResultTable(
         _FX_GAIN,
         Column("provision_loss", Kind.NUMBER, "The increase in provisions", LOCAL_MONEY),
         *_AFTER,
+        Column("capital_today", Kind.NUMBER, "Capital before the shock", LOCAL_MONEY),
+        Column("capital_revaluation", Kind.NUMBER, "The rise of foreign_capital", LOCAL_MONEY),
+        Column("rwa_today", Kind.NUMBER, "Risk-weighted assets before the shock", LOCAL_MONEY),
+        Column("rwa_revaluation", Kind.NUMBER, "What the new rates add to them", LOCAL_MONEY),
+        Column("rwa_provisioned", Kind.NUMBER, "What new provisions take off them", LOCAL_MONEY),
     ),
 )

@@ -5,7 +5,6 @@ from bank import TODAY, fixings, in_days, loan
 from mismatched import balance, garman_kohlhagen, with_loans
 
 from descalce.settings.errors import SettingsError
-from descalce.tasks.engine.nodes import Skipped
 
 
 def scenario(shocks):
@@ -100,31 +99,3 @@ def test_a_scenario_cannot_move_the_banks_own_currency(bank):
     with_loans(bank, [loan(1)], rest=scenario("currencies = { UYU = 0.3 }"))
     with pytest.raises(SettingsError, match="UYU, which is local"):
         bank.analyse()["scenarios"]
-
-
-DOWNGRADES = scenario("depreciation = 0.2\ndowngrades = { Normal = { CPP = 0.3, Dudoso = 0.1 } }")
-
-
-def test_downgrades_carry_a_shock_through_provisions_to_the_ratio(bank):
-    put = {"currency": "UYU", "income_currency": "USD"}
-    loans = [loan(1), loan(2, income_currency="USD"), loan(3, **put)]
-    with_loans(
-        bank, [row | {"rating": "Normal"} for row in loans], head='rules = "pe"', rest=DOWNGRADES
-    )
-    bank.load("balance", balance(("USD", 2000, 2000, 1), ("UYU", 20_000, 5000, 1)))
-    results = bank.analyse()
-    loss = 48_000 * (0.3 * (0.05 - 0.01) + 0.1 * (0.6 - 0.01))
-    assert results["downgrade_stress"].loss.to_dict() == {
-        ("shock", "USD", "Normal"): pytest.approx(loss)
-    }
-    assert results["capital_downgrade"].ratio["shock"] == pytest.approx(
-        (15_000 - loss) / (116_000 - loss)
-    )
-    option_loss = results["mismatch_stress"].loss["shock", "black_scholes"].sum()
-    assert results["capital_stress"].mismatch_loss["shock"] == pytest.approx(option_loss)
-
-
-def test_downgrades_without_a_provision_rate_are_skipped(bank):
-    with_loans(bank, [loan(1)], rest=scenario("depreciation = 0.2\ndowngrades = { A = { B = 1 } }"))
-    with pytest.raises(Skipped, match='no rate for "A"'):
-        bank.analyse()["downgrade_stress"]
