@@ -2,12 +2,15 @@
 
 import os
 import re
+import secrets
 import threading
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
 import duckdb
+import pyarrow as pa
 
 from .declarations import Column
 
@@ -23,6 +26,18 @@ def memory_database() -> duckdb.DuckDBPyConnection:
         connection = _shared_engine().cursor()
     connection.execute("SET enable_progress_bar = false")
     return connection
+
+
+@contextmanager
+def lent_view(rows: pa.Table) -> Iterator[str]:
+    """Lend the name of a view of these rows, which every `memory_database` can read."""
+    name = f"lent_{secrets.token_hex(8)}"
+    with memory_database() as database:
+        database.from_arrow(rows).create_view(name)
+        try:
+            yield name
+        finally:
+            database.execute(f"DROP VIEW {name}")
 
 
 def private_database() -> duckdb.DuckDBPyConnection:

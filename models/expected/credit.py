@@ -1,6 +1,6 @@
 """Defaults, allowances and charges over three years, on a book of constant size."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,7 +9,7 @@ from scipy.special import ndtr
 from ..arrays import Booleans, Floats, Integers
 from .kernel_inputs import Paths, Terms
 from .loans import Loans
-from .pools import distinct
+from .pools import distinct, pooled_with_places
 from .pressure import Pressures
 from .problem_loans import LEAVING
 from .response import Sensitivities, hazard, monthly_lgds, monthly_pds
@@ -139,6 +139,17 @@ class CreditBook:
         lgd = monthly_lgds(self.loans, outlook(Scenario(), self.start, 0))[:, 0]
         performing, _ = _by_standing(self.loans)
         return float(np.sum(performing * ndtr(self._terms.calm_probit) * lgd))
+
+
+def losses_by_loan(
+    loans: Loans, start: Pressures, sensitivities: Sensitivities, scenario: Scenario
+) -> Floats:
+    """Share the whole credit loss among the loans: each pool's, in proportion to exposure."""
+    pools, place = pooled_with_places(loans)
+    apart = replace(pools, segment=np.arange(len(pools)))
+    path = CreditBook(apart, start, sensitivities).path(scenario)
+    lost = np.bincount(path.segment, path.credit_loss.sum(axis=1))
+    return loans.exposure * (lost / np.where(pools.exposure > 0, pools.exposure, 1))[place]
 
 
 def plain_amounts(loans: Loans, ahead: Outlook, sensitivities: Sensitivities) -> Floats:

@@ -5,11 +5,12 @@ import time
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
+from copy import copy
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import partial
 from graphlib import TopologicalSorter
-from typing import Any, Literal, TypeVar, overload
+from typing import Any, Literal, Self, TypeVar, overload
 
 from ...settings.errors import DataRefused, SettingsError
 from ...settings.messages import Message, messages_made
@@ -90,6 +91,21 @@ class Execution:
     @property
     def checks(self) -> list[Check]:
         return sorted(self._checks, key=lambda it: (it.name, it.dataset or "", it.message or ""))
+
+    def changed(self, values: Mapping[Hashable, Any]) -> Self:
+        """Return an execution in which these inputs or shared values stand in for this one's.
+
+        It keeps whatever is computed already and does not read them. The two share their warnings.
+        """
+        other, stale = copy(self), set(values)
+        other._given, other.outcomes = {**self._given, **values}, {}
+        # A node's outcome is listed after those of all that it reads.
+        for node, outcome in self.outcomes.items():
+            if stale.isdisjoint([*node.inputs, *node.provides]):
+                other.outcomes[node] = outcome
+            else:
+                stale.update(node.provides)
+        return other
 
     def execute(
         self,

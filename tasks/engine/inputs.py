@@ -9,7 +9,8 @@ import pandas as pd
 
 from ...warehouse import datasets
 from ...warehouse.declarations import Dataset
-from ...warehouse.known_inputs import KnownInputs
+from ...warehouse.known_inputs import KnownInputs, in_key_order
+from ...warehouse.sql import memory_database
 from .frames import as_frame
 from .memo import memoised
 
@@ -54,6 +55,13 @@ class Input:
     def query(self, only: date | None = None) -> str:
         """Return DuckDB SQL for the rows of every date, or `only` of one snapshot."""
         return self._known.query(self.dataset, only)
+
+    def rows_where(self, condition: str) -> pd.DataFrame:
+        """Return those of `rows` that meet an SQL condition, without holding the others."""
+        only = self.latest if self.dataset.is_snapshot else None
+        with memory_database() as database:
+            found = database.sql(f"FROM ({self.query(only)}) WHERE {condition}").to_arrow_table()
+        return as_frame(in_key_order(self.dataset, found))
 
     def place(self, row: Mapping[str, Any] | pd.Series) -> str:
         """Say which file and line a row came from."""

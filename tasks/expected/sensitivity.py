@@ -9,19 +9,30 @@ from ...warehouse.tables.expected import DEFAULT_SENSITIVITY, PRESSURE
 from ..engine.checks import warn
 from ..engine.inputs import LoansInput
 from ..engine.nodes import analysis
+from ..state.credit.histories import PdHistory
 from ..state.expected.economy import Economy
 from ..state.expected.response import DefaultResponse
 
 
-@analysis(version=1, writes=PRESSURE, needs=[FX])
-def pressure(economy: Economy, loans: LoansInput, settings: sections.Mismatch) -> pd.DataFrame:
+@analysis(version=2, writes=PRESSURE, needs=[FX])
+def pressure(
+    economy: Economy, history: PdHistory, loans: LoansInput, settings: sections.Mismatch
+) -> pd.DataFrame:
     if loans.exists and not economy.incomes.exists:
         warn("pressure", Message("no_past_pressure"))
     source = settings.index if economy.incomes.exists else "none"
-    on_local_earners = economy.pressures().today[:, 0]
+    pressures, (first, last) = economy.pressures(history.span), history.span or (None, None)
     return pd.DataFrame(
-        {"currency": currency, "pressure": value, "index_source": source}
-        for currency, value in list(zip(economy.currencies, on_local_earners, strict=True))[1:]
+        {
+            "currency": currency,
+            "pressure": pressures.today[at, 0],
+            "index_source": source,
+            "moves_every_pd": at == pressures.dollar,
+            "usual_pressure": pressures.usual[at, 0],
+            "history_start": first,
+            "history_end": last,
+        }
+        for at, currency in enumerate(economy.currencies[1:], start=1)
         if economy.fixings.route(currency)
     )
 

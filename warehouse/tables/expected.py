@@ -42,6 +42,15 @@ PRESSURE = ResultTable(
             "The index that incomes follow. With none, the past gives no pressure",
             choices=("prices", "wages", "none"),
         ),
+        Column("moves_every_pd", Kind.BOOLEAN, "Whether it is the book's largest foreign currency"),
+        Column(
+            "usual_pressure",
+            Kind.NUMBER,
+            "The mean over the rating history, at which an estimated PD holds",
+            "logarithm",
+        ),
+        Column("history_start", Kind.DATE, "That history's first day", nullable=True),
+        Column("history_end", Kind.DATE, "Its last", nullable=True),
     ),
 )
 

@@ -75,6 +75,21 @@ def rating_histories(
     return RatingHistories(histories, seen, followed)
 
 
+class PdHistory(NamedTuple):
+    span: tuple[date, date] | None
+    """The first and the last day of the history that PDs are estimated from, if there is any."""
+
+
+@shared(version=1)
+def pd_history(histories: RatingHistories) -> PdHistory:
+    seen = [history for history in histories.by_dataset.values() if history.day.size]
+    if not seen:
+        return PdHistory(None)
+    return PdHistory(
+        (date.fromordinal(min(it.day.min() for it in seen)), max(it.end for it in seen))
+    )
+
+
 # A rated borrower who leaves the book is withdrawn then, unless it returns or is rated again.
 _RATED_EVENTS = f"""
     SELECT obligor_id, day, state FROM rated

@@ -59,6 +59,16 @@ def segment_factors(
     return SegmentFactors(cells, factor[cell[: len(book)]])
 
 
+def known_factors(cells: pd.DataFrame, terms: CreditTerms) -> SegmentFactors:
+    """Give some borrowers the factors of a whole book's `cells`. One that it lacks has 1."""
+    if cells.empty or terms.book.rows.empty:
+        return SegmentFactors(cells, np.ones(len(terms.book.rows)))
+    cell, theirs = _cells(terms.book.rows[_COLUMNS], terms.borrower)
+    return SegmentFactors(
+        cells, theirs.merge(cells, how="left")["factor"].fillna(1).to_numpy()[cell]
+    )
+
+
 def _positions(ids: pa.ChunkedArray, among: pa.Array) -> Integers:
     """Return where each id first is, or −1. pandas would make a Python string of every one."""
     return pc.call_function("index_in", [ids], pc.SetLookupOptions(among)).fill_null(-1).to_numpy()

@@ -1,7 +1,6 @@
 """The loan book and the scenarios, in the terms of the expected view's models."""
 
 from dataclasses import dataclass
-from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -20,7 +19,7 @@ from ..book.classification import PUT_KINDS
 from ..book.loans import LoanBook
 from ..book.security import cover, sector_lgds
 from ..credit.groups import PerformingBook
-from ..credit.histories import RatingHistories
+from ..credit.histories import PdHistory
 from ..market.today import Market, Shock
 from ..scenarios import Scenarios
 from .economy import Economy
@@ -57,7 +56,7 @@ class ExpectedBook:
 def expected_book(
     book: LoanBook,
     performing: PerformingBook | None,
-    histories: RatingHistories,
+    history: PdHistory,
     economy: Economy,
     response: DefaultResponse,
     market: Market,
@@ -107,7 +106,7 @@ def expected_book(
         for each in settings.scenarios
         if each.name in shocks
     }
-    start = economy.pressures(_span(histories))
+    start = economy.pressures(history.span)
     return ExpectedBook(
         rows, loans, sources, list(segments), currencies, start, response.fit, scenarios
     )
@@ -122,11 +121,3 @@ def _as_paths(
     }
     factors = (stated.pd_factor, stated.profit_factor, stated.collateral_change)
     return Scenario(moves, stated.index_path, pass_through, *factors)
-
-
-def _span(histories: RatingHistories) -> tuple[date, date] | None:
-    """Return the first and the last day of the history that PDs are estimated from."""
-    seen = [history for history in histories.by_dataset.values() if history.day.size]
-    if not seen:
-        return None
-    return date.fromordinal(min(it.day.min() for it in seen)), max(it.end for it in seen)

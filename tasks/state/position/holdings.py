@@ -105,7 +105,8 @@ class Position:
 
     def trades_on(self, day: date) -> list[Trade]:
         """Return the live trades, and those that have matured since the balance's date."""
-        return self.trades.ledger(self._balance_date(day), self._trades_date(day)).closing
+        listed = self.trades.ledger(self._balance_date(day), self._trades_date(day)).closing
+        return [*listed, *self.trades.dealt] if day == self.as_of else listed
 
     def _holdings(self, valuer: Valuer) -> Holdings:
         day = valuer.day

@@ -75,6 +75,8 @@ class Ledger:
 class TradeHistory:
     derivatives: Input
     local: str
+    dealt: tuple[Trade, ...] = ()
+    """Trades that a what-if makes on the run's date, at no cost. No earlier day holds them."""
 
     @property
     def dates(self) -> list[date]:
