@@ -6,14 +6,9 @@ from typing import NewType
 import numpy as np
 import pandas as pd
 
-from ...models.arrays import Floats
 from ...models.credit.downgrades import shifted_rows
 from ...models.credit.duration import duration_matrix
 from ...models.credit.intensity import with_default_column
-from ...models.expected.loans import Loans
-from ...models.expected.pressure import LOCAL
-from ...models.expected.response import probit_shifts
-from ...models.expected.scenarios import YEAR, outlook
 from ...settings.messages import Message
 from ...settings.sections import Settings
 from ...settings.sections.credit import Credit
@@ -22,10 +17,8 @@ from ..engine.checks import warn
 from ..engine.nodes import Skipped, shared
 from ..state.credit.histories import RatingHistories
 from ..state.credit.ratings import RatingModel
-from ..state.expected.book import ExpectedBook
-from ..state.market.today import Market
 from ..state.scenarios import Scenarios
-from .exposed import exposed_shares
+from .exposed import ExposedSums, downgrading
 
 DowngradeMatrices = NewType("DowngradeMatrices", dict[str, pd.DataFrame])
 """By scenario, its rows of `downgrade_matrix`. Each of the matrix's rows adds up to 1."""
@@ -33,29 +26,25 @@ DowngradeMatrices = NewType("DowngradeMatrices", dict[str, pd.DataFrame])
 
 @shared(version=1, needs=[LOANS])
 def downgrade_matrices(
-    book: ExpectedBook | Skipped,
+    exposed: ExposedSums | Skipped,
     ratings: RatingModel,
     histories: RatingHistories,
-    market: Market,
     shocks: Scenarios,
     settings: Settings,
 ) -> DowngradeMatrices:
     credit, matrices = settings.credit, DowngradeMatrices({})
-    scenarios = [each for each in settings.stress if each.downgrades and each.name in shocks]
-    if not scenarios:
-        raise Skipped(Message("no_downgrades"))
+    scenarios = downgrading(settings, shocks)
     for scenario in scenarios:
         name = scenario.name
         if isinstance(scenario.downgrades, dict):
             matrices[name] = _stated(scenario.downgrades)
-        elif not isinstance(book, Skipped):
-            exposed = exposed_shares(book.rows, market, market.shocked(shocks[name]))
-            means = _means_by_rating(book, name, exposed, credit)
+        elif not isinstance(exposed, Skipped):
+            means = _means_by_rating(exposed[exposed["scenario"] == name], credit)
             matrices[name] = _derived(means, ratings, histories, credit)
         elif all(each.downgrades == "expected" for each in scenarios):
-            raise book
+            raise exposed
         else:
-            warn("downgrades", Message("no_derived_matrix", name=name, reason=str(book)))
+            warn("downgrades", Message("no_derived_matrix", name=name, reason=str(exposed)))
     return matrices
 
 
@@ -69,36 +58,10 @@ def _stated(downgrades: dict[str, dict[str, float]]) -> pd.DataFrame:
     return rows.assign(is_assumed=False, basis="stated", shift=np.nan)
 
 
-def _means_by_rating(
-    book: ExpectedBook, scenario: str, exposed: Floats, credit: Credit
-) -> pd.DataFrame:
-    """Return each rating's `pd` and its `shift` over the first year, as means over exposed loans.
-
-    What is exposed is unhedged, and a loan that only its flag exposes is a local earner's.
-    """
-    loans = book.loans
-    own_or_dollar = np.where(loans.currency == LOCAL, book.start.dollar, loans.currency)
-    weight = loans.exposure * exposed
-    rows = pd.DataFrame(
-        {
-            "rating": book.rows["rating"].array,
-            "owes": np.where(loans.mismatched, loans.owes, own_or_dollar),
-            "earns": np.where(loans.mismatched, loans.earns, LOCAL),
-            "pd_basis": loans.pd_basis,
-            "weight": weight,
-            # A loan that is in default by its arrears alone has a PD of 1, whatever its rating.
-            "pd": weight * loans.pd,
-        }
-    )
-    alike = rows.groupby(["rating", "owes", "earns", "pd_basis"], as_index=False).sum()
-    borrowers = Loans.of(
-        alike["weight"], 0, 0, owes=alike["owes"], earns=alike["earns"], pd_basis=alike["pd_basis"]
-    )
-    ahead = outlook(book.scenarios[scenario], book.start, YEAR)
-    shifts = probit_shifts(borrowers, ahead, book.fit.sensitivities)[:, 1:].mean(axis=1)
-    sums = alike.assign(shift=alike["weight"] * shifts).groupby("rating").sum()
-    means = sums[["pd", "shift"]].div(sums["weight"], axis=0)
-    return means.reindex(credit.ratings).dropna()
+def _means_by_rating(sums: pd.DataFrame, credit: Credit) -> pd.DataFrame:
+    """Return each rating's `pd` and `shift`, as means over its exposed loans."""
+    totals = sums.groupby("rating")[["exposed", "pd", "shift"]].sum()
+    return totals[["pd", "shift"]].div(totals["exposed"], axis=0).reindex(credit.ratings).dropna()
 
 
 def _derived(

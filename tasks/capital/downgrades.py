@@ -15,8 +15,8 @@ from ..state.bank import Bank, Losses
 from ..state.market.today import Market
 from ..state.scenarios import Scenarios
 from .downgrade_matrices import DowngradeMatrices
-from .exposed import exposed_shares
-from .provisions import ClassedBook, rates_of
+from .loan_parts import ShockedParts
+from .provisions import rates_of
 
 _WORST = Figure(
     "supervisor_ratio_worst",
@@ -34,14 +34,15 @@ _GROUP = ["currency", "rating", "credit_type", "is_exposed"]
 def downgrade_stress(
     matrices: DowngradeMatrices,
     bank: Bank,
-    book: ClassedBook,
+    parts: ShockedParts,
     shocks: Scenarios,
     settings: Settings,
 ) -> Results:
     lines, provisions, ratios = {}, {}, []
     for name, matrix in matrices.items():
         shocked = bank.shocked(shocks[name])
-        lines[name] = _lines(book, bank.market, shocked.market, matrix, settings)
+        own = parts[parts["scenario"] == name]
+        lines[name] = _lines(own, bank.market, shocked.market, matrix, settings)
         provisions[name] = _by_rating(lines[name])
         if bank.accounts.has_balance:
             ratios.append(_capital_row(name, bank, shocked, provisions[name]))
@@ -58,16 +59,9 @@ def downgrade_stress(
 
 
 def _lines(
-    book: ClassedBook, today: Market, shocked: Market, matrix: pd.DataFrame, settings: Settings
+    parts: pd.DataFrame, today: Market, shocked: Market, matrix: pd.DataFrame, settings: Settings
 ) -> pd.DataFrame:
     """Provision, today and after the shock, the loans whose rating or cover it moves."""
-    exposed = exposed_shares(book.loans, today, shocked)
-    parts = pd.concat(
-        book.parts(today, shares)
-        .rename(columns={"amount": "amount_today"})
-        .assign(amount_after=book.parts(shocked, shares)["amount"], is_exposed=is_exposed)
-        for is_exposed, shares in ((True, exposed), (False, 1 - exposed))
-    )
     amounts = parts.groupby([*_GROUP, "part"])[["amount_today", "amount_after"]].sum()
     lines = amounts[amounts.any(axis=1)].reset_index()
     moves = lines["is_exposed"] & lines["rating"].isin(matrix["from_rating"])

@@ -1,13 +1,36 @@
-"""Which loans a scenario's downgrades reach."""
+"""Which loans a scenario's downgrades reach, and how far the expected view moves them."""
+
+from typing import NewType
 
 import numpy as np
 import pandas as pd
 
 from ...models.arrays import Floats
+from ...models.expected.loans import Loans
+from ...models.expected.pressure import LOCAL
+from ...models.expected.response import probit_shifts
+from ...models.expected.scenarios import YEAR, outlook
+from ...settings.messages import Message
+from ...settings.sections import Settings
+from ...settings.sections.stress import Scenario
+from ..engine.nodes import Skipped, shared
 from ..state.book.classification import PUT_KINDS
+from ..state.expected.book import ExpectedBook
 from ..state.market.today import Market
+from ..state.scenarios import Scenarios
+
+ExposedSums = NewType("ExposedSums", pd.DataFrame)
+"""By `scenario` and `rating`: the `exposed` amount, and that times the `pd` and times the first
+year's `shift`. They are sums, so those of a book's batches can simply be stacked."""
 
 _ROUNDING = 1e-12
+
+
+def downgrading(settings: Settings, shocks: Scenarios) -> list[Scenario]:
+    """Return the scenarios of the exercise, and skip it if there are none."""
+    if scenarios := [each for each in settings.stress if each.downgrades and each.name in shocks]:
+        return scenarios
+    raise Skipped(Message("no_downgrades"))
 
 
 def exposed_shares(loans: pd.DataFrame, today: Market, shocked: Market) -> Floats:
@@ -25,3 +48,40 @@ def exposed_shares(loans: pd.DataFrame, today: Market, shocked: Market) -> Float
     is_hurt[np.flatnonzero(is_hurt)] = harm > 1 + _ROUNDING
     unhedged = is_hurt * (1 - loans["hedged_share"].fillna(0).to_numpy())
     return np.where(loans["exposed"].isna(), unhedged, loans["exposed"].eq(True))
+
+
+@shared(version=1)
+def exposed_sums(
+    book: ExpectedBook, market: Market, shocks: Scenarios, settings: Settings
+) -> ExposedSums:
+    blocks = [
+        _sums(book, name, exposed_shares(book.rows, market, market.shocked(shocks[name])))
+        for name in (it.name for it in downgrading(settings, shocks) if it.downgrades == "expected")
+    ]
+    return ExposedSums(pd.concat(blocks) if blocks else pd.DataFrame())
+
+
+def _sums(book: ExpectedBook, scenario: str, exposed: Floats) -> pd.DataFrame:
+    """What is exposed is unhedged, and a loan that only its flag exposes is a local earner's."""
+    loans = book.loans
+    own_or_dollar = np.where(loans.currency == LOCAL, book.start.dollar, loans.currency)
+    amount = loans.exposure * exposed
+    rows = pd.DataFrame(
+        {
+            "rating": book.rows["rating"].array,
+            "owes": np.where(loans.mismatched, loans.owes, own_or_dollar),
+            "earns": np.where(loans.mismatched, loans.earns, LOCAL),
+            "pd_basis": loans.pd_basis,
+            "exposed": amount,
+            # A loan that is in default by its arrears alone has a PD of 1, whatever its rating.
+            "pd": amount * loans.pd,
+        }
+    )
+    alike = rows.groupby(["rating", "owes", "earns", "pd_basis"], as_index=False).sum()
+    borrowers = Loans.of(
+        alike["exposed"], 0, 0, owes=alike["owes"], earns=alike["earns"], pd_basis=alike["pd_basis"]
+    )
+    ahead = outlook(book.scenarios[scenario], book.start, YEAR)
+    shifts = probit_shifts(borrowers, ahead, book.fit.sensitivities)[:, 1:].mean(axis=1)
+    sums = alike[["rating", "exposed", "pd"]]
+    return sums.assign(shift=alike["exposed"] * shifts, scenario=scenario)

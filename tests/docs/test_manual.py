@@ -78,6 +78,7 @@ def test_the_python_page_holds():
         exec(imports)
 
 
-def test_the_mismatch_pages_scenarios_are_valid_settings(bank):
-    bank.configure('rules = "pe"\n' + "".join(blocks(DOCS / "models" / "mismatch.md", "toml")))
-    assert len(bank.workspace.settings().stress) == 3
+@pytest.mark.parametrize(("page", "count"), [("mismatch.md", 2), ("provisions.md", 1)])
+def test_a_models_scenarios_are_valid_settings(bank, page, count):
+    bank.configure('rules = "pe"\n' + "".join(blocks(DOCS / "models" / page, "toml")))
+    assert len(bank.workspace.settings().stress) == count
