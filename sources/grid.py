@@ -119,6 +119,14 @@ class Cells:
 
 
 @dataclass(frozen=True)
+class Remark:
+    """A text outside a table's rows, such as a title or a note."""
+
+    text: str
+    place: str
+
+
+@dataclass(frozen=True)
 class Grid:
     """A text file, a sheet or a Parquet file."""
 
@@ -134,8 +142,10 @@ class Grid:
     bare_numbers: bool = False
     """The file has commas between its cells and no quotes round numbers: a point is a decimal."""
     ends_mid_line: bool = False
-    captions: tuple[str, ...] = ()
+    captions: tuple[Remark, ...] = ()
     """Titles and notes that are in no cell, once a table has been turned upright."""
+    covers: tuple[Remark, ...] = ()
+    """What the workbook's sheets with no table say."""
     counts_from_1904: bool = False
     """The workbook numbers its days from 1904, as Excel for Mac once did, and not from 1900."""
     shown_as_months: frozenset[str] = frozenset()

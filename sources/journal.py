@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..settings.messages import Message
-from .grid import Cells, Mask, Positions
+from .grid import Cells, Mask, Positions, Remark
 
 _FIELDS = ["row", "column_name", "value", "reason", "is_fault"]
 
@@ -81,6 +81,10 @@ def listed(items: Iterable[object], most: int = 8) -> str:
 
 def quoted(text: str) -> str:
     return f'"{shortened(text)}"'
+
+
+def cited(remark: Remark) -> str:
+    return f"{quoted(remark.text)} ({remark.place})"
 
 
 def shortened(text: str) -> str:

@@ -9,12 +9,24 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationError
 
+from ..settings.bounds import LARGEST_AMOUNT, Entries, Number
 from ..settings.errors import DataRefused, SettingsError, suggestion
-from ..settings.sections.fields import Currency, Days, Pair, Share
+from ..settings.sections.fields import (
+    Amount,
+    ByCurrency,
+    ByName,
+    Currency,
+    Days,
+    Many,
+    Pair,
+    Several,
+    Share,
+)
 from ..settings.sections.section import Section
 from ..settings.toml_file import read_toml, validated
 from ..warehouse.declarations import ROW_MONEY, Dataset, Kind
 from .cells.dates import month_end
+from .limits import MAX_COLUMNS
 
 AUXILIARY_COLUMNS = {
     "fx": ("pair", "currency", "buy", "sell", "per"),
@@ -30,6 +42,7 @@ _ONLY_FOR = {
     "column": ("fx", "curves", "indices", "problem_loans"),
     "currency": ("curves", "loans", "balance", "derivatives", "indices", "problem_loans"),
 }
+_ANY_AMOUNT = Number(-LARGEST_AMOUNT, LARGEST_AMOUNT)
 _DIRECTIVES = {"%Y": r"\d{4}", "%y": r"\d\d", "%m": r"\d\d", "%d": r"\d\d"}
 
 
@@ -43,6 +56,10 @@ def _as_list(value: object) -> object:
 
 def _as_date(value: object) -> object:
     return date.fromisoformat(value) if isinstance(value, str) else value
+
+
+def _bounded(constant: object) -> object:
+    return _ANY_AMOUNT.read(constant) if type(constant) in (int, float) else constant
 
 
 def _known_encoding(name: str) -> str:
@@ -70,20 +87,20 @@ def _date_pattern(pattern: str) -> str:
 
 
 Text = Annotated[str, BeforeValidator(_as_text)]
-Texts = Annotated[list[Text], BeforeValidator(_as_list)]
+Texts = Annotated[list[Text], Entries(100_000), BeforeValidator(_as_list)]
 Unit = Literal["fraction", "percent", "basis_points", "ones", "thousands", "millions"]
-Header = str | Annotated[int, Field(ge=1)]
+Header = str | Annotated[int, Number(1, MAX_COLUMNS)]
 """A column's header, or its position from 1."""
 
 
 class LocalEquivalents(Section):
-    columns: list[str] | None = None
+    columns: Several[str] | None = None
     """The amounts that are local equivalents; by default, all of them."""
     currency: Currency | None = None
     """The currency that they are in; by default, the bank's."""
     rate_column: Header | None = None
     """The file's column with each row's exchange rate."""
-    rates: dict[Currency, Annotated[float, Field(gt=0)]] = Field(default_factory=dict)
+    rates: ByCurrency[Annotated[float, Number(1e-12, 1e12)]] = Field(default_factory=dict)
     """Exchange rates by currency. Without either, the stored fixing is used."""
 
 
@@ -104,19 +121,21 @@ class Mapping(Section):
     date_from_name: Annotated[str, AfterValidator(_date_pattern)] | None = None
     encoding: Annotated[str, AfterValidator(_known_encoding)] | None = None
     separator: Annotated[str, AfterValidator(_separator)] | None = None
-    header_line: Annotated[int, Field(ge=0)] | None = None
+    header_line: Annotated[int, Number(0, 10_000)] | None = None
     """0 for a file with no header."""
     allow_bad_rows: Share | None = None
-    ignore: list[Header] = Field(default_factory=list)
-    columns: dict[str, Header] = Field(default_factory=dict)
-    values: dict[str, dict[str, Text]] = Field(default_factory=dict)
-    constants: dict[str, bool | int | float | Text] = Field(default_factory=dict)
-    units: dict[str, Unit] = Field(default_factory=dict)
-    keep: dict[str, Texts] = Field(default_factory=dict)
-    exclude: dict[str, Texts] = Field(default_factory=dict)
-    totals: dict[str, float] = Field(default_factory=dict)
-    total_tolerance: Annotated[float, Field(ge=0)] | None = None
-    parts: dict[str, str] = Field(default_factory=dict)
+    ignore: Many[Header] = Field(default_factory=list)
+    columns: ByName[Header] = Field(default_factory=dict)
+    values: ByName[Annotated[dict[str, Text], Entries(100_000)]] = Field(default_factory=dict)
+    constants: ByName[Annotated[bool | int | float | Text, BeforeValidator(_bounded)]] = Field(
+        default_factory=dict
+    )
+    units: ByName[Unit] = Field(default_factory=dict)
+    keep: ByName[Texts] = Field(default_factory=dict)
+    exclude: ByName[Texts] = Field(default_factory=dict)
+    totals: ByName[Annotated[float, _ANY_AMOUNT]] = Field(default_factory=dict)
+    total_tolerance: Amount | None = None
+    parts: ByName[str] = Field(default_factory=dict)
     local_equivalents: LocalEquivalents | None = None
 
     def with_options(self, **options: Any) -> "Mapping":

@@ -10,6 +10,7 @@ from ..settings.messages import Message
 from ..warehouse.declarations import LINE, Column, Dataset, Kind
 from .body import check_widths, filtered_out, leave_out_repeated_headers
 from .cells.spelling import Speller
+from .cells.units import is_rate, refuse_unheeded_rate_unit
 from .flaws import UNCALCULATED, counted_from_1900, leave_out_rows_of_errors
 from .formats.container import read_grids
 from .grid import Cells, Grid, mask, pc
@@ -101,7 +102,11 @@ def _read(grids: list[Grid], dataset: Dataset, mapping: Mapping, day: date | Non
     speller = Speller(table.grid, lines, witnesses, mapping, journal)
     tentative = Tentative.among(fields, dataset, mapping, lines)
     certain = {name: cells for name, cells in fields.items() if name not in tentative.in_use}
-    typed = type_fields(certain, _columns(dataset), speller, table.titles, mapping, journal)
+    typed = type_fields(certain, _columns(dataset), speller, table, mapping, journal)
+    rates = [c.name for c in dataset.columns if is_rate(c) and c.name in typed.as_written]
+    if not typed.stated.intersection(rates):
+        used = [fields[name] for name in rates if np.nan_to_num(typed.as_written[name]).any()]
+        refuse_unheeded_rate_unit([cells for cells in used if cells.from_file], table)
 
     values = dict(typed.values)
     if dataset.name in FIGURE:
@@ -127,7 +132,7 @@ def _read(grids: list[Grid], dataset: Dataset, mapping: Mapping, day: date | Non
 
     columns = {name: values[name] for name in dataset.names if name in values}
     columns |= {extra.name: as_text(extra) for extra in layout.extras} | {LINE.name: lines}
-    rows = tentative.typed(pa.table(columns), speller, table.titles, mapping, journal)
+    rows = tentative.typed(pa.table(columns), speller, table, mapping, journal)
     if not mapping.local_equivalents:
         warn_of_other_symbols(rows, fields, dataset, journal)
     return Reading(rows, fields, journal, values.get(ROW_RATE), tentative)

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -11,10 +12,11 @@ from .cells.lots import bare_lot, has_word, lots_in, without_lots
 from .cells.numbers import looks_like_number
 from .currencies import known_currency
 from .flaws import unmerged
-from .grid import Cells, Grid, Positions
+from .grid import Cells, Grid, Positions, Remark
 from .headers import closeness, recognised
 from .journal import Unreadable, listed
 from .mapping import Mapping
+from .remarks import beside, on_lines
 from .vocabulary import without
 
 SERIES = ("fx", "curves", "indices", "problem_loans")
@@ -38,8 +40,8 @@ class Table:
     """The body's rows in the grid."""
     header: int | None
     """The header's row in the grid."""
-    titles: str
-    """All that is written above the body, outside the header."""
+    remarks: list[Remark]
+    """All that is written above and below the body, outside the header."""
     notes: list[str]
     above: list[list[str]]
     """The rows above the body: titles and headers."""
@@ -56,6 +58,28 @@ class Table:
     @property
     def lines(self) -> Positions:
         return self.grid.lines[self.rows]
+
+    @property
+    def titles(self) -> str:
+        return " | ".join(remark.text for remark in self.remarks)
+
+    @cached_property
+    def asides(self) -> list[Remark]:
+        """What is written beside the body, in the sheet's name and on covers.
+
+        These may speak of something else, so they can cast doubt, but settle nothing.
+        """
+        grid = self.grid
+        header_line = None if self.header is None else int(grid.lines[self.header])
+        name = [Remark(grid.name, "the sheet's name")] if grid.name else []
+        return [*beside(self.columns, self.lines, header_line), *name, *grid.covers]
+
+    def remark(self, text: str) -> Remark:
+        """Return a text with its place, given one cell or several that were joined."""
+        known = [*self.remarks, *self.asides]
+        same = [remark for remark in known if remark.text == text]
+        parts = sorted((r for r in known if r.text in text), key=lambda r: -len(r.text))
+        return Remark(text, next((remark.place for remark in same + parts), "the header"))
 
 
 def find_table(grid: Grid, dataset: Dataset, mapping: Mapping) -> Table:
@@ -85,13 +109,13 @@ def find_table(grid: Grid, dataset: Dataset, mapping: Mapping) -> Table:
         notes.append(
             f"Notes below the table are not read: line {listed(grid.lines[filled[stop:]])}."
         )
-    around = [row for at, row in enumerate(head[:start]) if at != header]
+    titled = [at for at in range(start) if at != header]
     below = [grid.row(at) for at in filled[stop:]]
-    around += [*below, list(grid.captions)]
-    titles = " | ".join(text for row in around for text in row if text)
+    remarks = on_lines([head[at] for at in titled], grid.lines[filled[titled]])
+    remarks += [*on_lines(below, grid.lines[filled[stop:]]), *grid.captions]
     header_row = None if header is None else int(filled[header])
     header_place = start if header is None else header
-    return Table(grid, columns, rows, header_row, titles, notes, head[:start], below, header_place)
+    return Table(grid, columns, rows, header_row, remarks, notes, head[:start], below, header_place)
 
 
 def gives_lots(row: list[str]) -> bool:

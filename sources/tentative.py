@@ -16,6 +16,7 @@ from .cells.spelling import Speller
 from .grid import Cells, Positions
 from .journal import Journal, Unreadable, listed, quoted
 from .mapping import Mapping
+from .table import Table
 from .typed import as_text, type_fields
 
 _MEANINGLESS_WITHOUT = {"collateral_currency": "collateral_value"}
@@ -36,7 +37,7 @@ class Tentative:
         return cls(dataset, {name: fields[name] for name in fields if name in names}, lines)
 
     def typed(
-        self, rows: pa.Table, speller: Speller, titles: str, mapping: Mapping, journal: Journal
+        self, rows: pa.Table, speller: Speller, table: Table, mapping: Mapping, journal: Journal
     ) -> pa.Table:
         """Return the rows with these columns: typed if they can be, and else as text."""
         columns = {column.name: column for column in self.dataset.columns}
@@ -46,7 +47,7 @@ class Tentative:
             trial.leave_out(~standing, None, "is not stored")
             try:
                 typed = type_fields(
-                    {name: cells}, columns, speller.writing_to(trial), titles, mapping, trial
+                    {name: cells}, columns, speller.writing_to(trial), table, mapping, trial
                 )
             except Unreadable as cause:
                 causes[name] = str(cause)

@@ -18,6 +18,7 @@ from .flaws import fault_flaws
 from .grid import Cells, Numbers, mask, matching, pc
 from .journal import Journal, listed, shortened
 from .mapping import Mapping, amounts_of
+from .table import Table
 from .vocabulary import key, meanings, spellings
 
 _EXCEL_TEXT = r'^="(.*)"$'
@@ -49,7 +50,7 @@ def type_fields(
     fields: dict[str, Cells],
     columns: dict[str, Column],
     speller: Speller,
-    titles: str,
+    table: Table,
     mapping: Mapping,
     journal: Journal,
 ) -> Typed:
@@ -77,7 +78,7 @@ def type_fields(
     stated = set()
     for name, numbers in as_written.items():
         column, cells = columns[name], fields[name]
-        units = [stated_unit(column, part, titles, mapping) for part in cells.stacked or [cells]]
+        units = [stated_unit(column, part, table, mapping) for part in cells.stacked or [cells]]
         if all(units) or (spelled[name].percent | spelled[name].shown_as_percent).any():
             stated.add(name)
         refuse_if_fractions_already(column, spelled[name], numbers, mapping)

@@ -73,11 +73,11 @@ def without_lots(text: str) -> str:
 @lru_cache(maxsize=10_000)
 def priced_in(text: str) -> tuple[str, ...]:
     """Return the currencies that a text gives the price of: USD in "pesos per dollar"."""
-    after_per = (_leading_currency(text[per.end() :]) for per in _PER.finditer(text))
+    after_per = (leading_currency(text[per.end() :]) for per in _PER.finditer(text))
     counted = (lot.of for lot in lots_in(text))
     priced = [code for code in dict.fromkeys([*after_per, *counted]) if code]
     if not priced and (worded := _PRICED_IN.fullmatch(text)):
-        base, quote = currency_named(worded[1]), _leading_currency(worded[2])
+        base, quote = currency_named(worded[1]), leading_currency(worded[2])
         priced = [base] if base and quote else []
     return tuple(priced)
 
@@ -96,7 +96,7 @@ def _may_be_lot(match: re.Match[str]) -> bool:
     is_small = len(match[1]) < 3
     if _INDEX_BASE.search(before) or "counted" in map(_kind, following) or following == ["basis"]:
         return False
-    if "counted" in map(_kind, previous) and (is_small or not _leading_currency(after)):
+    if "counted" in map(_kind, previous) and (is_small or not leading_currency(after)):
         return False
     is_item_of_a_list = after.startswith((".", ")")) and "(" not in before
     if is_small and (is_item_of_a_list or any(map(month_named, previous + following))):
@@ -106,7 +106,7 @@ def _may_be_lot(match: re.Match[str]) -> bool:
 
 
 def _lot(match: re.Match[str], before: str, after: str) -> Lot:
-    of, earlier = _leading_currency(after), currencies_in(before)
+    of, earlier = leading_currency(after), currencies_in(before)
     is_worded = (
         not match[1]
         or has_word("per", " ".join(words(before)[-1:]))
@@ -129,7 +129,7 @@ def _last_named(codes: list[str], pieces: list[str]) -> str | None:
     return next(latest, codes[-1]) if codes else None
 
 
-def _leading_currency(text: str) -> str | None:
+def leading_currency(text: str) -> str | None:
     """Return the currency that a text starts with, after words such as "one unit of"."""
     phrase = _PHRASE_END.split(text[:100].lstrip(" :_."), maxsplit=1)[0]
     pieces = re.split(r"[\s_]+", phrase.strip())

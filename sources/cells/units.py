@@ -4,10 +4,12 @@ import numpy as np
 
 from ...settings.messages import Message
 from ...warehouse.declarations import FRACTION, YEARLY, Column
-from ..grid import Cells, Numbers
-from ..journal import Journal, Unreadable, quoted
+from ..grid import Cells, Numbers, Remark
+from ..journal import Journal, Unreadable, cited, quoted
 from ..mapping import Mapping
+from ..table import Table
 from ..vocabulary import mentioned
+from .hints import hints_at_a_multiple, hints_at_a_rate_unit
 from .numbers import NumberSpellings
 
 _DIVISORS = {"fraction": 1, "percent": 100, "basis_points": 10_000}
@@ -40,33 +42,54 @@ def is_money(column: Column) -> bool:
     return "currency" in column.unit and not is_price
 
 
-def stated_unit(column: Column, cells: Cells, titles: str, mapping: Mapping) -> str | None:
+def stated_unit(column: Column, cells: Cells, table: Table, mapping: Mapping) -> str | None:
     """Return the unit that the mapping gives a column, or else its header, or else the titles."""
     units = _DIVISORS if is_rate(column) else _MULTIPLES if is_money(column) else {}
-    if (unit := mapping.units.get(column.name)) and unit not in units:
-        raise Unreadable(f"{column.name} cannot be in {unit}, as [units] says it is")
-    if not unit and units.get(mapping.unit or "", 1) > 1:
-        headed = set(mentioned("units", " | ".join([cells.name, *cells.labels]))) & set(units)
-        if headed and mapping.unit not in headed:
+    if unit := mapping.units.get(column.name):
+        if unit not in units:
+            raise Unreadable(f"{column.name} cannot be in {unit}, as [units] says it is")
+        return unit
+
+    def named_in(*texts: str) -> list[str]:
+        return [unit for unit in mentioned("units", " | ".join(texts)) if unit in units]
+
+    header = [Remark(text, "the header") for text in (cells.name, *cells.labels)]
+    remarks = [*table.remarks, *table.asides, *header] if is_money(column) else header
+    if mapping.unit in units:
+        said = [(remark, unit) for remark in remarks for unit in named_in(remark.text)]
+        headed = [(remark, unit) for remark, unit in said if remark.text == cells.name] or said
+        if headed and units[mapping.unit] > 1 and mapping.unit not in (u for _, u in headed):
             raise Unreadable(
-                f"{quoted(cells.name)} is said to be in {min(headed).replace('_', ' ')}, and "
-                f"--unit {mapping.unit} disagrees. Give {column.name} its own unit under [units]"
+                f"{cited(headed[0][0])} speaks of {headed[0][1].replace('_', ' ')}, and --unit "
+                f"{mapping.unit} disagrees. Give {column.name} its own unit under [units]"
             )
-    if unit or mapping.unit in units:
-        return unit or mapping.unit
-    for text in (cells.name, " | ".join(cells.labels)):
-        if found := [unit for unit in mentioned("units", text) if unit in units]:
-            if len(found) == 1 and (text == cells.name or is_rate(column)):
-                return found[0]
-            titles += f" {text}"
-    found = [unit for unit in mentioned("units", titles) if unit in units]
-    if found and is_money(column):
-        raise Unreadable(
-            f"its titles speak of {found[0]}. Say whether the amounts are in them, with "
-            f"--unit {found[0]} or --unit ones"
-        )
+        return mapping.unit
+    if len(found := named_in(cells.name)) == 1:
+        return found[0]
+    if is_money(column):
+        if doubt := next((r for r in remarks if hints_at_a_multiple(r.text)), None):
+            likely = [*named_in(doubt.text), "thousands"][0]
+            raise Unreadable(
+                f"{cited(doubt)} may mean that its amounts are not in ones. Say what they are in, "
+                f'with --unit {likely} or --unit ones, or as unit = "{likely}" in map.toml'
+            )
+        return None
+    if len(found := named_in(*cells.labels)) == 1:
+        return found[0]
     # A title's "%" may be about any column, unless there is just this one.
+    found = named_in(*(remark.text for remark in table.remarks + header))
     return found[0] if len(found) == 1 and column.name in ("rate", "share") else None
+
+
+def refuse_unheeded_rate_unit(rates: list[Cells], table: Table) -> None:
+    """Refuse a file that speaks of a unit of rates, given that none of its `rates` has one."""
+    header = [Remark(cells.name, "the header") for cells in rates]
+    for remark in [*table.remarks, *table.asides, *header] if rates else ():
+        if hints_at_a_rate_unit(remark.text):
+            raise Unreadable(
+                f"{cited(remark)} may mean that {quoted(rates[0].name)} is not in fractions. Say "
+                "what it is in, with --unit percent or --unit fraction, or under [units]"
+            )
 
 
 def in_standard_unit(

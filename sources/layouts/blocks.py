@@ -11,6 +11,7 @@ from ..cells.tenors import tenor_in
 from ..currencies import currencies_in
 from ..grid import Cells, Grid, Positions, matching
 from ..journal import Journal, Unreadable
+from ..remarks import on_lines
 from ..table import Table, gives_lots
 from ..vocabulary import key, mentioned
 
@@ -70,7 +71,10 @@ def without_breaks(table: Table, journal: Journal, has_lots: bool) -> Table:
             raise _another_table(table.lines[at])
     journal.leave_out(np.array(sorted(repeats), dtype=np.int64), None, "repeats the header")
     journal.leave_out(np.array(sorted(notes), dtype=np.int64), None, "is a note")
-    return replace(table, below=[*(undated[at] for at in sorted(notes | lots)), *table.below])
+    between = sorted(notes | lots)
+    rows = [undated[at] for at in between]
+    remarks = table.remarks + on_lines(rows, table.lines[between])
+    return replace(table, below=rows + table.below, remarks=remarks)
 
 
 def _undated(table: Table) -> dict[int, list[str]]:

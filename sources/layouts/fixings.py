@@ -12,6 +12,7 @@ from ...warehouse.datasets import FX
 from ..cells.lots import priced_in, without_lots
 from ..currencies import (
     Pair,
+    currencies_in,
     currency_in_cell,
     currency_named,
     is_same,
@@ -24,6 +25,7 @@ from ..journal import Journal, Unreadable, listed, quoted
 from ..mapping import Mapping
 from ..table import Table
 from .anchor import refuse_if_per_euro, shared_side, typical_rate
+from .directions import refuse_if_direction_in_doubt
 from .layout import Layout, stacked
 from .lots import Lots
 from .pairs import Columns, refuse_if_contradicted
@@ -123,6 +125,9 @@ class FixingLayout:
         columns = Columns(self.found, self.spare, self._titles, self.mapping, self.journal)
         pair = self._pair
         chosen = [(columns.series_of(pair), pair)] if pair else columns.every_pair()
+        codes = [code for series in self.found for code in currencies_in(series.title)]
+        for series, its_pair in chosen:
+            self._refuse_doubts(series, its_pair, series.columns[0], codes)
         report_choice([series for series, _ in chosen], self.found, self.journal)
         lots = Lots(self.table, self.fields, self.spare, self.mapping, self.journal)
         rows = np.flatnonzero(self._standing)
@@ -166,8 +171,10 @@ class FixingLayout:
     ) -> Layout:
         series, rows_by_pair = the_one(self.found), self._rows_by_pair(sides)
         codes = [code for cells in naming for code in _codes(cells).distinct[0]]
-        for pair in rows_by_pair:
+        for pair, rows in rows_by_pair.items():
             refuse_if_contradicted(series, pair, titles, codes, self.mapping)
+            if titles:
+                self._refuse_doubts(series, pair, series.columns[0].take(rows), codes)
         lots = Lots(self.table, self.fields, self.spare, self.mapping, self.journal, naming)
         own = series.prices | sides | {"per": lots.of(series, rows_by_pair)}
         report_choice([series], [series], self.journal)
@@ -193,7 +200,21 @@ class FixingLayout:
         rows = self.table.above + self.table.below
         alone = [text for row in rows if len(texts := set(row) - {""}) == 1 for text in texts]
         labels = {text for series in self.found for text in series.labels}
-        return [*self.table.grid.captions, *(text for text in alone if text not in labels)]
+        stray = [*self.table.grid.captions, *self.table.asides]
+        return [*(remark.text for remark in stray), *(text for text in alone if text not in labels)]
+
+    def _refuse_doubts(self, series: Series, pair: Pair, rates: Cells, codes: list[str]) -> None:
+        """Naming the column says that it is the pair, whatever the titles may mean."""
+        if self.mapping.column is None:
+            texts = dict.fromkeys([*self._titles, *self._banners, *series.labels])
+            remarks = map(self.table.remark, texts)
+            refuse_if_direction_in_doubt(series, pair, typical_rate(rates), remarks, codes)
+
+    @property
+    def _banners(self) -> list[str]:
+        """The titles that share their row with another, as a bank's name and a unit do."""
+        rows = self.table.above[: self.table.header_place]
+        return [text for row in rows if row[0] and sum(map(bool, row)) == 2 for text in row if text]
 
     def _shared(self) -> dict[str, Cells]:
         return {name: cells for name, cells in self.fields.items() if name in ("date", "source")}

@@ -6,18 +6,19 @@ gathered. The plain ones must agree, and a doubtful one that differs from them r
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
 
+from ..cells.hints import gives_the_rest_a_lot, hints_at_a_lot
 from ..cells.lots import Lot, bare_lot, has_word, lots_in
 from ..cells.numbers import NumberSpellings
 from ..currencies import Pair, currencies_in, is_same
 from ..grid import Cells, Numbers, Positions
 from ..headers import others
-from ..journal import Journal, Unreadable, quoted
+from ..journal import Journal, Unreadable, cited, quoted
 from ..mapping import Mapping
 from ..table import Table
 from .scales import (
@@ -33,7 +34,7 @@ from .series import Series, holds_numbers
 _FOOTNOTE_MARK = re.compile(r"\(?\*+\)?|\(\w\)|\[\w\]|\d/|[¹²³†]")
 _WORDED = re.compile(r"[^\W\d]\W*10|10.{0,12}[^\W\d]")
 _SETTLE = (
-    "In a mapping, say how many units a rate is for: per = 1 or per = 100, under [constants], "
+    "In map.toml, say how many units a rate is for: per = 1 or per = 100, under [constants], "
     "with one pair at a time"
 )
 
@@ -162,17 +163,33 @@ class Lots:
     def _in_titles(
         self, series: Series, pair: Pair, rows: Positions, has_its_own: bool
     ) -> Iterator[Statement]:
-        for text, is_over_all in self._titles(series):
-            for lot in (lot for lot in lots_in(text) if lot.is_written):
-                names_another = lot.of or (lot.after and not is_same(lot.after, pair[1]))
-                if statement := _about_a_currency(lot, text, pair):
-                    yield statement
-                elif lot.size > 1 and not names_another and not has_its_own:
-                    is_general = is_over_all and all(is_same(code, pair[1]) for code in lot.near)
-                    yield from self._about_all(lot, text, is_general, series, rows)
-            is_alone = len(self._series_at) == len(series.columns)
-            if not has_its_own and speaks_of_a_scale(text, of_rates=is_alone):
-                yield Statement(np.inf, quoted(text), False)
+        titles = [(text, is_over_all, True) for text, is_over_all in self._titles(series)]
+        # A sheet's name is among the titles too, and there "100 JPY" is plain.
+        titles += [(remark.text, False, False) for remark in self.table.asides]
+        for text, is_over_all, may_be_plain in titles:
+            for said in self._in_title(text, is_over_all, series, pair, rows, has_its_own):
+                source = cited(self.table.remark(text))
+                yield replace(said, source=source, is_plain=said.is_plain and may_be_plain)
+
+    def _in_title(
+        self,
+        text: str,
+        is_over_all: bool,
+        series: Series,
+        pair: Pair,
+        rows: Positions,
+        has_its_own: bool,
+    ) -> Iterator[Statement]:
+        for lot in (lot for lot in lots_in(text) if lot.is_written):
+            names_another = lot.of or (lot.after and not is_same(lot.after, pair[1]))
+            if statement := _about_a_currency(lot, text, pair):
+                yield statement
+            elif lot.size > 1 and not names_another and not has_its_own:
+                is_general = is_over_all and all(is_same(code, pair[1]) for code in lot.near)
+                yield from self._about_all(lot, text, is_general, series, rows)
+        is_alone = len(self._series_at) == len(series.columns)
+        if not has_its_own and _is_left_unread(text, pair, is_alone):
+            yield Statement(np.inf, quoted(text), False)
 
     def _about_all(
         self, lot: Lot, text: str, is_over_all: bool, series: Series, rows: Positions
@@ -196,7 +213,7 @@ class Lots:
     def _titles(self, series: Series) -> Iterator[tuple[str, bool]]:
         """Return the titles and notes, and whether each surely speaks of this series."""
         table, own = self.table, self.table.place_of(series.columns[0])
-        yield from ((text, True) for text in table.grid.captions)
+        yield from ((caption.text, True) for caption in table.grid.captions)
         yield table.grid.name, False
         for number, row in enumerate(table.above + table.below):
             is_above = number < len(table.above)
@@ -280,8 +297,20 @@ def _in_header(text: str, pair: Pair) -> Iterator[Statement]:
             is_about_base = lot.of or ((names_base or lot.is_worded) and not follows_another)
             is_plain = lot.is_written and bool(is_about_base)
             yield Statement(lot.size, quoted(text), is_plain)
-    if speaks_of_a_scale(text, of_rates=True):
+    if speaks_of_a_scale(text, of_rates=True) or hints_at_a_lot(text):
         yield Statement(np.inf, quoted(text), False)
+
+
+def _is_left_unread(text: str, pair: Pair, is_alone: bool) -> bool:
+    """Say whether a title seems to give the base a lot, in a way that has no plain reading."""
+    named = currencies_in(text)
+    names_base = any(is_same(code, pair[0]) for code in named)
+    may_apply = names_base or all(is_same(code, pair[1]) for code in named)
+    return (
+        speaks_of_a_scale(text, of_rates=is_alone or (names_base and has_word("per", text)))
+        or (may_apply and hints_at_a_lot(text))
+        or (not names_base and gives_the_rest_a_lot(text))
+    )
 
 
 def _about_a_currency(lot: Lot, text: str, pair: Pair) -> Statement | None:

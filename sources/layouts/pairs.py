@@ -30,7 +30,7 @@ _PAIR_NEEDED = (
     "it does not say which pair its rates are. Give it as --pair USD/UYU, for the price of one "
     "USD in UYU"
 )
-_FOOTNOTE = re.compile(r"\(\d\)$")
+FOOTNOTE = re.compile(r"\(\d\)$")
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,7 @@ class Columns:
         """The headers with a footnote's mark. Beside "JPY (100)", "USD (1)" is a lot."""
         titles = [series.title for series in self.found]
         has_lots = any(re.search(r"\(10+\)$", title) for title in titles)
-        return [] if has_lots else [title for title in titles if _FOOTNOTE.search(title)]
+        return [] if has_lots else [title for title in titles if FOOTNOTE.search(title)]
 
     def _candidates(self, pair: Pair) -> list[Series]:
         # A table against the dollar may list the dollar too, at 1.
@@ -196,7 +196,7 @@ def refuse_if_contradicted(
         if not has_word("hedge", text) or re.search(r"\(\d\)", text)
         for code in priced_in(text)
     }
-    if mapping.column is not None or _FOOTNOTE.search(series.title):
+    if mapping.column is not None or FOOTNOTE.search(series.title):
         titled = {}
     for priced in (own, titled):
         if _within(pair[:1], list(priced)):

@@ -14,6 +14,7 @@ from ..grid import Cells, Grid
 from ..headers import closeness, recognised
 from ..journal import Unreadable, listed, quoted
 from ..mapping import Mapping
+from ..remarks import on_cover
 from ..table import SERIES, Table, find_table
 from .series import share
 
@@ -22,7 +23,7 @@ _SHORTEST_MONTHLY_STEP = np.timedelta64(28, "D")
 
 
 def only_table(grids: list[Grid], dataset: Dataset, mapping: Mapping) -> Table:
-    """Return the one sheet or file that holds this dataset. Covers and notes are passed over."""
+    """Return the one sheet or file that holds this dataset. Covers are kept as remarks."""
     if not grids:
         raise Unreadable("it is empty")
     if len(grids) == 1:
@@ -42,9 +43,10 @@ def only_table(grids: list[Grid], dataset: Dataset, mapping: Mapping) -> Table:
     notes = list(chosen[0].notes)
     if coarser := [_described(table) for table in likely if table is not chosen[0]]:
         notes.append(f"Not read, as monthly or rarer: {listed(coarser)}. --sheet chooses another.")
-    if unread := [g.name for g in grids if not any(g is table.grid for table in likely)]:
-        notes.append(f"Not read, as no {dataset.name}: {listed(map(quoted, unread))}.")
-    return replace(chosen[0], notes=notes)
+    if unread := [grid for grid in grids if not any(grid is table.grid for table in likely)]:
+        notes.append(f"Not read, as no {dataset.name}: {listed(quoted(g.name) for g in unread)}.")
+    covers = tuple(remark for grid in unread for remark in on_cover(grid))
+    return replace(chosen[0], grid=replace(chosen[0].grid, covers=covers), notes=notes)
 
 
 def _may_hold(table: Table, dataset: Dataset, mapping: Mapping) -> bool:

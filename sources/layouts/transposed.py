@@ -8,7 +8,7 @@ import numpy as np
 from .. import limits
 from ..cells.dates import looks_like_date
 from ..cells.numbers import looks_like_number
-from ..grid import Cells, Grid
+from ..grid import Cells, Grid, Remark
 from ..journal import Unreadable
 
 _MOST_LINES, _HEAD_LINES = 5_000, 30
@@ -36,7 +36,7 @@ def upright(grid: Grid) -> Grid:
             blocks[-1].series.append(at)
     in_blocks = {at for block in blocks for at in [block.header, *block.series]}
     captions = [
-        " ".join(filter(None, row))
+        Remark(" ".join(filter(None, row)), f"line {grid.lines[at]}")
         for at, row in enumerate(rows)
         if at not in in_blocks and any(row)
     ]
