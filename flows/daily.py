@@ -106,7 +106,7 @@ def _as_tasks(graph: Graph) -> Submit:
             if outcome.error and outcome.status == "failed":
                 raise outcome.error
             if node.is_analysis:
-                log.info(f"  {node.name}: {outcome.status}")
+                log.getChild("steps").info(f"  {node.name}: {outcome.status}")
 
         parents = [allow_failure(futures[parent]) for parent in graph.parents(node)]
         futures[node] = step(node.name, reported).submit(wait_for=parents)

@@ -13,6 +13,9 @@ from ..warehouse.manifests import Check, Load, Manifest
 from ..warehouse.sql import memory_database
 from .stored_run import StoredRun
 
+_GRAVEST = ("past_maturity", "unfit_history")
+"""The doubts that make whole sections wrong."""
+
 
 @dataclass(frozen=True)
 class Finding:
@@ -63,8 +66,11 @@ class Evidence:
         on_data = self.run.manifest.settings["checks"]
         of_run = [Finding(check, self.run.manifest) for check in self.run.manifest.checks]
         return sorted(
-            [*of_run, *of_loads],
-            key=lambda it: not (it.file or it.check.name in (*on_data, "fetch")),
+            _without_repeats([*of_run, *of_loads]),
+            key=lambda it: (
+                it.check.name not in _GRAVEST,
+                not (it.file or it.check.name in (*on_data, "fetch")),
+            ),
         )
 
     @property
@@ -99,6 +105,11 @@ class Evidence:
         run = self.run.manifest
         stored = KnownInputs.stored(self.run.workspace)
         return stored.seen_from(run.as_of, run.known_at, run.last_load)
+
+
+def _without_repeats(findings: list[Finding]) -> list[Finding]:
+    """Keep one of the warnings that several analyses gave in the same words."""
+    return list({(it.file, it.check.message or at): it for at, it in enumerate(findings)}.values())
 
 
 def rows_set_aside(load: Load) -> int:

@@ -18,6 +18,16 @@ SEARCHED = (
 OVER_THE_HORIZON = ("fx_var", "fx_es", "fx_var_stressed")
 OVER_A_YEAR = ("economic_capital", "accounting_loss")
 
+_FROM_HISTORY = (
+    *OVER_THE_HORIZON,
+    *OVER_A_YEAR,
+    "fx_charge_internal_model",
+    "mismatch_value",
+    "capital_ratio_base",
+    "capital_ratio_worst",
+    "depreciation_to_minimum",
+    "depreciation_to_insolvency",
+)
 _COMPUTED_WITHOUT = {
     LOANS.name: ("capital_ratio_base", "capital_ratio_worst", "economic_capital", *SEARCHED),
     BALANCE.name: ("economic_capital",),
@@ -66,6 +76,12 @@ def left_out(run: StoredRun, name: str) -> str | None:
         if name in names and not run.has(dataset)
     )
     return None if figure_value(run, name) is None else next(absent, None)
+
+
+def rests_on_unfit_history(run: StoredRun, name: str) -> bool:
+    """A VaR below zero is one sign: the history then holds next to no day of loss."""
+    is_gain = name in OVER_THE_HORIZON and (figure_value(run, name) or 0) < 0
+    return is_gain or (name in _FROM_HISTORY and run.has_unfit_history)
 
 
 def yearly_confidence(run: StoredRun) -> float:

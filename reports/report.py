@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
+from ..settings.sections.stress import BASE_SCENARIO
 from ..warehouse.datasets import LOANS
 from ..warehouse.declarations import FRACTION, LOCAL_MONEY, Column, Table
 from ..warehouse.manifests import Step
@@ -21,11 +22,13 @@ from .figures import (
     is_amount,
     is_beyond_search,
     left_out,
+    rests_on_unfit_history,
     yearly_confidence,
 )
 from .language.formats import MISSING, Formats, report_locale
 from .language.messages import Translator, fixed_phrases, stored_codes
 from .language.words import Words, catalogue
+from .scenarios import scenario_names
 from .stored_run import Row, StoredRun
 
 Changes = Mapping[str, Mapping[str, float]]
@@ -34,7 +37,7 @@ Changes = Mapping[str, Mapping[str, float]]
 TREND_DATES = 250
 PRICES = ("spot", "rate", "strike", "forward", "simulated_mean")
 """The columns that hold an exchange rate, though their unit is money."""
-_TERMS = ("asset_class", "bucket", "credit_type", "parameter", "scenario", "segment", "unit")
+_TERMS = ("asset_class", "bucket", "credit_type", "parameter", "segment", "unit")
 _MESSAGES = ("assumed", "note", "reason", "source")
 
 
@@ -45,6 +48,8 @@ class Report:
     changes: Changes
     changed_since: tuple[str, ...] = ()
     """Which of the inputs, the settings and the methods have changed since the run."""
+    is_page: bool = True
+    """False for a terminal, whose text may end in a log, and so names no borrower."""
 
     @cached_property
     def show(self) -> Formats:
@@ -110,6 +115,8 @@ class Report:
             return ", ".join(say.choice(table.name, name, part) for part in value.split(","))
         if name == "binding":
             return self.binding_limits(value)
+        if name == "scenario":
+            return self.scenario(value)
         if name in _MESSAGES:
             return self.stored(value)
         if name == "name" and table.name in (FIGURES.name, LIMITS.name):
@@ -117,6 +124,19 @@ class Report:
         if name == "name":
             return say.term(f"{table.name}_name", value)
         return say.term(name, value) if name in _TERMS else value
+
+    def scenario(self, name: str) -> str:
+        """Return a scenario's plain name, as a label."""
+        plain = self._scenarios.get(name, name)
+        return plain[:1].upper() + plain[1:]
+
+    def scenario_in_text(self, name: str) -> str:
+        is_base = name == BASE_SCENARIO
+        return self.say("scenario.base") if is_base else self._scenarios.get(name, name)
+
+    @cached_property
+    def _scenarios(self) -> dict[str, str]:
+        return scenario_names(self.run, self.say)
 
     def binding_limits(self, listed: str) -> str:
         """Name what holds a hedge back: limits on figures, and settings."""
@@ -151,6 +171,8 @@ class Report:
             title = say("page.var_title", days, name=title, level=level(confidence))
         elif name in OVER_A_YEAR:
             title = say("page.yearly_title", name=title, level=level(yearly_confidence(run)))
+        if rests_on_unfit_history(run, name):
+            title = say("page.unfit", name=title)
         absent = left_out(run, name)
         return say(f"page.without_{absent}", name=title) if absent else title
 

@@ -4,12 +4,14 @@ import math
 from dataclasses import dataclass, field
 from typing import Any
 
+from ..settings.sections.stress import REPORTED_SCENARIO
 from ..settings.workspace import Workspace
 from ..warehouse.declarations import ResultTable
 from ..warehouse.manifests import Run
 from ..warehouse.runs import latest_versions, runs_folder, runs_of
 from ..warehouse.sql import identifier, memory_database, select_files
 from ..warehouse.storage import parquet_path, read_parquet
+from ..warehouse.tables.capital_stress import CAPITAL_STRESS
 from .text_table import whole
 
 Row = dict[str, Any]
@@ -79,6 +81,16 @@ class StoredRun:
     def has_calm_drift(self) -> bool:
         """Whether crises came on top of the forwards. Release 1 stored no such setting."""
         return self.manifest.settings["crisis"].get("drift") == "calm"
+
+    @property
+    def has_no_ratio(self) -> bool:
+        """Whether there are no risk-weighted assets."""
+        return bool(self.row(CAPITAL_STRESS, scenario=REPORTED_SCENARIO, ratio=None))
+
+    @property
+    def has_unfit_history(self) -> bool:
+        checks = self.manifest.checks
+        return any(it.name == "unfit_history" and it.status == "warning" for it in checks)
 
     def is_below_minimum(self, row: Row) -> bool:
         return is_below(row["ratio"], self.setting("bank", "minimum_ratio"))

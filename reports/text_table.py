@@ -1,6 +1,7 @@
 """Tables for a terminal."""
 
 from collections.abc import Sequence
+from decimal import Decimal
 
 
 def aligned(
@@ -25,7 +26,12 @@ def printable(text: str) -> str:
 
 
 def percent(fraction: float | None, decimals: int = 2) -> str:
-    return "n/a" if fraction is None else f"{fraction:.{decimals}%}"
+    return "n/a" if fraction is None else f"{fraction:z.{decimals}%}"
+
+
+def price(rate: float) -> str:
+    """Write an exchange rate to six digits, and never with an exponent."""
+    return f"{rate:,.0f}" if rate >= 1e5 else f"{Decimal(f'{rate:.6g}'):,f}"
 
 
 def whole(amount: float) -> str:

@@ -3,7 +3,7 @@
 import logging
 from pathlib import Path
 
-from ..reports.answers import EXPLAINED
+from ..reports.answers.changes import EXPLAINED
 from ..reports.report import Changes
 from ..reports.stored_run import StoredRun
 from ..reports.writing import PAGE, WORKBOOK, checked_language, report_folder, write_reports

@@ -6,6 +6,10 @@ import typer
 
 from ..options import WorkspaceFolder, parse_date, parse_knowledge_time
 
+Verbose = Annotated[
+    bool, typer.Option("--verbose", "-v", help="Also print each analysis's progress and figures.")
+]
+
 
 def run(
     folder: WorkspaceFolder = Path(),
@@ -20,10 +24,11 @@ def run(
         int | None,
         typer.Option(min=1, max=256, help="Local Dask processes for a large book's loans."),
     ] = None,
+    verbose: Verbose = False,
 ) -> None:
     """Load the inbox, then compute and publish a date."""
     from ...flows.launch import run_date
-    from ...reports.summary import summary
+    from ...reports.summary import details, first_screen
     from ...reports.writing import PAGE, report_folder
     from ...settings.workspace import Workspace
     from ...tasks.state.calendar import today
@@ -32,9 +37,11 @@ def run(
     settings = workspace.settings()
     day = parse_date("--as-of", as_of) if as_of else today(settings)
     moment = parse_knowledge_time(known_at, settings.bank.timezone)
+    logging.getLogger("descalce.steps").setLevel(logging.NOTSET if verbose else logging.WARNING)
     result = run_date(workspace, day, moment, force, workers)
-    for check in result.run.checks:
-        if check.status == "warning":
-            logging.getLogger("descalce").warning(check.message)
-    print(summary(workspace, result.run, result.was_up_to_date))
-    print(f"\nReport: {report_folder(workspace, result.run) / PAGE}")
+    for warning in dict.fromkeys(it.message for it in result.run.checks if it.status == "warning"):
+        logging.getLogger("descalce").warning(warning)
+    print(first_screen(workspace, result.run, result.was_up_to_date))
+    if verbose:
+        print(f"\n{details(workspace, result.run)}\n")
+    print(f"Report: {report_folder(workspace, result.run) / PAGE}")

@@ -1,6 +1,6 @@
 """`report.html`: one file with no script, and nothing to fetch."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
@@ -21,11 +21,15 @@ from . import (
     mismatch,
     provenance,
     provisions,
+    segments,
     trends,
+    views,
 )
+from .blocks import Section
 
 _SECTIONS = (
     expected.build,
+    segments.build,
     limits.build,
     capital.build,
     provisions.build,
@@ -50,6 +54,17 @@ _HEADLINES = (
     "fx_var",
     "economic_capital",
 )
+_READ_ON = {
+    "standing": "capital",
+    "lowest": "expected",
+    "capital": "capital",
+    "cause": "segments",
+    "limits": "limits",
+    "checks": "checks",
+    "changes": "changes",
+}
+"""The section that each answer links to."""
+_FROM_HISTORY = ("capital", "mismatch", "market", "crisis", "hedges")
 
 
 @dataclass(frozen=True)
@@ -62,7 +77,8 @@ class Headline:
 
 def page(report: Report) -> str:
     run = report.run
-    sections = [section for build in _SECTIONS if (section := build(report))]
+    sections = [_warned(report, section) for build in _SECTIONS if (section := build(report))]
+    anchors = {section.anchor for section in sections}
     return _template().render(
         language=report.language,
         say=report.say,
@@ -72,10 +88,17 @@ def page(report: Report) -> str:
         day=report.show.day(run.manifest.as_of, "long_day"),
         notice=version_notice(report),
         answers=answers(report),
+        views=views.side_by_side(report),
         headlines=[headline for name in _HEADLINES if (headline := _headline(report, name))],
         sections=sections,
-        anchors=[section.anchor for section in sections],
+        links={name: anchor for name, anchor in _READ_ON.items() if anchor in anchors},
     )
+
+
+def _warned(report: Report, section: Section) -> Section:
+    if section.anchor in _FROM_HISTORY and report.run.has_unfit_history:
+        return replace(section, warning=report.say("page.unfit_history"))
+    return section
 
 
 def _headline(report: Report, name: str) -> Headline | None:

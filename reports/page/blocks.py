@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import ClassVar, Protocol
 
-from ..answers import Tone
+from ..answers.reply import Tone
 
 
 class Block(Protocol):
@@ -49,6 +49,7 @@ class Section:
     title: str
     lead: Sequence[str] = ()
     blocks: Sequence[Block] = field(default_factory=list)
+    warning: str = ""
 
 
 def section(

@@ -7,9 +7,11 @@ from ...warehouse.tables.crisis import RATIO_CURVE, REVERSE_STRESS
 from ..language.formats import MoneyScale
 from ..report import Report
 from ..stored_run import Row
+from ..views import rate_shift_mark
 from .axes import percent_axis, trimmed
 from .blocks import Block, Flag, Section, Table, section
 from .charts import Callout, LineChart, Series
+from .views import marks_note, ratio_cell
 
 _LEAST_REACH, _USUAL_REACH = 0.2, 1.0
 
@@ -35,6 +37,10 @@ def _lead(report: Report) -> Iterator[str]:
             loss=report.show.money(loss),
             ratio=report.show.percent(base["ratio"]),
         )
+        value = report.headline("mismatch_value")
+        if value and (written := report.show.money(value["value"])) != report.show.money(loss):
+            days = report.show.number(report.run.setting("mismatch", "horizon_days"))
+            yield report.say("capital.capped", value=written, days=days)
 
 
 def _curve(report: Report) -> Iterator[Block]:
@@ -103,23 +109,22 @@ def _scenarios(report: Report) -> Iterator[Block]:
             [say.column(CAPITAL_STRESS.name, name) for name in names],
             [
                 [
-                    *outcome(report, row),
+                    *outcome(report, row, rate_shift_mark(report.run, row["scenario"])),
                     *(report.show.percent(row[name]) for name in ratios),
                     *(scale(row[name]) for name in amounts),
                 ]
                 for row in rows
             ],
             unit=scale.unit,
-            note=say("capital.scenarios_note"),
+            note=marks_note(report, rows),
             is_wide=True,
         )
 
 
-def outcome(report: Report, row: Row) -> list[str | Flag]:
-    show, ratio, move = report.show, row["ratio"], row["depreciation"]
-    is_short = report.run.is_below_minimum(row)
+def outcome(report: Report, row: Row, mark: str = "") -> list[str | Flag]:
+    show, move = report.show, row["depreciation"]
     return [
-        report.say.term("scenario", row["scenario"]),
+        report.scenario(row["scenario"]),
         report.say("capital.mixed") if move is None else show.level(move, signed=True),
-        Flag(show.percent(ratio), "bad") if is_short else show.percent(ratio),
+        ratio_cell(report, row["ratio"], mark),
     ]

@@ -12,6 +12,7 @@ from ...warehouse.tables.crisis import (
 )
 from ...warehouse.tables.hedging import HEDGE, HEDGE_DISTRIBUTION, HEDGE_EFFECT, HEDGE_SUMMARY
 from ..figures import left_out
+from ..loan_book import defaults
 from ..report import Report
 from ..stored_run import Row
 from .axes import money_axis, rarity_axis, trimmed
@@ -116,7 +117,10 @@ def _capital(report: Report) -> Iterator[Block]:
 def hedges(report: Report) -> Section | None:
     blocks = [_hedge(report, summary) for summary in report.run.rows(HEDGE_SUMMARY)]
     blocks.append(_hedged_distributions(report))
-    return section("hedges", report.say("hedges.title"), [report.say("hedges.lead")], *blocks)
+    lead = [report.say("hedges.lead")]
+    if (found := defaults(report.run)) and found.are_grave:
+        lead.append(report.say("hedges.performing_only", share=report.show.percent(found.share, 1)))
+    return section("hedges", report.say("hedges.title"), lead, *blocks)
 
 
 def _hedged_distributions(report: Report) -> Iterator[Block]:

@@ -14,11 +14,13 @@ from ...warehouse.tables.expected import (
 )
 from ..language.formats import MISSING, MoneyScale
 from ..report import Report
-from ..stored_run import Row, is_below
+from ..stored_run import Row
+from ..views import rate_shift_mark
 from .axes import Axis, date_axis, percent_axis
-from .blocks import Block, Flag, Notes, Section, Table, section
+from .blocks import Block, Notes, Section, Table, section
 from .charts import LineChart, Series, Style
 from .tables import stored_table, summed
+from .views import marks_note, ratio_cell
 
 _STYLES: tuple[Style, ...] = ("solid", "dashed", "dotted", "dash-dot")
 _MONTHS_PER_TICK = 6
@@ -44,7 +46,7 @@ def _lead(report: Report) -> Iterator[str]:
     if worst["lowest_month"]:
         yield say(
             "expected.lead",
-            scenario=say.term("scenario", worst["scenario"]),
+            scenario=report.scenario_in_text(worst["scenario"]),
             ratio=show.percent(worst["lowest_ratio"]),
             month=worst["lowest_month"],
         )
@@ -67,7 +69,7 @@ def _paths(report: Report) -> Iterator[Block]:
     for at, style in zip(sorted(places), _STYLES, strict=False):
         rows = run.rows(CAPITAL_PATH, scenario=names[at])
         points = sorted((row["month"], row["ratio"]) for row in rows if row["ratio"] is not None)
-        series.append(Series(say.term("scenario", names[at]), points, style))
+        series.append(Series(report.scenario(names[at]), points, style))
     last = max(row["month"] for row in run.rows(CAPITAL_PATH))
     minimum = run.setting("bank", "minimum_ratio")
     floor = [(0, minimum), (last, minimum)]
@@ -97,26 +99,23 @@ def _three_views(report: Report) -> Iterator[Block]:
         [say.column(CAPITAL_PLAN.name, name) for name in names.split()],
         [
             [
-                say.term("scenario", row["scenario"]),
-                _ratio(report, row["lowest_ratio"]),
+                report.scenario(row["scenario"]),
+                ratio_cell(report, row["lowest_ratio"]),
                 _range(report, row),
                 show.number(row["lowest_month"]),
                 scale(row["shortfall"]),
-                _ratio(report, row["option_ratio"]),
-                _ratio(report, row["supervisor_ratio"]),
+                ratio_cell(
+                    report, row["option_ratio"], rate_shift_mark(report.run, row["scenario"])
+                ),
+                ratio_cell(report, row["supervisor_ratio"]),
             ]
             for row in rows
         ],
         unit=scale.unit,
-        note=f"{say('expected.views_note')} {say('capital.scenarios_note')}",
+        note=f"{say('expected.views_note')} {marks_note(report, rows)}",
         is_wide=True,
         stacks=True,
     )
-
-
-def _ratio(report: Report, ratio: float | None) -> str | Flag:
-    written, minimum = report.show.percent(ratio), report.run.setting("bank", "minimum_ratio")
-    return Flag(written, "bad") if is_below(ratio, minimum) else written
 
 
 def _range(report: Report, plan: Row) -> str:
@@ -152,7 +151,7 @@ def _credit_loss(report: Report) -> list[Table]:
     whole = [row | {"label": say("expected.all_stages")} for row in rows]
     weights = run.rows(ECL_SCENARIOS)
     listed = [
-        f"{say.term('scenario', row['scenario'])} {report.show.level(row['weight'])}"
+        f"{report.scenario_in_text(row['scenario'])} {report.show.level(row['weight'])}"
         for row in weights
     ]
     origin = "assumed" if any(row["weight_assumed"] for row in weights) else "stated"

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ...warehouse.tables.capital import FIGURES, LIMITS
-from ..answers import LIMIT_TONES
+from ..answers.limits import LIMIT_TONES
 from ..report import Report
 from ..stored_run import Row
 from .blocks import Block, Flag, Section, Table, section

@@ -23,7 +23,7 @@ def _lead(report: Report) -> Iterator[str]:
     if unrated := [row for row in rows if row["required"] is None]:
         yield say("provisions.unrated", exposure=money(sum(row["exposure"] for row in unrated)))
     derived = report.run.rows(DOWNGRADE_MATRIX, is_assumed=True)
-    if names := list(dict.fromkeys(say.term("scenario", row["scenario"]) for row in derived)):
+    if names := list(dict.fromkeys(report.scenario_in_text(row["scenario"]) for row in derived)):
         yield say("provisions.derived", names=say.listed(names))
 
 

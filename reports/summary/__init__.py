@@ -2,9 +2,22 @@
 
 from ...settings.workspace import Workspace
 from ...warehouse.manifests import Run
+from ..report import Report
 from ..stored_run import StoredRun
-from . import capital, credit, crisis, expected, hedging, limits, market, mismatch, provenance
+from . import (
+    brief,
+    capital,
+    credit,
+    crisis,
+    expected,
+    hedging,
+    limits,
+    market,
+    mismatch,
+    provenance,
+)
 
+_LINES = 23
 _SECTIONS = (
     ("Expected view", expected.lines),
     ("FX market risk", market.lines),
@@ -18,17 +31,49 @@ _SECTIONS = (
     ("Inputs", provenance.inputs),
     ("Skipped", provenance.skipped),
 )
+_FROM_HISTORY = (
+    market.lines,
+    mismatch.lines,
+    capital.lines,
+    crisis.economic_capital,
+    crisis.reverse_stress,
+    hedging.lines,
+)
+
+
+def first_screen(workspace: Workspace, manifest: Run, was_up_to_date: bool = False) -> str:
+    """Return what fits a terminal, with room for the report's path under it."""
+    run = StoredRun(workspace, manifest)
+    heading = _heading(run, was_up_to_date)
+    report = Report(run, "en", {}, is_page=False)
+    return "\n".join([*heading, *brief.lines(report, most=_LINES - len(heading))])
 
 
 def summary(workspace: Workspace, manifest: Run, was_up_to_date: bool = False) -> str:
-    run = StoredRun(workspace, manifest)
-    state = "is up to date" if was_up_to_date else "is published"
-    known = f", as known at {manifest.known_at:%Y-%m-%d %H:%M} UTC" if manifest.known_at else ""
-    heading = f"{manifest.as_of} {state}: version {manifest.version}{known}, run {manifest.run_id}"
-    blocks = ["\n".join(filter(None, [run.setting("bank", "name"), heading]))]
+    return "\n".join(
+        [
+            *_heading(StoredRun(workspace, manifest), was_up_to_date),
+            "",
+            details(workspace, manifest),
+        ]
+    )
+
+
+def details(workspace: Workspace, manifest: Run) -> str:
+    """Return every subject's figures, under the names that SQL and the settings give them."""
+    run, blocks = StoredRun(workspace, manifest), []
     for title, section in _SECTIONS:
         if lines := section(run):
+            if section in _FROM_HISTORY and run.has_unfit_history:
+                lines.insert(0, "Unreliable: the exchange-rate history is unfit for this model")
             blocks.append("\n  ".join([title, *lines]))
     if warnings := sum(check.status == "warning" for check in manifest.checks):
         blocks.append(f"Warnings: {warnings}, listed in meta.checks")
     return "\n\n".join(blocks)
+
+
+def _heading(run: StoredRun, was_up_to_date: bool) -> list[str]:
+    manifest, state = run.manifest, "is up to date" if was_up_to_date else "is published"
+    known = f", as known at {manifest.known_at:%Y-%m-%d %H:%M} UTC" if manifest.known_at else ""
+    heading = f"{manifest.as_of} {state}: version {manifest.version}{known}, run {manifest.run_id}"
+    return [*filter(None, [run.setting("bank", "name"), heading])]

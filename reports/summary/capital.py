@@ -3,14 +3,25 @@ from collections.abc import Sequence
 from ...warehouse.datasets import LOANS
 from ...warehouse.tables.capital_stress import CAPITAL_DOWNGRADE, CAPITAL_STRESS
 from ..stored_run import Row, StoredRun, is_below
-from ..text_table import aligned, percent, whole
+from ..text_table import aligned, percent, printable, whole
+from ..views import rate_shift_mark
 
 
 def lines(run: StoredRun) -> list[str]:
-    minimum = run.setting("bank", "minimum_ratio")
-    table = ratio_table(run.rows(CAPITAL_STRESS), minimum)
+    minimum, rows = run.setting("bank", "minimum_ratio"), run.rows(CAPITAL_STRESS)
+    table = ratio_table(rows, minimum)
     if table and not run.has(LOANS.name):
         table.append("There is no loan book, so borrowers' losses are left out")
+    if shifted := [it["scenario"] for it in rows if rate_shift_mark(run, it["scenario"])]:
+        table.append(
+            f"Interest rates move in {printable(', '.join(shifted))}: higher dollar rates lower "
+            "the option's value, though borrowers are no safer"
+        )
+    if any(row["mismatch_loss"] for row in rows):
+        table.append(
+            "Borrowers' loss is net of provisions and caps terms at "
+            f"{run.setting('mismatch', 'horizon_days')} days, unlike the mismatch's value"
+        )
     return table + [
         f"{row['scenario']} through downgrades instead: {percent(row['ratio'])}, with "
         f"{run.money(row['provision_loss'])} of new provisions"
@@ -43,4 +54,4 @@ def ratio_table(rows: Sequence[Row], minimum: float) -> list[str]:
 
 
 def _move(depreciation: float | None) -> str:
-    return "mixed" if depreciation is None else f"{round(100 * depreciation, 1):+g}%"
+    return "mixed" if depreciation is None else f"{round(100 * depreciation, 1):+zg}%"

@@ -1,6 +1,5 @@
 """Economic capital at the highest confidence, and the exchange rate at which the bank breaks."""
 
-from ...warehouse.tables.capital_stress import CAPITAL_STRESS
 from ...warehouse.tables.crisis import (
     ECONOMIC_CAPITAL,
     ECONOMIC_CAPITAL_UNBOOKED,
@@ -8,7 +7,7 @@ from ...warehouse.tables.crisis import (
     REVERSE_STRESS_BORROWERS,
 )
 from ..stored_run import Row, StoredRun
-from ..text_table import aligned, percent, printable, whole
+from ..text_table import aligned, percent, price, printable, whole
 
 _AMOUNTS = ("expected_loss", "var", "es", "capital", "standard_error")
 _BORROWERS = 3
@@ -53,7 +52,7 @@ def reverse_stress(run: StoredRun) -> list[str]:
         f"The ratio reaches its minimum of {100 * breach['threshold']:g}% {_where(run, breach)}",
         f"Capital runs out {_where(run, rows['zero_capital'])}",
     ]
-    if run.row(CAPITAL_STRESS, scenario="base", ratio=None):
+    if run.has_no_ratio:
         said[0] = "There are no risk-weighted assets, and so no ratio"
     if losers := run.rows(REVERSE_STRESS_BORROWERS, target="minimum_ratio")[:_BORROWERS]:
         shares = (f"{printable(row['obligor_id'])} ({percent(row['share'], 1)})" for row in losers)
@@ -70,4 +69,4 @@ def _where(run: StoredRun, row: Row) -> str:
     if row["depreciation"] == 0:
         return "already, at today's rates"
     pair = f"{row['currency']}/{run.setting('bank', 'currency')}"
-    return f"at {pair} {row['rate']:,.6g}, {row['depreciation']:+.1%} from {row['spot']:,.6g}"
+    return f"at {pair} {price(row['rate'])}, {row['depreciation']:+.1%} from {price(row['spot'])}"

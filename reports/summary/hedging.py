@@ -2,8 +2,9 @@
 
 from ...warehouse.declarations import FRACTION
 from ...warehouse.tables.hedging import HEDGE, HEDGE_EFFECT, HEDGE_SUMMARY
+from ..loan_book import defaults
 from ..stored_run import Row, StoredRun
-from ..text_table import percent
+from ..text_table import percent, price
 
 _OBJECTIVES = {"ratio": "For the worst capital ratio", "raroc": "For return on economic capital"}
 _FIGURES = {
@@ -24,11 +25,11 @@ def _objective(run: StoredRun, summary: Row) -> list[str]:
     trades = [
         f"{'buy' if row['trade_ccy'] > 0 else 'sell'} "
         f"{run.money(abs(row['trade_ccy']), row['currency'])} a year forward "
-        f"at {row['strike']:,.6g}"
+        f"at {price(row['strike'])}"
         for row in rows
         if row["trade_ccy"]
     ]
-    cost = f", costing {run.money(summary['cost'])}" if trades else "no trade helps"
+    cost = f"; dealing costs {run.money(summary['cost'])}" if trades else "no trade helps"
     effects = {row["figure"]: row for row in run.rows(HEDGE_EFFECT, objective=objective)}
     details = [
         _carry(run, rows),
@@ -37,14 +38,26 @@ def _objective(run: StoredRun, summary: Row) -> list[str]:
             for name, label in _FIGURES[objective].items()
             if trades
         ),
+        "; ".join(
+            f"{side} position over capital {_change(run, effect)}"
+            for side in ("long", "short")
+            if trades and (effect := effects.get(f"{side}_position_share")) and effect["after"]
+        ),
         f"held back by {summary['binding']}" if summary["binding"] else "no limit binds",
         "; ".join(
             f"assumed for {row['currency']}: {row['assumed']}" for row in rows if row["assumed"]
         ),
         summary["note"],
+        _without_defaults(run) if objective == "raroc" else None,
     ]
     heading = f"{_OBJECTIVES[objective]}: {' and '.join(trades)}{cost}"
     return [heading, *(f"  {detail}" for detail in details if detail)]
+
+
+def _without_defaults(run: StoredRun) -> str | None:
+    if (found := defaults(run)) and found.are_grave:
+        return f"RAROC leaves out the {percent(found.share, 1)} of the book that is in default"
+    return None
 
 
 def _carry(run: StoredRun, trades: list[Row]) -> str | None:

@@ -35,7 +35,7 @@ def write_exercise(sheets: Sheets) -> None:
     _across_ratings(sheet, PROVISION_RATES, run.rows(PROVISION_RATES), "rating", "rate")
     tables = (CAPITAL_DOWNGRADE, DOWNGRADE_MATRIX)
     for scenario in dict.fromkeys(row["scenario"] for table in tables for row in run.rows(table)):
-        sheet.line(say.term("scenario", scenario), bold=True, font_size=14)
+        sheet.line(sheet.report.scenario(scenario), bold=True, font_size=14)
         _scenario(sheet, scenario)
 
 

@@ -87,7 +87,7 @@ class _UniformStress:
         return first_crossing(margin, own_gain, nodes, _TOLERANCE * abs(self.row(0.0)["rwa"]))
 
 
-@analysis(version=3, writes=(*_TABLES, _TO_MINIMUM, _TO_INSOLVENCY), needs=[BALANCE])
+@analysis(version=4, writes=(*_TABLES, _TO_MINIMUM, _TO_INSOLVENCY), needs=[BALANCE])
 def reverse_stress(
     bank: Bank,
     scenarios: Scenarios,
@@ -111,6 +111,10 @@ def reverse_stress(
         ("minimum_ratio", market.bank.minimum_ratio, _TO_MINIMUM),
         ("zero_capital", 0.0, _TO_INSOLVENCY),
     ):
+        if threshold and stress.row(0.0)["ratio"] is None:
+            targets.append({"target": target, "threshold": threshold, "assumed": assumed})
+            figures[figure] = None
+            continue
         reached = stress.first_at(threshold, nodes)
         # A target that is never reached counts as the end of the search, so that a limit passes.
         figures[figure] = _BEYOND_THE_CURVE[-1] if reached is None else reached

@@ -10,7 +10,7 @@ from ..engine.nodes import shared
 from ..state.book.loans import LoanBook
 from ..state.market.curves import Curves
 from ..state.market.fixings import Fixings
-from ..state.market.today import HeldCurrencies
+from ..state.market.today import HeldCurrencies, Market
 from . import book, rates
 from .usability import InputsUsed, refuse_if_any, validate
 
@@ -33,6 +33,7 @@ def doubts(
     balance: BalanceInput,
     fixings: Fixings,
     curves: Curves,
+    market: Market,
     held: HeldCurrencies,
     settings: Settings,
     checks: sections.Checks,
@@ -43,10 +44,12 @@ def doubts(
         "loans_within_assets": book.loans_within_assets(loan_book, loans, balance),
         "known_borrowers": book.known_borrowers(loans, obligors),
         "book_change": book.book_change(loans, checks),
+        "past_maturity": book.past_maturity(loans, market, settings),
         "stale_fixing": rates.stale_fixing(fixings, held, settings),
         "repeated_fixing": rates.repeated_fixing(fixings, held, settings),
         "fixing_gaps": rates.fixing_gaps(fixings, held, settings),
         "doubtful_fixings": rates.doubtful_fixings(fixings, held, settings),
+        "unfit_history": rates.unfit_history(fixings, held, settings),
         "stale_curve": rates.stale_curve(fixings.as_of, curves, held, settings),
     }
     refusals = []

@@ -6,10 +6,12 @@ import pandas as pd
 
 from ...settings import sections
 from ...settings.messages import Message
+from ...settings.sections import Settings
 from ...warehouse.sql import memory_database
 from ..engine.inputs import Input
-from ..state.book.loans import LoanBook
+from ..state.book.loans import LoanBook, default_condition
 from ..state.market.curves import Curves
+from ..state.market.today import Market
 
 _ROUNDING = 1e-6
 
@@ -56,6 +58,22 @@ def book_change(loans: Input, checks: sections.Checks) -> Iterator[str]:
         if any(abs(b - a) > limit * abs(a) for a, b in zip(old, new, strict=True)):
             sizes = {"few": old[0], "old": old[1], "many": new[0], "new": new[1]}
             yield Message("book_jump", currency=currency, first=dates[0], last=dates[1], **sizes)
+
+
+def past_maturity(loans: Input, market: Market, settings: Settings) -> Iterator[str]:
+    """Such loans are valued as due at once, so a book of them seems to have almost no risk."""
+    if loans.latest is None:
+        return
+    with memory_database() as database:
+        owed = database.execute(
+            f"""SELECT currency, sum(balance), sum(if(maturity_date < $day, balance, 0))
+            FROM ({loans.query(loans.latest)})
+            WHERE balance > 0 AND NOT {default_condition(settings.credit)} GROUP BY 1""",
+            {"day": market.as_of},
+        ).fetchall()
+    whole, late = (sum(row[at] * market.spot(row[0]) for row in owed) for at in (1, 2))
+    if late > settings.checks.max_past_maturity * whole:
+        yield Message("past_maturity", share=late / whole, day=market.as_of)
 
 
 def _sizes(loans: str) -> dict[str, tuple[int, float]]:

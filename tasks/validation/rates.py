@@ -73,6 +73,12 @@ def doubtful_fixings(fixings: Fixings, held: list[str], settings: Settings) -> I
             yield Message(code, pair=f"{base}/{quote}", which=Message.joined(latest))
 
 
+def unfit_history(fixings: Fixings, held: list[str], settings: Settings) -> Iterator[str]:
+    for pair, history in _windows(fixings, held, settings).items():
+        if (times := history.max() / history.min()) > settings.checks.max_history_multiple:
+            yield Message("unfit_history", pair=pair, times=times, day=history.index[0])
+
+
 def stale_curve(as_of: date, curves: Curves, held: list[str], settings: Settings) -> Iterator[str]:
     for currency in (settings.bank.currency, *held):
         for day in curves.dates(currency)[-1:]:

@@ -21,8 +21,19 @@ def value(demo, query):
         return database.sql(query).fetchall()[0][0]
 
 
-def test_the_summary_gives_the_warehouses_headlines_and_says_what_is_made_up(demo):
+def test_the_summary_fits_a_screen_and_names_scenarios_plainly(demo):
     _, first = demo
+    _, *lines, _, _ = first.out.splitlines()  # The bank's name and the two paths may wrap.
+    assert len(lines) <= 22
+    assert max(map(len, lines)) <= 100
+    ratio = value(demo, "SELECT lowest_ratio FROM results.capital_plan WHERE scenario = 'deval_35'")
+    assert re.search(rf"Dollar \+35% +(x )?{ratio:.2%}", first.out)
+    assert "deval_" not in first.out
+    assert ": finished" not in first.err
+
+
+def test_the_verbose_summary_gives_the_warehouses_headlines_and_says_what_is_made_up(demo, cli):
+    first = cli("run", "-w", demo[0], "--as-of", RUN_DATE, "--verbose")
     var = value(
         demo, "SELECT var FROM results.fx_var WHERE method = 'historical' AND horizon_days = 10"
     )

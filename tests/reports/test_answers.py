@@ -57,7 +57,10 @@ def test_a_bank_under_its_minimum_is_told_so_first(tmp_path, lender, written):
     assert "No: 1 of 3 limits is breached. Breached. Capital ratio, reported: 11.27%" in limits
     assert "Not measured: FX VaR" in limits
     assert report.answer("capital")[0] == "bad"
-    assert "At today's rate: after the mismatch" in report.answer("capital")[1]
+    assert "At today's rate: with no shock the ratio falls to 11." in report.answer("capital")[1]
+    # Capital of 138, where 20% of 1,225 is 245.
+    assert report.answer("standing")[0] == "bad"
+    assert "11.27%, against a minimum of 20%. Capital is UYU 107 short" in report.text
     assert report.answer("checks")[0] == "caution"
     assert "1 check is switched off" in report.answer("checks")[1]
 
@@ -75,7 +78,7 @@ def test_a_doubt_about_a_file_comes_before_one_about_a_model(bank, written):
     doubt = Check(name="reading", status="warning", message="line 2 is odd")
     bank.load("balance", balance(("UYU", 400.0, 300.0, 1.0)), checks=[doubt])
     answer = written(bank, bank.publish()).answer("checks")[1]
-    assert "The first warning: balance.csv: line 2 is odd" in answer
+    assert "to read. balance.csv: line 2 is odd" in answer
 
 
 def test_a_long_bank_is_told_that_a_fall_breaks_it(tmp_path, lender, written):
@@ -99,13 +102,13 @@ def test_scenarios_that_fail_through_downgrades_or_are_missing_are_not_passed(
     bank = lender(tmp_path, rest=rest, loans=[loan(1, balance=2.0)])
     run = bank.publish()
     report = written(bank, run)
-    tone, capital = report.answer("capital")
+    (tone, lowest), capital = report.answer("lowest"), report.answer("capital")[1]
     assert tone == "caution"
-    assert "Below the minimum through downgrades: mild." in capital
-    assert "could not be computed: old." in capital
-    assert "keeps the minimum" not in capital
+    assert "In the supervisor's view, 1 scenario is below the minimum." in lowest
+    assert "could not be computed: old." in lowest
+    assert "keeps the minimum" not in lowest
     assert "The tolerance of 100.0% of the mismatched exposure is assumed" in capital
-    assert "mild +10% ✕" in report.text.partition("The same shock")[2]
+    assert "Mild (dollar +10%) +10% ✕" in report.text.partition("The same shock")[2]
     assert "of new provisions; below 8%" in summary(bank.workspace, run)
 
 
@@ -113,7 +116,10 @@ def test_with_no_weighted_assets_no_ratio_is_said_to_fall(bank, written):
     bank.load("fx", fixings([40.0]))
     bank.load("balance", balance(("USD", 10.0, 11.0, 0.0), ("UYU", 400.0, 300.0, 0.0)))
     run = bank.publish()
-    assert "no risk-weighted assets" in written(bank, run).answer("capital")[1]
+    report = written(bank, run)
+    assert "no risk-weighted assets" in report.answer("capital")[1]
+    assert "Depreciation to the minimum ratio" not in report.text
+    assert bank.analyse().figure("depreciation_to_minimum") is None
     printed = summary(bank.workspace, run)
     assert "below 8%" not in printed
     assert "reaches its minimum" not in printed

@@ -42,11 +42,13 @@ def test_the_expected_view_comes_first_with_the_three_views_side_by_side(publish
     section = expected_section(report)
     assert re.findall(r'<section id="(\w+)"', report.html)[0] == "expected"
     assert re.findall('data-chart="([^"]+)"', section) == ["capital-paths", "problem-loans-USD"]
-    assert "</svg>up_60</li>" in section
+    assert "</svg>Up 60 (dollar +60%)</li>" in section
     assert "4 of 5 scenarios are drawn" in section
 
     plan = bank.sql("FROM results.capital_plan WHERE scenario = 'up_60'").iloc[0]
-    lowest, _, month, shortfall, option, supervisor = cells(section, "up_60")
+    lowest, _, month, shortfall, option, supervisor = cells(
+        section, re.escape("Up 60 (dollar +60%)")
+    )
     assert (lowest, month) == (f"✕{plan.lowest_ratio:.2%}", str(plan.lowest_month))
     assert float(shortfall) == pytest.approx(plan.shortfall, abs=0.05)
     assert option == f"✕{plan.option_ratio:.2%}".replace("-", "−")

@@ -30,7 +30,9 @@ def saying(request, sheets):
     return call
 
 
-@pytest.mark.parametrize("text", ["En miles de pesos", "USD '000", "R$ mil", "Saldos, MM$", "in USD m"])
+@pytest.mark.parametrize(
+    "text", ["En miles de pesos", "USD '000", "R$ mil", "Saldos, MM$", "in USD m"]
+)
 def test_amounts_said_to_be_multiples_need_their_unit(read, saying, text):
     file = saying(text, [HEADER, *LOANS])
     with pytest.raises(Unreadable, match="may mean that its amounts are not in ones"):

@@ -98,6 +98,14 @@ DOUBTS = {
         {"loans": [loan(n, as_of=in_days(-31)) for n in range(3)]},
         "from 3,000 in 3 loans on 2025-11-30 to 2,000 in 2",
     ),
+    "past_maturity": (
+        {"loans": [loan(1, maturity_date=in_days(-1)), loan(2), loan(3, rating="D")]},
+        "50% of the performing book is past its maturity on 2025-12-31",
+    ),
+    "unfit_history": (
+        {"fx": fixings([40 / 1.05**age for age in range(59, -1, -1)])},
+        "USD/UYU has moved by a factor of 18 since",
+    ),
     "repeated_fixing": ({"fx": fixings([40.0] * 6)}, "has been 40 for 6 fixings"),
     "fixing_gaps": (
         {"fx": fixings([MOVING[0]], end=date(2025, 9, 30))},
