@@ -12,6 +12,7 @@ from ...settings.sections import Settings
 from ..state.calendar import business_days
 from ..state.market.curves import Curves
 from ..state.market.fixings import Fixings
+from ..state.market.returns import daily_part
 
 _LISTED = 3
 
@@ -40,7 +41,9 @@ def repeated_fixing(fixings: Fixings, held: list[str], settings: Settings) -> It
 
 
 def fixing_gaps(fixings: Fixings, held: list[str], settings: Settings) -> Iterator[str]:
-    for pair, history in _windows(fixings, held, settings).items():
+    for pair, window in _windows(fixings, held, settings).items():
+        if len(history := daily_part(window)) < len(window):
+            yield Message("fixings_not_daily", pair=pair, day=history.index[0])
         days = history.index.to_numpy().astype("datetime64[D]")
         working = np.array(business_days(settings, *days[[0, -1]].tolist()), "datetime64[D]")
         missed = np.searchsorted(working, days[1:]) - np.searchsorted(working, days[:-1], "right")

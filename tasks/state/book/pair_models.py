@@ -22,6 +22,7 @@ from ...engine.cache import ContentCache
 from ...engine.memo import memoised
 from ...engine.nodes import Skipped, shared
 from ..market.fixings import Fixings
+from ..market.returns import daily_part
 
 MODEL_NAMES = ("black_scholes", "merton", "kou")
 _FIT_RETURNS = 5 * RETURNS_PER_YEAR
@@ -78,7 +79,7 @@ class PairModels:
         return base if quote == self.fixings.local else f"{base}/{quote}"
 
     def _returns(self, base: str, quote: str) -> Floats:
-        return log_returns(self.fixings.cross_history(base, quote).to_numpy())
+        return log_returns(daily_part(self.fixings.cross_history(base, quote)).to_numpy())
 
     def _estimated_volatility(self, base: str, quote: str) -> float:
         returns, window = self._returns(base, quote), self.window
@@ -106,7 +107,7 @@ class PairModels:
         }
 
 
-@shared(version=1)
+@shared(version=2)
 def pair_models(
     fixings: Fixings, settings: sections.Mismatch, market: sections.Market, cache: ContentCache
 ) -> PairModels:

@@ -22,6 +22,15 @@ Currencies = tuple[str, ...]
 
 _TOLERATED_LOSS = 0.1
 _HASHED_TOGETHER = 128
+_LONG_WEEKEND = np.timedelta64(5, "D")
+_LONG_STEPS = 6
+
+
+def daily_part(rates: pd.Series) -> pd.Series:
+    """Return the fixings since the last weekly or monthly stretch, whose moves are not a day's."""
+    is_long = pd.Series(np.diff(rates.index.to_numpy()) > _LONG_WEEKEND)
+    ends = np.flatnonzero(is_long.rolling(_LONG_STEPS).sum() == _LONG_STEPS)
+    return rates.iloc[ends[-1] + 1 :] if ends.size else rates
 
 
 @dataclass(frozen=True)
@@ -61,7 +70,8 @@ class ReturnHistory:
     @memoised
     def of(self, currencies: Currencies) -> Returns:
         """Return the moves between the dates on which all these currencies have a fixing."""
-        rates = pd.concat(map(self.fixings.history, currencies), axis=1, join="inner")
+        histories = [daily_part(self.fixings.history(each)) for each in currencies]
+        rates = pd.concat(histories, axis=1, join="inner")
         dates = rates.index.to_numpy().astype("datetime64[D]")
         return Returns(dates, log_returns(rates.to_numpy(float)))
 
@@ -109,6 +119,6 @@ class ReturnHistory:
             warn("shared_dates", Message("few_shared_dates", currencies=currencies, **counts))
 
 
-@shared(version=1)
+@shared(version=2)
 def return_history(fixings: Fixings, settings: sections.Market) -> ReturnHistory:
     return ReturnHistory(fixings, settings)

@@ -1,12 +1,14 @@
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
 import pytest
 from arch import arch_model
-from bank import TODAY, fixings, walk
+from bank import TODAY, fixings, loan, walk
 
 from descalce.models.volatility.covariance import log_returns, sma_covariance
+from descalce.tasks.engine.nodes import Skipped
+from descalce.tasks.state.market.returns import ReturnHistory
 
 RETURNS = np.random.default_rng(2).normal(0, 0.004, (1100, 2))
 CLUSTERED = RETURNS[:, 0] * (1.5 + np.sin(np.arange(1100) / 25))
@@ -29,6 +31,23 @@ def test_rates_alone_give_volatility_and_correlation(bank):
     assert results["correlation"].loc[("USD", "EUR", "sma"), "correlation"] == pytest.approx(
         np.corrcoef(recent.T)[0, 1]
     )
+
+
+@pytest.mark.parametrize("step", ["ME", "W-FRI"])
+@pytest.mark.parametrize("days", [0, 100, 252])
+def test_the_moves_of_a_sparse_history_are_not_daily_returns(bank, step, days):
+    daily = fixings(walk(RETURNS[:days, 0]))
+    earlier = pd.date_range(end=daily.date[0] - timedelta(6), periods=300, freq=step).date
+    sparse = fixings(walk(5 * RETURNS[:299, 1])).assign(date=earlier)
+    bank.load("loans", [loan(1)])
+    bank.configure("[inputs]\npinned_rates = { UYU = 0.09, USD = 0.04 }")
+    bank.load("fx", pd.concat([sparse, daily]))
+    results = bank.analyse()
+    if days < 252:
+        with pytest.raises(Skipped, match=f"has {days} of the 252 daily returns"):
+            results["mismatch"]
+        assert f"weekly or less often up to {daily.date[0]}" in results.warnings
+    assert len(results.run.get(ReturnHistory).of(("USD",)).values) == days
 
 
 @pytest.mark.parametrize(
