@@ -3,7 +3,7 @@
 import logging
 from datetime import date, datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
@@ -11,9 +11,6 @@ from ..settings.bounds import EARLIEST_DAY, Meant, Number, read_day
 from ..settings.currencies import in_capitals
 from ..settings.errors import SettingsError
 from ..settings.strictness import judged
-
-if TYPE_CHECKING:
-    from ..questions.published import About
 
 WorkspaceFolder = Annotated[
     Path,
@@ -29,6 +26,7 @@ ModelName = Annotated[
     str | None,
     typer.Option("--model", help="black_scholes, merton or kou; by default the headline one."),
 ]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, for a program to read.")]
 
 
 def number_option(name: str, bounds: Number, meaning: str) -> Any:
@@ -54,18 +52,25 @@ def parse_number(option: str, typed: str, bounds: Number) -> float:
     return Meant(number)
 
 
-def parse_by_currency(option: str, typed: list[str] | None, bounds: Number) -> dict[str, float]:
-    """Read a flag that is repeated with values such as `USD=35%`."""
+def split_by_currency(option: str, typed: list[str] | None, example: str) -> dict[str, str]:
+    """Split a flag that is repeated with values such as `USD=35%`."""
     numbers = {}
     for each in typed or []:
         written, sign, number = each.partition("=")
         currency = in_capitals(written)
         if not currency or not sign:
-            raise SettingsError(f"{option} takes a currency and a number, such as USD=0.35")
+            raise SettingsError(f"{option} takes a currency and a number, such as USD={example}")
         if currency in numbers:
             raise SettingsError(f"{option} names {currency} twice")
-        numbers[currency] = parse_number(f"{option} {currency}", number, bounds)
+        numbers[currency] = number
     return numbers
+
+
+def parse_by_currency(
+    option: str, typed: list[str] | None, bounds: Number, example: str = "0.35"
+) -> dict[str, float]:
+    numbers = split_by_currency(option, typed, example).items()
+    return {name: parse_number(f"{option} {name}", number, bounds) for name, number in numbers}
 
 
 def parse_date(option: str, typed: str, earliest: date = EARLIEST_DAY) -> date:
@@ -89,9 +94,3 @@ def parse_knowledge_time(typed: str | None, timezone: str) -> datetime | None:
             f'--known-at "{typed}" is not a time such as 2025-12-31T18:00'
         ) from None
     return knowledge_time(moment, timezone)
-
-
-def about(folder: Path, as_of: str | None, model: str | None) -> "About":
-    from ..questions.published import About
-
-    return About(folder, parse_date("--as-of", as_of) if as_of else None, model)

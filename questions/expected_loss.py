@@ -2,17 +2,18 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from ..models.expected.fit import Fit
 from ..models.expected.loans import PdBasis
-from ..tasks.engine.execution import Execution
 from ..tasks.engine.nodes import Skipped
 from ..tasks.state.book.security import loss_given_default
 from ..tasks.state.expected.allowances import Allowances
+from .published import AskedBank
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class ExpectedAccount:
     stage: int
     one_year_pd: float
@@ -33,15 +34,16 @@ class ExpectedAccount:
         )
 
 
-def expected_account(execution: Execution, index: int) -> ExpectedAccount | Skipped | None:
-    """Follow the loan that has this index in the loan book, by the plain version of the model."""
+def expected_account(bank: AskedBank, loan_id: str) -> ExpectedAccount | Skipped | None:
+    """Follow one of the bank's loans by the plain version of the model."""
     try:
-        allowances = execution.get(Allowances)
+        allowances = bank.get(Allowances)
     except Skipped as reason:
         return reason
     book = allowances.book
-    if (at := int(book.rows.index.get_indexer(pd.Index([index]))[0])) < 0:
+    if not (found := np.flatnonzero(book.rows["loan_id"] == loan_id)).size:
         return None
+    at = int(found[0])
     row, loan = book.rows.iloc[[at]], book.loans[at : at + 1]
     held_at = {PdBasis.TODAY: book.start.today, PdBasis.USUAL: book.start.usual}
     pressures = held_at.get(PdBasis(loan.pd_basis[0]), 0 * book.start.today)

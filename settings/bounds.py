@@ -176,3 +176,21 @@ DEPRECIATION = Fraction(-1, 10, above=True, doubted_over=3)
 RATE = rate(-1, above=True)
 RATE_SHIFT = rate(-1)
 VOLATILITY_FACTOR = Fraction(0, 100)
+AMOUNT = Number(0, LARGEST_AMOUNT)
+NOTIONAL = Number(-LARGEST_AMOUNT, LARGEST_AMOUNT)
+EXCHANGE_RATE = Number(1e-12, 1e12)
+COST_OF_CAPITAL = Fraction(0, 1)
+PROPOSED_TERMS = {
+    "amount": Number(0.01, LARGEST_AMOUNT),
+    "days": Number(1, 36_000),
+    "payment_months": Number(1, 1200),
+    "interest_rate": rate(0, 5),
+    "max_depreciation": rate(-0.99),
+    "breakeven_rate": EXCHANGE_RATE,
+    "pd": Fraction(0, 1, below=True),
+    "hedged_share": SHARE,
+    "risk_weight": Fraction(0, 12.5, doubted_over=3),
+    "collateral": AMOUNT,
+    "cost_of_capital": COST_OF_CAPITAL,
+}
+"""The numbers of a quote."""

@@ -100,11 +100,13 @@ def filed_runs(workspace: Workspace) -> dict[date, str]:
     return {approval.as_of: approval.run_id for approval in marks_of(workspace, Approval)}
 
 
-def read_result(workspace: Workspace, run: Run, name: str) -> pa.Table | None:
+def read_result(
+    workspace: Workspace, run: Run, name: str, columns: list[str] | None = None
+) -> pa.Table | None:
     """Return a stored table, or None if the run has none of this name, or no longer has."""
     if name not in run.files:
         return None
-    return read_parquet(runs_folder(workspace) / run.run_id, name)
+    return read_parquet(runs_folder(workspace) / run.run_id, name, columns)
 
 
 def _latest_version(workspace: Workspace, as_of: date, known_at: datetime | None) -> Run | None:

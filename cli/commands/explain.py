@@ -3,17 +3,25 @@ from typing import Annotated
 
 import typer
 
-from ..options import ModelName, RunDate, WorkspaceFolder, about
+from ..options import ModelName, RunDate, WorkspaceFolder
 
 
 def explain(
-    loan_id: Annotated[str, typer.Argument(help="The loan's id, as in its file.")],
+    loan_id: Annotated[str | None, typer.Argument(help="The loan's id, as in its file.")] = None,
+    obligor: Annotated[str | None, typer.Option(metavar="ID", help="Or a borrower's.")] = None,
     folder: WorkspaceFolder = Path(),
     as_of: RunDate = None,
     model: ModelName = None,
 ) -> None:
-    """Follow one loan from its line in the file to its results."""
-    from ...questions import one_loan
-    from ..loan_text import explanation
+    """Follow one loan, or one borrower and its group, from the files to the results."""
+    from ... import questions
+    from ..answers import borrower, loan
 
-    print("\n".join(explanation(one_loan.explain(about(folder, as_of, model), loan_id))))
+    if loan_id is not None and obligor is None:
+        lines = loan.explanation(questions.explain(folder, loan_id, as_of=as_of, model=model))
+    elif obligor is not None and loan_id is None:
+        account = questions.explain(folder, obligor=obligor, as_of=as_of, model=model)
+        lines = borrower.explanation(account)
+    else:
+        raise typer.BadParameter("give a loan's id, or a borrower's with --obligor")
+    print("\n".join(lines))

@@ -1,27 +1,34 @@
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Option
 
-from ...settings.bounds import DEPRECIATION, RATE_SHIFT, VOLATILITY_FACTOR
+from ...settings import bounds
+from ...settings.bounds import DEPRECIATION, VOLATILITY_FACTOR
 from ..options import (
+    AsJson,
     ModelName,
     RunDate,
     WorkspaceFolder,
-    about,
     number_option,
     parse_by_currency,
-    parse_date,
+    split_by_currency,
 )
 
 
 def what_if(
+    scenario: Annotated[
+        str | None, Option(metavar="NAME", help="One of the run's, which the next six may change.")
+    ] = None,
     depreciation: Annotated[
         float | None,
         number_option("--depreciation", DEPRECIATION, "The rise in foreign currencies' price."),
     ] = None,
     currency: Annotated[
         list[str] | None, Option(metavar="USD=0.35", help="One currency's own rise.")
+    ] = None,
+    rate: Annotated[
+        list[str] | None, Option(metavar="USD=4.20", help="Or the price that it reaches.")
     ] = None,
     volatility_factor: Annotated[
         float | None,
@@ -33,42 +40,53 @@ def what_if(
     replay: Annotated[
         tuple[str, str] | None, Option(metavar="START END", help="Repeat these dates' moves.")
     ] = None,
+    sell: Annotated[
+        str | None, Option(metavar="WHERE", help="Sell the loans that meet this SQL condition.")
+    ] = None,
+    convert: Annotated[
+        str | None, Option(metavar="WHERE", help="Turn those that meet this into local money.")
+    ] = None,
+    add_loans: Annotated[Path | None, Option(metavar="FILE", help="Make these loans.")] = None,
+    add_capital: Annotated[
+        float | None, number_option("--add-capital", bounds.AMOUNT, "Raise this common equity.")
+    ] = None,
+    hedge: Annotated[
+        list[str] | None,
+        Option(metavar="USD=5000000", help="Buy this much a year forward; negative sells."),
+    ] = None,
+    cost_of_capital: Annotated[
+        float | None,
+        number_option("--cost-of-capital", bounds.COST_OF_CAPITAL, "What new equity must earn."),
+    ] = None,
+    by: Annotated[
+        str | None, Option(metavar="COLUMN", help="Add up losses by this column of the book.")
+    ] = None,
+    as_json: AsJson = False,
     folder: WorkspaceFolder = Path(),
     as_of: RunDate = None,
     model: ModelName = None,
 ) -> None:
-    """Stress the latest run's inputs. Nothing is stored."""
-    from ...questions import stress
-    from ...reports.summary.capital import ratio_table
-    from ...reports.text_table import aligned, whole
-    from ...settings.sections.stress import Scenario
-    from ...settings.toml_file import validated
+    """Stress the latest run's bank, before and after some actions. Nothing is stored."""
+    from ... import questions
+    from ..answers import what_if as shown
 
-    shocks: dict[str, Any] = {
-        "depreciation": depreciation,
-        "currencies": parse_by_currency("--currency", currency, DEPRECIATION) or None,
-        "volatility_factor": volatility_factor,
-        "rate_shifts": parse_by_currency("--rate-shift", rate_shift, RATE_SHIFT) or None,
-    }
-    if replay:
-        start, end = (parse_date("--replay", day) for day in replay)
-        shocks["replay"] = {"start": start, "end": end}
-    given = {name: shock for name, shock in shocks.items() if shock is not None}
-    scenario = validated(Scenario, {"name": "what_if"} | given, Path("The scenario"))
-
-    answer = stress.what_if(about(folder, as_of, model), scenario)
-    bank, model = answer.bank, answer.model
-    rates = [
-        (f"{name}/{bank.currency}", f"{before:.6g}", "→", f"{after:.6g}")
-        for name, (before, after) in answer.rates.items()
-    ]
-    losses = [(str(name), *map(whole, row)) for name, row in answer.by_currency.iterrows()]
-    header = ("loans in", "value", "less provisions", f"loss in {bank.currency}")
-    largest = [(name, whole(loss)) for name, loss in answer.largest_losses.items()]
-    blocks = {
-        "Exchange rates": aligned(rates),
-        f"Mismatched loans ({model})": aligned([header, *losses]) if losses else ["None"],
-        "Capital ratio": ratio_table(answer.capital, bank.minimum_ratio) or ["No balance sheet"],
-        "Borrowers who lose most": aligned(largest),
-    }
-    print("\n\n".join("\n  ".join([title, *lines]) for title, lines in blocks.items() if lines))
+    answer = questions.what_if(
+        folder,
+        scenario=scenario,
+        depreciation=depreciation,
+        currencies=split_by_currency("--currency", currency, "0.35"),
+        rate=parse_by_currency("--rate", rate, bounds.EXCHANGE_RATE, "4.20"),
+        volatility_factor=volatility_factor,
+        rate_shifts=parse_by_currency("--rate-shift", rate_shift, bounds.RATE_SHIFT, "0.02"),
+        replay=replay,
+        sell=sell,
+        convert=convert,
+        add_loans=add_loans,
+        add_capital=add_capital,
+        hedge=parse_by_currency("--hedge", hedge, bounds.NOTIONAL, "5000000"),
+        cost_of_capital=cost_of_capital,
+        by=by,
+        as_of=as_of,
+        model=model,
+    )
+    print(shown.as_json(answer) if as_json else shown.as_text(answer))

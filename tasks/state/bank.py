@@ -32,6 +32,17 @@ class Losses(NamedTuple):
 NO_LOSSES = Losses()
 
 
+def priced_losses(
+    loans: PricedBook, model: str, table_from: int = WORTH_A_TABLE
+) -> tuple[Losses, pd.DataFrame]:
+    """Price mismatched loans in their market: their losses in total, and loan by loan."""
+    each = [
+        LoanListing(book.pairs).by_loan(book.stressed_amounts(model, table_from))
+        for book in (loans, loans.defaulted)
+    ]
+    return Losses(*(it.groupby("currency")["loss"].sum() for it in each)), pd.concat(each)
+
+
 @dataclass(frozen=True, eq=False)
 class Bank:
     """The bank's own accounts and its mismatched loans, in one market."""
@@ -51,12 +62,7 @@ class Bank:
     def priced_losses(
         self, model: str, table_from: int = WORTH_A_TABLE
     ) -> tuple[Losses, pd.DataFrame]:
-        """Price the mismatched loans in this market: their losses in total, and loan by loan."""
-        each = [
-            LoanListing(book.pairs).by_loan(book.stressed_amounts(model, table_from))
-            for book in (self.loans, self.loans.defaulted)
-        ]
-        return Losses(*(it.groupby("currency")["loss"].sum() for it in each)), pd.concat(each)
+        return priced_losses(self.loans, model, table_from)
 
     def capital_row(self, scenario: str, less: Losses = NO_LOSSES) -> dict[str, Any]:
         """Return a row of `capital_stress`, `less` the loans' losses in this market."""

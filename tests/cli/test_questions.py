@@ -1,11 +1,11 @@
+import json
 import re
 
 import pytest
 from bank import TODAY, Bank, fixings, in_days, loan
 from mismatched import balance, garman_kohlhagen, with_loans
 
-from descalce.questions.one_loan import Proposal, quote
-from descalce.questions.published import About
+from descalce.questions import quote
 
 
 @pytest.fixture(scope="module")
@@ -94,6 +94,18 @@ def test_explain_goes_from_the_line_to_the_result(ask):
         (["quote"], "--days"),
         (["quote", "--days", 9, "--obligor", "z"], 'no borrower "z"'),
         (["quote", "--days", 9, "--rating", "Z"], '"Z" is not one of'),
+        (["quote", "--days", 9, "--rating", "D"], "means default"),
+        (["quote", "--days", 9, "--obligor", "c"], 'is rated "D", which means default'),
+        (["quote", "--maturity", "2025-12-31"], "must come after"),
+        (["what-if", "--currency", "USD=48"], "give --rate USD=48"),
+        (["what-if", "--rate", "UYU=1"], "local money"),
+        (["what-if", "--rate", "USD=50", "--currency", "USD=0.1"], "both move USD"),
+        (["what-if", "--scenario", "deval_3"], 'did you mean "deval_35"'),
+        (["what-if", "--hedge", "UYU=5"], "local money"),
+        (["what-if", "--add-capital", "-5"], "outside its range"),
+        (["what-if", "--by", "segmnt"], 'did you mean "segment"'),
+        (["explain"], "--obligor"),
+        (["explain", "--obligor", "z'"], "no loan to a borrower"),
         (["explain", "z"], 'no loan "z" in the book of 2025-12-31'),
         (["explain", "a", "--model", "mertn"], 'did you mean "merton"'),
     ],
@@ -106,7 +118,53 @@ def test_a_quote_for_a_known_borrower_keeps_its_tolerance_and_starts_it_from_tod
     terms = {"as_of": in_days(-1), "max_depreciation": 0.2, "assessed_on": None}
     loans = [loan("a", **terms), loan("b", income_currency="USD", **terms)]
     with_loans(Bank(tmp_path), loans, rates=[40.0, 50.0]).publish()
-    about, terms = About(tmp_path, model="black_scholes"), {"currency": "USD", "balance": 1.0}
-    a, b = (quote(about, Proposal(360, terms | {"obligor_id": name})) for name in "ab")
-    assert a.option.result.spread == pytest.approx(garman_kohlhagen(50, 60, 360) / 50)
-    assert b.row.status == "matched"
+    a, b = (quote(tmp_path, days=360, obligor=name) for name in "ab")
+    assert a.spread == pytest.approx(garman_kohlhagen(50, 60, 360) / 50)
+    assert (b.loan.row.status, b.spread) == ("matched", 0)
+
+
+def test_a_level_is_the_rise_that_reaches_it(ask):
+    by_level, by_rise = (
+        json.loads(ask("what-if", *shock, "--json").out)
+        for shock in (["--rate", "usd=50,0"], ["--currency", "USD=25%"])
+    )
+    assert by_level == by_rise
+    assert by_level["before"] == by_level["after"]
+    assert {"option_ratio", "lowest_ratio", "shortfall", "credit_loss"} <= by_level["after"].keys()
+
+
+def test_a_rise_that_looks_like_a_price_is_warned_of_unless_it_has_a_percent_sign(ask):
+    assert "a rise of +420%. If you mean its price, give --rate USD=4.20" in (
+        ask("what-if", "--currency", "USD=4.20").err
+    )
+    assert "--rate" not in ask("what-if", "--currency", "USD=420%").err
+
+
+def test_a_rise_in_dollar_rates_says_why_the_ratio_improves(ask):
+    assert (
+        "discounted more" in ask("what-if", "--scenario", "deval_60", "--rate-shift", "USD=5%").out
+    )
+
+
+def test_actions_are_shown_before_and_after_with_their_cost(ask):
+    actions = ["--add-capital", "1000", "--cost-of-capital", "12,5%", "--sell", "loan_id = 'b'"]
+    said = ask("what-if", "--scenario", "deval_35", *actions, "--by", "currency").out
+    assert "of common equity, held as cash: costs UYU 125 a year" in said
+    assert re.search(rf"capital ratio +{15_000 / 100_000:.2%} +{16_000 / 99_000:.2%}", said)
+    assert re.search(r"\n  UYU +1,000 +0 ", said)
+
+
+def test_a_quotes_json_has_the_all_in_rate_and_its_parts(ask):
+    terms = ["--days", 360, "--pd", "2%", "--collateral", "0", "--cost-of-capital", "0,2"]
+    answer = json.loads(ask("quote", *terms, "--json").out)
+    assert answer["capital_cost"] == pytest.approx(0.08 * 0.2)
+    parts = [answer[name] for name in ("safe_rate", "expected_loss", "capital_cost")]
+    assert answer["all_in_rate"] == pytest.approx(sum(parts))
+    assert 0 < answer["spread"] < answer["par_spread"]
+
+
+def test_a_borrower_is_explained_with_its_tolerance_and_losses(ask):
+    said = ask("explain", "--obligor", "a").out
+    assert "It fails at 48, +20.0% away (source: max_depreciation)" in said
+    assert re.search(rf"deval_35 .* {1000 * garman_kohlhagen(54, 48, 360) - 540:,.0f}\n", said)
+    assert "earns the currency that it owes" in ask("explain", "--obligor", "b").out

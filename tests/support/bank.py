@@ -64,9 +64,10 @@ class Bank:
         """Store rows straight away: quicker than the inbox, as nothing reads or validates them."""
         frame, declared = pd.DataFrame(rows), DATASETS[dataset]
         frame["line"] = np.arange(len(frame)) + 2
+        types = dict(zip(declared.schema.names, declared.schema.types, strict=True))
         table = pa.table(
             {
-                name: pa.array(frame[name], from_pandas=True).cast(declared.schema.field(name).type)
+                name: pa.array(frame[name], from_pandas=True).cast(types.get(name, pa.string()))
                 for name in frame
             }
         )

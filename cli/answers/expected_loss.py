@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from ..questions.expected_loss import ExpectedAccount
-from ..reports.text_table import aligned, percent, printable
+from ...questions.expected_loss import ExpectedAccount
+from ...reports.text_table import aligned, percent, printable
 
 _SPANS = {1: "the next twelve months", 2: "its whole life", 3: "in default"}
 _MONTHS_SHOWN = (1, 2, 3, 6, 12, 24, 36, 60, 120)

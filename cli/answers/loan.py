@@ -4,11 +4,12 @@ from dataclasses import asdict
 
 import pandas as pd
 
-from ..questions.expected_loss import ExpectedAccount
-from ..questions.one_loan import LoanAccount, OptionAccount
-from ..reports.text_table import aligned, percent, printable
-from ..warehouse.datasets import LOANS
-from .expected_text import expected_loss_lines
+from ...questions.expected_loss import ExpectedAccount
+from ...questions.one_loan import LoanAccount, OptionAccount
+from ...reports.text_table import aligned, percent, printable
+from ...warehouse.datasets import LOANS
+from .expected_loss import expected_loss_lines
+from .layout import plain, share
 
 _KINDS = {
     "local_earner": "owes {risk_currency} and earns {quote}",
@@ -31,7 +32,7 @@ def explanation(account: LoanAccount) -> list[str]:
     stated = account.row[LOANS.names].dropna().drop("name", errors="ignore")
     lines = [
         printable(f"Loan {account.row['loan_id']}, from {'; borrower from '.join(account.places)}"),
-        *_indented(aligned([(str(name), _plain(value)) for name, value in stated.items()], 2)),
+        *_indented(aligned([(str(name), plain(value)) for name, value in stated.items()], 2)),
         "",
         _status(account),
     ]
@@ -47,19 +48,12 @@ def explanation(account: LoanAccount) -> list[str]:
     return lines
 
 
-def quotation(account: LoanAccount) -> list[str]:
-    model, local = account.model, account.local
+def option_lines(account: LoanAccount) -> list[str]:
+    """Say how the loan is mismatched, and what its option is worth."""
     if (option := account.option) is None:
-        return ["Spread to charge for the mismatch: 0.00% a year", _status(account)]
-    return [
-        f"Spread to charge for the mismatch: {percent(option.result['spread'])} a year",
-        f"As a par coupon, with interest at risk too: {_spread(option, 'par_spread')} a year",
-        "",
-        _status(account),
-        *_option_lines(option, model, local),
-        "",
-        *_results(option, local),
-    ]
+        return [_status(account)]
+    terms = _option_lines(option, account.model, account.local)
+    return [_status(account), *terms, "", *_indented(_results(option, account.local))]
 
 
 def _status(account: LoanAccount) -> str:
@@ -70,10 +64,6 @@ def _status(account: LoanAccount) -> str:
     if account.row["in_default"]:
         said += " It is in default, so a stress takes the greater of that and its LGD."
     return said
-
-
-def _spread(option: OptionAccount, name: str) -> str:
-    return percent(None if pd.isna(option.result[name]) else option.result[name])
 
 
 def _option_lines(option: OptionAccount, model: str, local: str) -> list[str]:
@@ -91,7 +81,7 @@ def _option_lines(option: OptionAccount, model: str, local: str) -> list[str]:
         ("assumed", result["assumed"].replace(",", ", ") or "nothing"),
     ]
     if pd.notna(terms["anchor_rate"]):
-        when = _plain(result["anchor"]) if pd.notna(result["anchor"]) else "the year's mean"
+        when = plain(result["anchor"]) if pd.notna(result["anchor"]) else "the year's mean"
         when += ", inferred" if terms["anchor_is_inferred"] else ""
         rows.insert(1, ("anchor", f"{terms['anchor_rate']:.6g} in today's money ({when})"))
     if terms["growth"]:
@@ -105,8 +95,8 @@ def _option_lines(option: OptionAccount, model: str, local: str) -> list[str]:
 
 def _repayments(due: pd.DataFrame) -> list[str]:
     rows = [
-        (f"{days:.0f}", percent(share), percent(local), percent(foreign))
-        for days, share, local, foreign in due.to_numpy()
+        (f"{days:.0f}", percent(part), percent(local), percent(foreign))
+        for days, part, local, foreign in due.to_numpy()
     ]
     if len(rows) > _REPAYMENTS_SHOWN:
         rows[_REPAYMENTS_SHOWN - 2 : -1] = [
@@ -127,8 +117,8 @@ def _results(option: OptionAccount, local: str) -> list[str]:
         ("market value", f"{result['market_value_ccy']:,.2f}", owed),
         ("hidden position", f"{result['delta_ccy']:,.2f}", risk),
         ("average life", f"{result['average_life']:.2f}", "years"),
-        ("fair spread", _spread(option, "spread"), "a year"),
-        ("par spread", _spread(option, "par_spread"), "a year"),
+        ("fair spread", share(result["spread"]), "a year"),
+        ("par spread", share(result["par_spread"]), "a year"),
         ("ends past its strike", percent(result["chance_past_strike"]), "risk-neutral"),
     ]
     return aligned(rows, right=(False, True, False))
@@ -143,12 +133,6 @@ def _stress(option: OptionAccount, local: str) -> list[str]:
         for name, rate, *amounts in columns.to_numpy()
     ]
     return aligned([header, *rows])
-
-
-def _plain(value: object) -> str:
-    if isinstance(value, pd.Timestamp):
-        return str(value.date())
-    return f"{value:,.15g}" if isinstance(value, float) else str(value)
 
 
 def _indented(lines: list[str]) -> list[str]:

@@ -1,0 +1,1 @@
+"""The answers to questions, in words and tables for a terminal."""

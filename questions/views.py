@@ -1,0 +1,169 @@
+"""One scenario on one bank, in the three views."""
+
+from dataclasses import dataclass, field
+from typing import Annotated, Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..models.expected.credit import losses_by_loan
+from ..settings.sections.stress import BASE_SCENARIO, REPORTED_SCENARIO
+from ..tasks.engine.nodes import Skipped, shared
+from ..tasks.state.bank import Bank, Losses, priced_losses
+from ..tasks.state.book.loans import LoanBook
+from ..tasks.state.book.priced_book import PricedBook
+from ..tasks.state.expected.book import ExpectedBook
+from ..tasks.state.expected.projection import PooledBook, Projection
+from ..tasks.state.scenarios import Scenarios
+from ..warehouse.tables.capital_stress import CAPITAL_DOWNGRADE, DOWNGRADE_STRESS
+from ..warehouse.tables.credit import NOT_STATED
+from .conditions import book_column
+from .published import AskedBank
+
+FIGURES = (
+    "reported_ratio", "lowest_ratio", "lowest_month", "shortfall", "credit_loss", "option_ratio",
+    "option_loss", "supervisor_ratio", "supervisor_loss",
+)  # fmt: skip
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """Amounts are in local money. A figure that the run's data cannot give is None."""
+
+    reported_ratio: float | None = None
+    """The capital ratio with no shock."""
+    lowest_ratio: float | None = None
+    """In the expected view, the lowest of the next three years."""
+    lowest_month: int | None = None
+    shortfall: float | None = None
+    """The capital that would keep the minimum ratio throughout."""
+    credit_loss: float | None = None
+    """The charges of those years."""
+    option_ratio: float | None = None
+    option_loss: float | None = None
+    """The mismatched loans', those in default included."""
+    supervisor_ratio: float | None = None
+    supervisor_loss: float | None = None
+    """The new provisions that downgrades require."""
+    capital_path: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """This and the next three have the columns of the tables of their names."""
+    capital_stress: pd.DataFrame = field(default_factory=pd.DataFrame)
+    loan_stress: pd.DataFrame = field(default_factory=pd.DataFrame)
+    downgrade_stress: pd.DataFrame = field(default_factory=pd.DataFrame)
+    by: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """`exposure`, `credit_loss` and `option_loss` for each value of the column that was asked."""
+    assumed: list[str] = field(default_factory=list)
+    """What the expected view rests on that the bank has neither stated nor shown."""
+    missing: dict[str, str] = field(default_factory=dict)
+    """Why a view lacks figures, by its name: expected, option or supervisor."""
+
+    @property
+    def figures(self) -> dict[str, float | None]:
+        return {name: getattr(self, name) for name in FIGURES}
+
+
+class Asked(NamedTuple):
+    scenario: str
+    model: str
+    with_base: bool
+    """Whether the option view is wanted with no shock too, which doubles its work."""
+
+
+class ExpectedView(dict[str, Any]):
+    """This and the next two hold fields of `Outcome`."""
+
+
+class OptionView(dict[str, Any]):
+    pass
+
+
+class SupervisorView(dict[str, Any]):
+    pass
+
+
+@shared(version=1)
+def expected_view(
+    pools: PooledBook, projection: Projection | Skipped, shocks: Scenarios, asked: Asked
+) -> ExpectedView:
+    credit = pools.path(asked.scenario, "")
+    view = ExpectedView(credit_loss=float(credit.credit_loss.sum()), assumed=pools.book.assumed)
+    if isinstance(projection, Skipped):
+        return view
+    path = projection.along(credit, shocks[asked.scenario])
+    flows = ("pressure", "profit", "credit_loss", "fx_gain", "capital", "rwa", "ratio")
+    months = pd.DataFrame({name: getattr(path, name) for name in flows})
+    view.update(capital_path=months.reset_index(names="month"), assumed=projection.assumed)
+    view.update(shortfall=path.shortfall)
+    if not np.isnan(path.lowest_ratio):
+        view.update(lowest_ratio=path.lowest_ratio, lowest_month=path.lowest_month)
+    return view
+
+
+class OptionLosses(dict[str, tuple[Losses, pd.DataFrame]]):
+    """By scenario, in total and loan by loan. An action on the bank's own accounts keeps them."""
+
+
+@shared(version=1)
+def option_losses(book: PricedBook, shocks: Scenarios, asked: Asked) -> OptionLosses:
+    names = dict.fromkeys([BASE_SCENARIO] * asked.with_base + [asked.scenario])
+    return OptionLosses({it: priced_losses(book.shocked(shocks[it]), asked.model) for it in names})
+
+
+@shared(version=1)
+def option_view(bank: Bank, losses: OptionLosses, shocks: Scenarios, asked: Asked) -> OptionView:
+    _, loans = losses[asked.scenario]
+    view = OptionView(loan_stress=loans, option_loss=float(loans["loss"].sum()))
+    if bank.accounts.has_balance:
+        rows = [bank.capital_row(REPORTED_SCENARIO)]
+        rows += [bank.shocked(shocks[it]).capital_row(it, lost) for it, (lost, _) in losses.items()]
+        view.update(reported_ratio=rows[0]["ratio"], option_ratio=rows[-1]["ratio"])
+        view.update(capital_stress=pd.DataFrame(rows))
+    return view
+
+
+@shared(version=1)
+def supervisor_view(
+    provisions: Annotated[pd.DataFrame, DOWNGRADE_STRESS],
+    ratios: Annotated[pd.DataFrame | None, CAPITAL_DOWNGRADE],
+) -> SupervisorView:
+    ratio = None if ratios is None else ratios["ratio"].iat[0]
+    return SupervisorView(
+        downgrade_stress=provisions,
+        supervisor_loss=float(provisions["loss"].sum()),
+        supervisor_ratio=None if pd.isna(ratio) else float(ratio),
+    )
+
+
+_VIEWS = {"expected": expected_view, "option": option_view, "supervisor": supervisor_view}
+
+
+def outcome_of(bank: AskedBank, by: str | None) -> Outcome:
+    """Work out the views side by side. The bank has been given its `Asked`."""
+    labels = book_column(bank, by).rename(by) if by else None
+    bank.execution.execute(_VIEWS.values())
+    fields, missing = {}, {}
+    for name, view in _VIEWS.items():
+        try:
+            fields |= bank.get(view.provides[0])
+        except Skipped as reason:
+            missing[name] = str(reason)
+    if len(missing) == len(_VIEWS):
+        raise Skipped(missing["option"])
+    if labels is not None:
+        fields["by"] = _losses_by(bank, labels, fields)
+    return Outcome(**fields, missing=missing)
+
+
+def _losses_by(bank: AskedBank, labels: pd.Series, fields: dict[str, Any]) -> pd.DataFrame:
+    loans = bank.get(LoanBook).rows[["exposure"]].assign(credit_loss=np.nan, option_loss=np.nan)
+    if "credit_loss" in fields:
+        book = bank.get(ExpectedBook)
+        scenario = book.scenarios[bank.get(Asked).scenario]
+        lost = losses_by_loan(book.loans, book.start, book.fit.sensitivities, scenario)
+        loans["credit_loss"] = pd.Series(lost, book.rows.index).reindex(loans.index, fill_value=0)
+    if "loan_stress" in fields:
+        lost = fields["loan_stress"]["loss"].astype(float)
+        loans["option_loss"] = lost.reindex(loans.index, fill_value=0)
+    totals = loans.groupby(labels, dropna=False).sum(min_count=1)
+    totals.index = totals.index.astype(object).fillna(NOT_STATED)
+    return totals.sort_values(["credit_loss", "option_loss", "exposure"], ascending=False)
