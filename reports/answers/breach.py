@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from ...warehouse.tables.capital import FIGURES
 from ...warehouse.tables.crisis import RATIO_CURVE, REVERSE_STRESS
 from ...warehouse.tables.expected import DEFAULT_SENSITIVITY
 from ...warehouse.tables.mismatch import MISMATCH_TOLERANCES
@@ -16,10 +17,7 @@ from .reply import Reply, for_a_director, paragraph
 def reply(report: Report) -> Reply:
     run, say = report.run, report.say
     if (at_once := run.row(REVERSE_STRESS, target="minimum_ratio")) is None:
-        reasons = (step.reason for step in report.skipped if step.step == "reverse_stress")
-        plain = filter(None, (for_a_director(report.stored(reason)) for reason in reasons))
-        why = [say("capital.why", reason=reason) for reason in plain]
-        return Reply("caution", say("capital.unknown"), why)
+        return _without_option_view(report)
     if run.has_no_ratio:
         return Reply("caution", say("capital.no_ratio"), [_insolvency(report, "")])
 
@@ -33,6 +31,22 @@ def reply(report: Report) -> Reply:
     is_near = fall or at_once["depreciation"] == 0 or any_scenario_fails(report)
     tone = "bad" if leading["depreciation"] == 0 else "caution" if is_near or has_doubts else "good"
     return Reply(tone, _verdict(report, leading), details)
+
+
+def _without_option_view(report: Report) -> Reply:
+    """`reverse_stress` needs a volatility. The expected view's figure does not."""
+    say, show = report.say, report.show
+    reasons = (step.reason for step in report.skipped if step.step == "reverse_stress")
+    plain = filter(None, (for_a_director(report.stored(reason)) for reason in reasons))
+    why = [say("capital.why", reason=reason) for reason in plain]
+    figure = report.run.row(FIGURES, name="depreciation_to_minimum_expected")
+    if figure is None or (move := figure["value"]) is None:
+        return Reply("caution", say("capital.unknown"), why)
+    key = {0: "at_no_move", END_OF_SEARCH: "never"}.get(move, "at_move")
+    minimum = show.level(report.run.setting("bank", "minimum_ratio"))
+    words = {"minimum": minimum, "move": show.percent(move, 1), "end": show.level(END_OF_SEARCH)}
+    details = [paragraph([say("capital.no_option_view"), *why]), paragraph(_scope(report, True))]
+    return Reply("caution" if move else "bad", say(f"capital.{key}", **words), details)
 
 
 def _verdict(report: Report, row: Row) -> str:

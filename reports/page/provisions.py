@@ -25,6 +25,10 @@ def _lead(report: Report) -> Iterator[str]:
     derived = report.run.rows(DOWNGRADE_MATRIX, is_assumed=True)
     if names := list(dict.fromkeys(report.scenario_in_text(row["scenario"]) for row in derived)):
         yield say("provisions.derived", names=say.listed(names))
+    # The worst rating has nowhere to move.
+    unknown = {row["from_rating"] for row in derived if row["basis"] in ("pd", "none")}
+    if ratings := [it for it in report.run.setting("credit", "ratings")[:-1] if it in unknown]:
+        yield say("provisions.understated", ratings=say.listed(ratings))
 
 
 def _exercise(report: Report) -> Iterator[Block]:

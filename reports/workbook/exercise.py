@@ -8,7 +8,7 @@ from ...warehouse.declarations import FRACTION, LOCAL_MONEY, Column, Kind, Table
 from ...warehouse.tables.capital_stress import CAPITAL_DOWNGRADE, DOWNGRADE_STRESS
 from ...warehouse.tables.provisions import DOWNGRADE_LINES, DOWNGRADE_MATRIX, PROVISION_RATES
 from ..stored_run import Row
-from .sheet import Sheet, Sheets
+from .sheet import FINE_FRACTION, Sheet, Sheets
 
 _WALK = Table(
     "downgrade_walk",
@@ -78,7 +78,8 @@ def _in_order(sheet: Sheet, rows: Sequence[Row], rating: str) -> list[Row]:
 
 
 def _without(table: Table, *names: str) -> list[Column]:
-    return [column for column in table.columns if column.name not in ("scenario", *names)]
+    kept = [column for column in table.columns if column.name not in ("scenario", *names)]
+    return [replace(it, unit=FINE_FRACTION) if it.unit == FRACTION else it for it in kept]
 
 
 def _across_ratings(
@@ -92,7 +93,9 @@ def _across_ratings(
         line = lines.setdefault(tuple(row[column.name] for column in kept), dict(row))
         line[f"{row[rating]} "] = row[share]
     present = {row[rating] for row in rows}
-    across = [Column(f"{it} ", Kind.NUMBER, "", FRACTION) for it in _scale(sheet) if it in present]
+    across = [
+        Column(f"{it} ", Kind.NUMBER, "", FINE_FRACTION) for it in _scale(sheet) if it in present
+    ]
     sheet.table(replace(table, columns=(*kept, *across)), list(lines.values()), is_alone=False)
 
 

@@ -28,6 +28,8 @@ _LINE_HEIGHT = 15
 _TALLEST = 409
 _CELL_LENGTH = 32_767
 _A4 = 9
+FINE_FRACTION = "fraction, for a calculator"
+"""The unit of a rate that the reader will multiply a large amount by."""
 # XlsxWriter takes a string of this form for its own rich-text XML, and does not escape it.
 _RICH_TEXT = re.compile(r"<r>.*</r>", re.DOTALL)
 
@@ -164,6 +166,8 @@ def _number_format(column: Column, row: Row) -> str:
         return "#,##0"
     if unit == DAILY_VARIANCE:
         return "0.00E+00"
+    if unit == FINE_FRACTION:
+        return "0.0000%"
     if unit.startswith(FRACTION):
         return "0.000%" if unit == "fraction a day" or "pd" in column.name else "0.00%"
     if column.name in PRICES:

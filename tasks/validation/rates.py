@@ -58,7 +58,9 @@ def fixing_gaps(fixings: Fixings, held: list[str], settings: Settings) -> Iterat
 
 def doubtful_fixings(fixings: Fixings, held: list[str], settings: Settings) -> Iterator[str]:
     starts = {
-        frozenset(pair): fixings.pair_history(*pair).index[-settings.market.window - 1 :][0]
+        frozenset(pair): daily_part(fixings.pair_history(*pair)).index[
+            -settings.market.window - 1 :
+        ][0]
         for currency in held
         for pair in fixings.route(currency)
     }

@@ -73,6 +73,18 @@ def test_a_bank_that_never_breaks_is_given_no_breaking_point(bank, written):
     assert 'data-figure="depreciation_to_minimum">over 1,000%<' in report.html
 
 
+def test_with_no_volatility_the_expected_view_still_gives_the_breach(tmp_path, lender, written):
+    bank = lender(tmp_path)
+    bank.configure(
+        bank.workspace.settings_file.read_text().split("\n", 2)[2].replace("volatility", "#")
+    )
+    bank.load("capital", [{"as_of": TODAY, "capital": 138.0}])
+    answer = written(bank, bank.publish()).answer("capital")[1]
+    move = bank.analyse().figure("depreciation_to_minimum_expected")
+    assert f"With foreign currencies up {move:.1%}, the ratio falls to 8%" in answer
+    assert "The option view was not run. The reason: USD/UYU has 2 of the 252" in answer
+
+
 def test_a_doubt_about_a_file_comes_before_one_about_a_model(bank, written):
     bank.load("fx", fixings([40.0]))
     doubt = Check(name="reading", status="warning", message="line 2 is odd")

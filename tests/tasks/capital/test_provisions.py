@@ -304,7 +304,9 @@ def test_the_supervisors_check_holds_through_a_real_run_and_on_the_sheet(tmp_pat
     )
     assert found.to_numpy().tolist() == [pytest.approx([750, 1615, 715, 1000])]
     reports = bank.workspace.reports / str(TODAY)
-    assert "In derived the downgrades are assumed" in (reports / "report.html").read_text()
+    page = (reports / "report.html").read_text()
+    assert "the downgrades are assumed" in page
+    assert "No migration is known for Deficiente," in page
     rates, *steps = blocks_of(load_workbook(reports / "report.xlsx")["Supervisor's exercise"])
     assert len(steps) == 8
     assert_adds_up(rates, *steps[:4])
