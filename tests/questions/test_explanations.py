@@ -25,6 +25,7 @@ def test_a_loans_account_has_the_runs_own_figures(demo):
         demo,
         """SELECT DISTINCT ON (currency, stage) loan_id, ecl_ccy, pd, stage
         FROM results.loan_ecl JOIN results.loan_credit USING (loan_id)
+        JOIN (SELECT loan_id, currency FROM results.loan_status) USING (loan_id)
         ORDER BY currency, stage, loan_id""",
     )
     assert len(one_of_each) > 4
