@@ -1,8 +1,12 @@
 """Timing work side by side."""
 
+import os
+import subprocess
+import sys
 import time
 from collections.abc import Callable
-from typing import TypeVar
+from pathlib import Path
+from typing import NamedTuple, TypeVar
 
 T = TypeVar("T")
 
@@ -15,3 +19,29 @@ def best_time(work: Callable[[], T], repeats: int = 3) -> tuple[float, T]:
         result = work()
         times.append(time.perf_counter() - started)
     return min(times), result
+
+
+class Cost(NamedTuple):
+    seconds: float
+    cpu: float
+    """In seconds, with that of the processes that the command started and waited for."""
+    gigabytes: float
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.1f} s, {self.cpu:.1f} s of CPU, {self.gigabytes:.1f} GB"
+
+
+def timed_command(*arguments: object) -> Cost:
+    """Run `descalce` as a user would, in a process of its own."""
+    started = time.perf_counter()
+    process = subprocess.Popen(
+        [Path(sys.executable).with_name("descalce"), *map(str, arguments)],
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+    )
+    said = process.stderr.read().decode() if process.stderr else ""
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise SystemExit(said)
+    gigabytes = usage.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6)
+    return Cost(time.perf_counter() - started, usage.ru_utime + usage.ru_stime, gigabytes)

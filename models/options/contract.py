@@ -24,16 +24,13 @@ class Contract:
     barrier_is_above: bool = False
 
     @property
-    def needs_tree(self) -> bool:
-        """Whether Garman and Kohlhagen's formula falls short, so that `tree_price` is needed."""
-        return self.american or self.barrier is not None
+    def has_barrier(self) -> bool:
+        return self.barrier is not None
 
     @property
-    def model(self) -> str:
-        """The name of what values it."""
-        if self.american:
-            return "tree"
-        return "garman_kohlhagen" if self.barrier is None else "reiner_rubinstein"
+    def anchor(self) -> float:
+        """The rate from which a tree's nodes are counted."""
+        return self.barrier or self.strike or 1.0
 
     def payoff(self, spot: Floats) -> Floats:
         return np.maximum(self.strike - spot if self.put else spot - self.strike, 0.0)

@@ -4,12 +4,12 @@ A European knock-out needs no tree, which is then only the check of its closed f
 The tree is trinomial, in the logarithm of the rate.
 It starts from a row of nodes rather than from one, so a single pass prices every scenario.
 A barrier lies exactly on a node: between two, it would in effect move to the outer one.
+
+These are the plain versions, for one option, of what `pricer` does for a whole book.
 """
 
 import itertools
-import math
 from dataclasses import replace
-from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,14 +17,10 @@ from numpy.typing import ArrayLike
 from ..arrays import Floats, checked
 from .barrier import knock_out_greeks, knock_out_price
 from .contract import Contract as Contract
+from .grid import FARTHEST, LEAST_VOLATILITY, cubic, grid_of
 
-AMERICAN_STEPS, BARRIER_STEPS = 150, 400
-_MOST_STEPS = 1200
-_BLOCK = 64
+VEGA_STEP = WIDEST_SPOT_STEP = 0.05
 _PLAIN_TREES, _trees_rolled = 300, itertools.count()
-# Nodes are spaced by volatility: at zero, a row of them could not reach a shocked rate.
-LEAST_VOLATILITY = 0.001
-_FARTHEST = 300  # in logarithms: a wild volatility would overflow the outermost nodes
 
 
 def tree_price(contract: Contract, spot: ArrayLike) -> Floats:
@@ -33,7 +29,7 @@ def tree_price(contract: Contract, spot: ArrayLike) -> Floats:
     if contract.barrier is not None and not contract.american:
         return knock_out_price(contract, spot)
     alive = contract.survives(spot)
-    spot = np.where(alive, spot, _anchor(contract))
+    spot = np.where(alive, spot, contract.anchor)
     floor = contract.payoff(spot) * contract.american
     exact = 0.0
     if contract.barrier is not None:
@@ -46,10 +42,9 @@ def tree_slopes(contract: Contract, spot: float) -> tuple[float, float]:
     """Return delta and gamma. The tree's part is a central difference one node wide, or 5%."""
     if not contract.survives(np.array(spot)):
         return 0.0, 0.0
-    delta, gamma, _ = (
-        knock_out_greeks(contract, spot) if _adds_to_knock_out(contract) else (0, 0, 0)
-    )
-    step = spot * min(_branches(contract)[0], 0.05)
+    exact = knock_out_greeks(contract, spot) if _adds_to_knock_out(contract) else np.zeros(3)
+    delta, gamma, _ = exact.tolist()
+    step = spot * min(float(grid_of(contract).spacing), WIDEST_SPOT_STEP)
     low, middle, high = _smooth(contract, spot + step * np.array([-1.0, 0.0, 1.0])).tolist()
     return delta + (high - low) / (2 * step), gamma + (high - 2 * middle + low) / step**2
 
@@ -57,13 +52,13 @@ def tree_slopes(contract: Contract, spot: float) -> tuple[float, float]:
 def tree_vega(contract: Contract, spot: float) -> float:
     """Return the derivative by volatility: on a tree, from a move of 5% of it each way."""
     if contract.barrier is not None and not contract.american:
-        return knock_out_greeks(contract, spot)[2]
+        return float(knock_out_greeks(contract, spot)[2])
     volatility = max(contract.volatility, LEAST_VOLATILITY)
     low, high = (
         float(tree_price(replace(contract, volatility=volatility * factor), spot))
-        for factor in (0.95, 1.05)
+        for factor in (1 - VEGA_STEP, 1 + VEGA_STEP)
     )
-    return (high - low) / (0.1 * volatility)
+    return (high - low) / (2 * VEGA_STEP * volatility)
 
 
 def _adds_to_knock_out(contract: Contract) -> bool:
@@ -97,42 +92,38 @@ def _early_exercise(contract: Contract, spot: Floats) -> Floats:
 
 def on_nodes(contract: Contract, spot: Floats) -> Floats:
     """Return the price by the tree alone: a cubic through the four live nodes around each spot."""
-    place = np.log(spot / _anchor(contract)) / _branches(contract)[0]
+    place = np.log(spot / contract.anchor) / grid_of(contract).spacing
     first = np.floor(place).astype(np.int64) - 1
     if contract.barrier is not None:
         first = np.minimum(first, -3) if contract.barrier_is_above else np.maximum(first, 0)
-    # Whole blocks of nodes, so that one stress after another finds its row already priced.
-    start = int(first.min()) // _BLOCK * _BLOCK
-    values = _row(contract, start, (int(first.max()) // _BLOCK + 1) * _BLOCK + 3)
-    a, b, c, d = (values[first - start + offset] for offset in range(4))
-    x = place - first
-    return a + x * (b - a + (x - 1) * ((c - 2 * b + a) / 2 + (x - 2) * (d - 3 * c + 3 * b - a) / 6))
+    start = int(first.min())
+    values = _row(contract, start, int(first.max()) + 4)
+    a, b, c, d = (values[first - start + ahead] for ahead in range(4))
+    return cubic(a, b, c, d, place - first)
 
 
-@lru_cache(maxsize=1024)
 def _row(contract: Contract, start: int, stop: int) -> Floats:
     """Return today's value at these nodes, which are counted from the anchor."""
-    steps, (spacing, weights) = _steps(contract), _branches(contract)
+    grid = grid_of(contract)
+    steps, spacing, weights = int(grid.steps), grid.spacing, grid.weights
     nodes = np.arange(start - steps, stop + steps)
-    rates = _anchor(contract) * np.exp(np.clip(nodes * spacing, -_FARTHEST, _FARTHEST))
-    return _roll_back(
+    rates = contract.anchor * np.exp(np.clip(nodes * spacing, -FARTHEST, FARTHEST))
+    return roll_back(
         contract.payoff(rates), contract.survives(rates), weights, steps, contract.american
     )
 
 
-def _roll_back(
-    payoff: Floats, alive: Floats, weights: tuple[float, float, float], steps: int, american: bool
-) -> Floats:
+def roll_back(payoff: Floats, alive: Floats, weights: Floats, steps: int, american: bool) -> Floats:
     """Loading the kernel takes a second, which a question about a few trades never wins back."""
     if next(_trees_rolled) < _PLAIN_TREES:
         return plain_roll_back(payoff, alive, weights, steps, american)
-    from .lattice_kernel import roll_back
+    from . import lattice_kernel
 
-    return roll_back(payoff, alive, weights, steps, american)
+    return lattice_kernel.roll_back(payoff, alive, weights, steps, american)
 
 
 def plain_roll_back(
-    payoff: Floats, alive: Floats, weights: tuple[float, float, float], steps: int, american: bool
+    payoff: Floats, alive: Floats, weights: Floats, steps: int, american: bool
 ) -> Floats:
     """The plain version of `lattice_kernel.roll_back`, equal to it to the last bit."""
     down, stay, up = weights
@@ -142,34 +133,3 @@ def plain_roll_back(
         held = down * values[:-2] + stay * values[1:-1] + up * values[2:]
         values = np.maximum(held * alive[step:-step], floor[step:-step])
     return values
-
-
-def _steps(contract: Contract) -> int:
-    if contract.barrier is not None:
-        return BARRIER_STEPS
-    # When the carry outweighs the volatility, exercise begins within a node of the strike.
-    carry = (contract.local_rate - contract.foreign_rate) / max(
-        contract.volatility, LEAST_VOLATILITY
-    )
-    return int(np.clip(200 * carry**2 * contract.years, AMERICAN_STEPS, _MOST_STEPS))
-
-
-def _anchor(contract: Contract) -> float:
-    return contract.barrier or contract.strike or 1.0
-
-
-def _branches(contract: Contract) -> tuple[float, tuple[float, float, float]]:
-    """Return the nodes' spacing Δx, and the discounted chances of down, level and up.
-
-    With a step's mean m and second moment v, the chances are (v/Δx² ∓ m/Δx)/2 and the rest.
-    Δx is √(3v), or v/|m| if that is less: under a strong drift, no chance is then negative.
-    """
-    step = max(contract.years, 1e-9) / _steps(contract)
-    variance = max(contract.volatility, LEAST_VOLATILITY) ** 2 * step
-    mean = (contract.local_rate - contract.foreign_rate) * step - variance / 2
-    second = variance + mean**2
-    spacing = second / max(math.sqrt(second / 3), abs(mean))
-    moving, tilt = second / spacing**2, mean / spacing
-    discount = math.exp(-contract.local_rate * step)
-    down, up = (moving - tilt) / 2, (moving + tilt) / 2
-    return spacing, (discount * down, discount * (1 - moving), discount * up)

@@ -8,9 +8,7 @@ from ..arrays import Floats
 
 # Ruling out NaN and signed zeros lets `max` be vectorised, and changes no result.
 @numba.njit(nogil=True, cache=True, fastmath={"nnan", "nsz"})
-def roll_back(
-    payoff: Floats, alive: Floats, weights: tuple[float, float, float], steps: int, american: bool
-) -> Floats:
+def roll_back(payoff: Floats, alive: Floats, weights: Floats, steps: int, american: bool) -> Floats:
     """Return today's value at every node but the `steps` outermost on each side.
 
     `weights` are the discounted chances of moving down, staying, and moving up. `alive` is 0 at

@@ -1,7 +1,6 @@
 """The bank's own position in each foreign currency, and what it is made of."""
 
-from collections import defaultdict
-
+import numpy as np
 import pandas as pd
 
 from ...warehouse.datasets import BALANCE
@@ -14,7 +13,6 @@ from ..state.position.valuation import Valuer
 _GROSS = Figure(
     "gross_position", "Long and short foreign positions, added without their signs", LOCAL_MONEY
 )
-_LEGS = ["bought_ccy", "sold_ccy", "settled_ccy"]
 
 
 @analysis(version=1, writes=(POSITIONS, _GROSS), needs=[BALANCE])
@@ -34,17 +32,13 @@ def positions(position: Position) -> Results:
 
 
 def _legs(position: Position) -> pd.DataFrame:
-    valuer = Valuer(position.prices, position.as_of)
-    legs: dict[str, dict[str, float]] = defaultdict(lambda: dict.fromkeys(_LEGS, 0.0))
-    for trade in position.trades_on(position.as_of):
-        claim = valuer.claim(trade)
-        for currency, unit in (
-            (trade.currency, claim.in_currency),
-            (trade.counter, claim.in_counter),
-        ):
-            amount = trade.notional * unit
-            if claim.status == "live":
-                legs[currency]["bought_ccy" if amount > 0 else "sold_ccy"] += abs(amount)
-            else:
-                legs[currency]["settled_ccy"] += amount
-    return pd.DataFrame(legs.values(), index=list(legs), columns=_LEGS, dtype=float)
+    trades = position.trades_on(position.as_of)
+    claims = Valuer(position.prices, position.as_of).claims(trades)
+    legs = np.array(claims.legs)
+    parts = {
+        "bought_ccy": np.maximum(legs, 0.0) * claims.is_live,
+        "sold_ccy": np.maximum(-legs, 0.0) * claims.is_live,
+        "settled_ccy": legs * ~claims.is_live,
+    }
+    totals = {name: trades.by_currency(*part) for name, part in parts.items()}
+    return pd.DataFrame(totals, dtype=float)

@@ -1,14 +1,11 @@
 """Each trade's value and Greeks."""
 
-from dataclasses import asdict
+from collections.abc import Sequence
 from datetime import date
-from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from ...models.options.black_scholes import BlackScholes
-from ...models.options.formula import greeks
-from ...models.options.lattice import Contract, tree_slopes, tree_vega
 from ...settings.messages import Message
 from ...warehouse.datasets import DERIVATIVES
 from ...warehouse.tables.market import TRADE_VALUES
@@ -16,8 +13,9 @@ from ..engine.checks import warn
 from ..engine.nodes import Skipped, analysis
 from ..state.position.holdings import Position
 from ..state.position.past_prices import PastPrices
+from ..state.position.trade_table import TradeTable
 from ..state.position.trades import Trade
-from ..state.position.valuation import Claim, Valuer
+from ..state.position.valuation import Claims, Valuer
 
 _STRETCH_FACTOR, _STRETCH_DAYS = 2, 90
 
@@ -26,55 +24,57 @@ _STRETCH_FACTOR, _STRETCH_DAYS = 2, 90
 def trade_values(as_of: date, position: Position) -> pd.DataFrame:
     listed = position.trades.listed(snapshot := position.trades.dates[-1])
     live = [trade for trade in listed if trade.maturity > as_of]
-    counted = dict.fromkeys(position.trades_on(as_of) if position.balance.exists else live)
-    valuer = Valuer(position.prices, as_of)
-    valued = [_valued(valuer, trade) for trade in counted]
-    booked = [_row(trade, Claim("in_balance")) for trade in listed if trade not in counted]
-    if not valued + booked:
+    counted = dict.fromkeys(position.trades_on(as_of).trades if position.balance.exists else live)
+    booked = [trade for trade in listed if trade not in counted]
+    if not counted and not booked:
         raise Skipped(Message("no_trades", day=snapshot))
-    rows = pd.DataFrame(valued + booked).sort_values(["trade_id", "maturity_date", "notional"])
+    claims = Valuer(position.prices, as_of).claims(TradeTable.of([*counted], position.prices))
+    rows = _unvalued([*counted, *booked])
+    _fill_in(rows, claims)
+    rows = rows.sort_values(["trade_id", "maturity_date", "notional"])
     _warn_of_assumptions(position.prices, rows, live)
     return rows.assign(leg=rows.groupby("trade_id").cumcount() + 1)
 
 
-def _valued(valuer: Valuer, trade: Trade) -> dict[str, Any]:
-    claim, cross = valuer.claim(trade), valuer.cross(trade)
-    row = _row(trade, claim) | {
-        "spot": cross,
-        "value": trade.notional * valuer.unit_value(trade),
-        "delta_ccy": trade.notional * claim.in_currency,
-    }
-    if not (option := claim.option):
-        return row
-    delta, gamma, vega = _greeks(option, cross)
-    return row | {
-        "model": option.model,
-        "volatility": option.volatility,
-        "volatility_assumed": trade.volatility is None,
-        "rate": option.foreign_rate,
-        "counter_rate": option.local_rate,
-        "delta_ccy": trade.notional * delta,
-        "gamma_ccy": trade.notional * gamma,
-        "vega": trade.notional * vega * valuer.spot(trade.counter),
-    }
-
-
-def _greeks(option: Contract, spot: float) -> tuple[float, float, float]:
-    if option.needs_tree:
-        return *tree_slopes(option, spot), tree_vega(option, spot)
-    terms = (option.strike, option.years, option.local_rate, option.foreign_rate, option.put)
-    exact = greeks(BlackScholes(option.volatility), spot, *terms)
-    return float(exact.delta), float(exact.gamma), float(exact.vega)
-
-
-def _row(trade: Trade, claim: Claim) -> dict[str, Any]:
-    return (
-        asdict(trade)
-        | {"counter_currency": trade.counter, "maturity_date": trade.maturity}
-        | {"status": claim.status, "model": "cash_flows", "volatility_assumed": False}
-        | dict.fromkeys(("value", "delta_ccy", "gamma_ccy", "vega"), 0.0)
-        | dict.fromkeys(("spot", "volatility", "rate", "counter_rate"))
+def _unvalued(trades: Sequence[Trade]) -> pd.DataFrame:
+    rows = pd.DataFrame([vars(trade) for trade in trades])
+    return rows.assign(
+        counter_currency=rows["counter"],
+        maturity_date=rows["maturity"],
+        status="in_balance",
+        model="cash_flows",
+        volatility_assumed=False,
+        **dict.fromkeys(("value", "delta_ccy", "gamma_ccy", "vega"), 0.0),
+        **dict.fromkeys(("spot", "volatility", "rate", "counter_rate"), np.nan),
     )
+
+
+def _fill_in(rows: pd.DataFrame, claims: Claims) -> None:
+    """Write the values of the first rows, which are the claims' trades."""
+    notional, options = claims.table.notional, np.flatnonzero(claims.is_live_option)
+    terms, spots = claims.options.contracts, claims.cross[options]
+    delta, gamma = claims.options.slopes(spots)
+    of_trades = {
+        "status": claims.statuses,
+        "spot": claims.cross,
+        "value": notional * claims.unit_values,
+        "delta_ccy": notional * claims.in_currency,
+    }
+    of_options = {
+        "model": np.select(
+            [terms.american, terms.has_barrier], ["tree", "reiner_rubinstein"], "garman_kohlhagen"
+        ),
+        "volatility": terms.volatility,
+        "volatility_assumed": np.isnan(claims.table.volatility[options]),
+        "rate": terms.foreign_rate,
+        "counter_rate": terms.local_rate,
+        "delta_ccy": notional[options] * delta,
+        "gamma_ccy": notional[options] * gamma,
+        "vega": (notional * claims.counter_spot)[options] * claims.options.vegas(spots),
+    }
+    for chosen, columns in ((np.arange(len(notional)), of_trades), (options, of_options)):
+        for name, values in columns.items():
+            rows.loc[chosen, name] = values
 
 
 def _warn_of_assumptions(prices: PastPrices, rows: pd.DataFrame, live: list[Trade]) -> None:

@@ -2,10 +2,11 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from option_books import option_book
 from scipy.stats import norm
 
 from descalce.models.market import var
-from descalce.models.market.portfolio import LOCAL, Option, Portfolio
+from descalce.models.market.portfolio import LOCAL, Portfolio
 from descalce.models.market.scenarios import filtered_returns, simulated_returns, stressed_window
 from descalce.models.options.lattice import Contract
 
@@ -22,7 +23,7 @@ def book(linear, size):
     """With an option on a local pair, on a cross, and on local money itself."""
     contract = Contract(1.02, 0.5, 0.08, 0.03, 0.12)
     sides = [(0, LOCAL), (1, 0), (LOCAL, 2)]
-    return Portfolio(linear, tuple(Option(contract, 1.0, size, *pair) for pair in sides))
+    return Portfolio(linear, option_book((contract, size, *pair) for pair in sides))
 
 
 @examples

@@ -45,11 +45,7 @@ class Exposures:
         held = self.position.today
         columns = [*map(self.column, held.currencies), LOCAL]
         linear[columns[:LOCAL]] = held.portfolio.linear
-        options = (
-            replace(option, currency=columns[option.currency], counter=columns[option.counter])
-            for option in held.portfolio.options
-        )
-        return Portfolio(linear, tuple(options))
+        return Portfolio(linear, held.portfolio.options.in_columns(np.array(columns)))
 
     @property
     def unbooked(self) -> Floats:

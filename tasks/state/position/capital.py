@@ -1,7 +1,7 @@
 """The bank's capital on the run's date: its latest snapshot, and what has happened since."""
 
 from datetime import date
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import NewType
 
 import pandas as pd
@@ -39,11 +39,11 @@ def _derivatives_gain(position: Position) -> float:
     then, now = Valuer(position.prices, since), Valuer(position.prices, position.as_of)
     if trades.opening and history.dates[0] > since:
         warn(ASSUMED_TRADES, Message("trades_assumed_held", first=history.dates[0], day=since))
-    return (
-        sum(trade.notional * now.unit_value(trade) for trade in trades.closing)
-        - sum(trade.notional * then.unit_value(trade) for trade in trades.opening)
-        - sum(deal.notional * now.on(deal.day).unit_value(deal.trade) for deal in trades.dealings)
-    )
+    gain = now.value(trades.closing) - then.value(trades.opening)
+    for day, deals in groupby(trades.dealings, lambda deal: deal.day):
+        dealt, notionals = zip(*((deal.trade, deal.notional) for deal in deals), strict=True)
+        gain -= Valuer(position.prices, day).value(dealt, notionals)
+    return gain
 
 
 def _fx_gain_since(position: Position, start: date) -> float:

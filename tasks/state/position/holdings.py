@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ....models.arrays import Floats, checked
-from ....models.market.portfolio import LOCAL, Option, Portfolio
+from ....models.market.option_book import LOCAL, OptionBook
+from ....models.market.portfolio import Portfolio
 from ....settings.messages import Message
 from ....warehouse.sql import memory_database
 from ...engine.checks import warn
@@ -20,7 +21,8 @@ from ...engine.nodes import Skipped, shared
 from ..market.returns import Currencies
 from ..market.today import HeldCurrencies, Shock
 from .past_prices import PastPrices
-from .trades import Trade, TradeHistory
+from .trade_table import TradeTable
+from .trades import TradeHistory
 from .valuation import Valuer
 
 
@@ -74,8 +76,9 @@ class Position:
     held_currencies: list[str]
 
     @property
+    @memoised
     def today(self) -> Holdings:
-        return self.on(self.as_of)
+        return self._holdings(Valuer(self.prices, self.as_of))
 
     @property
     def currencies(self) -> Currencies:
@@ -88,9 +91,9 @@ class Position:
             raise Skipped(Message("no_data", name="balance", day=self.as_of))
         return self.balance.whole_snapshots
 
-    @memoised
     def on(self, day: date) -> Holdings:
-        return self._holdings(Valuer(self.prices, day))
+        """Past days are not kept: a year of a large book's trees would fill the memory."""
+        return self.today if day == self.as_of else self._holdings(Valuer(self.prices, day))
 
     def remarked(self, shock: Shock) -> Holdings:
         """Return today's holdings at today's spots, with a shock's volatilities and curves."""
@@ -103,33 +106,37 @@ class Position:
         snapshots = (*self.balance_dates, *self.trades.dates)
         return self.on(max([last_fixing, *(dated for dated in snapshots if dated < day)]))
 
-    def trades_on(self, day: date) -> list[Trade]:
+    def trades_on(self, day: date) -> TradeTable:
         """Return the live trades, and those that have matured since the balance's date."""
-        listed = self.trades.ledger(self._balance_date(day), self._trades_date(day)).closing
-        return [*listed, *self.trades.dealt] if day == self.as_of else listed
+        return self._unsettled(self._balance_date(day), self._trades_date(day), day == self.as_of)
+
+    @memoised
+    def _unsettled(self, balance_date: date, snapshot: date | None, is_today: bool) -> TradeTable:
+        listed = self.trades.unsettled(balance_date, snapshot)
+        return TradeTable.of([*listed, *self.trades.dealt] if is_today else listed, self.prices)
 
     def _holdings(self, valuer: Valuer) -> Holdings:
         day = valuer.day
         balance_date, trades = self._balance_date(day), self.trades_on(day)
         cash = defaultdict(float, self._net_assets().get(balance_date, {}))
-        named = {*cash, *(side for trade in trades for side in (trade.currency, trade.counter))}
+        named = {*cash, *trades.currencies}
         if day == self.as_of:
             named |= {*self.held_currencies}
         currencies = tuple(sorted(filter(self.prices.today.bank.is_foreign, named)))
         column = defaultdict(lambda: LOCAL, {name: at for at, name in enumerate(currencies)})
 
-        options, discounted, lacks_volatility = [], set(), False
-        for trade in trades:
-            claim = valuer.claim(trade)
-            cash[trade.currency] += trade.notional * claim.in_currency
-            cash[trade.counter] += trade.notional * claim.in_counter
-            if claim.status == "live":
-                discounted |= {trade.currency, trade.counter}
-            if claim.option:
-                lacks_volatility |= trade.volatility is None
-                size = trade.notional * valuer.spot(trade.counter)
-                sides = column[trade.currency], column[trade.counter]
-                options.append(Option(claim.option, valuer.cross(trade), size, *sides))
+        claims = valuer.claims(trades)
+        is_option, discounted = claims.is_live_option, trades.currencies_of(claims.is_live)
+        columns = np.array([column[currency] for currency in trades.currencies], np.int64)
+        options = OptionBook(
+            claims.options,
+            spot=claims.cross[is_option],
+            size=(trades.notional * claims.counter_spot)[is_option],
+            currency=columns[trades.currency[is_option]],
+            counter=columns[trades.counter[is_option]],
+        )
+        for currency, amount in trades.by_currency(*claims.legs).items():
+            cash[currency] += amount
         linear = np.zeros(len(currencies) + 1)
         for currency, amount in cash.items():
             linear[column[currency]] += amount * valuer.spot(currency)
@@ -137,10 +144,10 @@ class Position:
             day,
             currencies,
             np.array([valuer.spot(currency) for currency in currencies]),
-            Portfolio(linear[:LOCAL], tuple(options)),
+            Portfolio(linear[:LOCAL], options),
             local_cash=float(linear[LOCAL]),
             is_assumed=max(balance_date, self._trades_date(day) or day) > day,
-            prices_assumed=lacks_volatility
+            prices_assumed=bool(np.isnan(trades.volatility[is_option]).any())
             or any(self.prices.precedes_curves(currency, day) for currency in discounted),
         )
 
@@ -171,7 +178,7 @@ class Position:
         return by_date
 
 
-@shared(version=2)
+@shared(version=3)
 def position(
     as_of: date,
     prices: PastPrices,

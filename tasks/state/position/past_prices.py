@@ -42,10 +42,19 @@ class PastPrices:
             warn("assumed_fixing", Message("first_fixing_assumed", currency=currency, day=dates[0]))
         return float(rates[max(bisect_right(dates, day) - 1, 0)])
 
-    def cross_rates(self, currency: str, counter: str, after: date, day: date) -> Floats:
-        """Return a pair's fixings since `after`, up to and including `day`."""
+    def cross(self, currency: str, counter: str, day: date) -> float:
+        return self.spot(currency, day) / self.spot(counter, day)
+
+    @memoised
+    def first_touch(
+        self, currency: str, counter: str, since: date, barrier: float
+    ) -> tuple[bool, date | None]:
+        """Return whether a barrier is above a day's rate, and when a later fixing reached it."""
+        is_above = barrier > self.cross(currency, counter, since)
         dates, rates = self._crosses(currency, counter)
-        return rates[bisect_right(dates, after) : bisect_right(dates, day)]
+        later = rates[(start := bisect_right(dates, since)) :]
+        reached = later >= barrier if is_above else later <= barrier
+        return is_above, dates[start + int(reached.argmax())] if reached.any() else None
 
     @memoised
     def curve(self, currency: str, day: date) -> ZeroCurve:

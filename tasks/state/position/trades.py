@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from datetime import date
+from itertools import pairwise
 
 from ....settings import sections
 from ....settings.errors import DataRefused
@@ -103,10 +104,10 @@ class TradeHistory:
         """
         if snapshot is None:
             return Ledger()
-        start = self.snapshot_on(balance_date) or self.dates[0]
+        start, *later = self._followed(balance_date, snapshot)
         opening = held = _unsettled(self.listed(start), balance_date)
         dealings = []
-        for day in (day for day in self.dates if start < day <= snapshot):
+        for day in later:
             listed = _unsettled(self.listed(day), balance_date)
             kept, gone, new = _matched(held, listed, day)
             changes = [
@@ -117,6 +118,23 @@ class TradeHistory:
             dealings += [Dealing(trade, bought, day) for trade, bought in changes if bought]
             held = [trade for trade in gone if trade.maturity <= day] + listed
         return Ledger(opening, dealings, held)
+
+    def unsettled(self, balance_date: date, snapshot: date | None) -> list[Trade]:
+        """Return the `ledger`'s closing trades. Only those that have matured need to be matched."""
+        if snapshot is None:
+            return []
+        days, gone = self._followed(balance_date, snapshot), []
+        for eve, day in pairwise(days):
+            before, now = (
+                [trade for trade in self.listed(listed) if balance_date < trade.maturity <= day]
+                for listed in (eve, day)
+            )
+            _, gone, _ = _matched(gone + before, now, day)
+        return gone + _unsettled(self.listed(days[-1]), balance_date)
+
+    def _followed(self, balance_date: date, snapshot: date) -> list[date]:
+        start = self.snapshot_on(balance_date) or self.dates[0]
+        return [start, *(day for day in self.dates if start < day <= snapshot)]
 
     @memoised
     def _listings(self, year: int) -> dict[date, list[Trade]]:

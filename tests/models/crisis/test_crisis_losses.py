@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from option_books import option_book
 from scipy.stats import norm
 
 from descalce.models.credit.distribution import LossDistribution
@@ -10,7 +11,7 @@ from descalce.models.crisis.defaults import Borrowers
 from descalce.models.crisis.position import option_losses
 from descalce.models.crisis.reverse import first_crossing
 from descalce.models.crisis.terms import Terms
-from descalce.models.market.portfolio import LOCAL, Option, Portfolio
+from descalce.models.market.portfolio import LOCAL, Portfolio
 from descalce.models.options.lattice import Contract
 
 
@@ -69,7 +70,7 @@ def test_a_pool_has_the_tail_of_its_borrowers_drawn_one_by_one():
 
 def test_options_on_a_grid_lose_what_they_do_when_repriced_in_every_year():
     def option(sides, size, strike, years=0.5, **terms):
-        return Option(Contract(strike, years, 0.09, 0.04, 0.1, **terms), 1.0, size, *sides)
+        return Contract(strike, years, 0.09, 0.04, 0.1, **terms), size, *sides
 
     options = (
         option((0, LOCAL), 1, 1.1, years=1 / 360),
@@ -77,7 +78,8 @@ def test_options_on_a_grid_lose_what_they_do_when_repriced_in_every_year():
         option((1, 0), 1, 0.9, put=True, american=True),
         option((LOCAL, 1), -1, 1.0),
     )
-    book, forward, rates = Portfolio(np.zeros(2), options), np.array([1.05, 1.02]), growth(20_000)
+    book = Portfolio(np.zeros(2), option_book(options))
+    forward, rates = np.array([1.05, 1.02]), growth(20_000)
     plain = book.gains(forward[None] - 1) - book.gains(rates[:, :2] - 1)
     assert option_losses(book, forward, rates).sum(axis=1) == pytest.approx(plain, abs=1e-4)
 
