@@ -1,6 +1,7 @@
 """All that the page and the workbook are made from: a run, those before it, and a language."""
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -137,6 +138,15 @@ class Report:
     @cached_property
     def _scenarios(self) -> dict[str, str]:
         return scenario_names(self.run, self.say)
+
+    def with_figure_names(self, message: str) -> str:
+        """Name the figures that a message gives as they are stored."""
+        known = {row["name"] for row in self.figures}
+        return re.sub(
+            r"[\w.]*\w",
+            lambda it: f"“{self.figure_name(it[0])}”" if it[0] in known else it[0],
+            message,
+        )
 
     def binding_limits(self, listed: str) -> str:
         """Name what holds a hedge back: limits on figures, and settings."""

@@ -30,7 +30,8 @@ def reply(report: Report) -> Reply | None:
     tone = "good" if is_safe and report.has_loans else "caution"
     if is_below(views[leading].get(BASE_SCENARIO), run.setting("bank", "minimum_ratio")):
         tone = "bad"
-    return Reply(tone, _verdict(report, low), [*map(paragraph, (doubts, outcome, beside))])
+    details = (doubts, outcome, [_range(report, low), *beside])
+    return Reply(tone, _verdict(report, low), [*map(paragraph, details)])
 
 
 def any_scenario_fails(report: Report) -> bool:
@@ -43,6 +44,15 @@ def _verdict(report: Report, low: LowPoint) -> str:
         key = "at_once" if report.has_loans else "without_loans"
     ratio, scenario = report.show.percent(low.ratio), report.scenario_in_text(low.scenario)
     return report.say(f"lowest.{key}", ratio=ratio, scenario=scenario, month=low.month)
+
+
+def _range(report: Report, low: LowPoint) -> str:
+    plan = report.run.row(CAPITAL_PLAN, scenario=low.scenario) or {}
+    ends = [
+        plan[it] for it in ("lowest_ratio_severe", "lowest_ratio_mild") if plan.get(it) is not None
+    ]
+    written = [*dict.fromkeys(report.show.percent(end, 1) for end in sorted(ends))]
+    return report.say("lowest.range", low=written[0], high=written[1]) if written[1:] else ""
 
 
 def _failing(report: Report) -> dict[str, list[str]]:

@@ -118,6 +118,7 @@ def _scenarios(report: Report) -> Iterator[Block]:
             unit=scale.unit,
             note=marks_note(report, rows),
             is_wide=True,
+            stacks=True,
         )
 
 

@@ -91,7 +91,7 @@ def _recoveries(report: Report) -> Iterator[Block]:
             notes.append(say("page.largest_only", _BUCKETS))
         title, names = say("credit.recoveries"), " ".join(SECTOR_LGD.names)
         yield from stored_table(
-            report, title, SECTOR_LGD, rows, names, " ".join(notes), is_wide=True
+            report, title, SECTOR_LGD, rows, names, " ".join(notes), is_wide=True, stacks=True
         )
 
 
@@ -112,6 +112,7 @@ def _losses(report: Report) -> Iterator[Block]:
         "model expected_loss var es capital standard_error",
         " ".join(notes),
         is_wide=True,
+        stacks=True,
     )
 
 

@@ -1,8 +1,7 @@
-"""A year of currency crises: the losses, apart and together, and the hedges against them."""
+"""A year of currency crises: the losses, apart and together."""
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 
 from ...warehouse.tables.capital_stress import CAPITAL_STRESS
 from ...warehouse.tables.crisis import (
@@ -10,13 +9,11 @@ from ...warehouse.tables.crisis import (
     ECONOMIC_CAPITAL_UNBOOKED,
     LOSS_DISTRIBUTION,
 )
-from ...warehouse.tables.hedging import HEDGE, HEDGE_DISTRIBUTION, HEDGE_EFFECT, HEDGE_SUMMARY
 from ..figures import left_out
-from ..loan_book import defaults
 from ..report import Report
 from ..stored_run import Row
 from .axes import money_axis, rarity_axis, trimmed
-from .blocks import Block, Notes, Section, Table, section
+from .blocks import Block, Section, section
 from .charts import Callout, LineChart, Point, Series, Style
 from .tables import stored_table
 
@@ -26,7 +23,6 @@ _STYLES: dict[str, Style] = {
     "credit": "dash-dot",
     "fx": "dotted",
 }
-_HEDGE_STYLES: dict[str, Style] = {"none": "solid", "ratio": "dashed", "raroc": "dotted"}
 _RAREST = 1e-4
 """The stored distributions end here."""
 
@@ -68,7 +64,7 @@ def _distributions(report: Report) -> Iterator[Block]:
     say, show, series = report.say, report.show, []
     for risk, style in _STYLES.items():
         rows = report.run.rows(LOSS_DISTRIBUTION, view="accounting", risk=risk)
-        if points := _tail(rows):
+        if points := tail(rows):
             series.append(Series(say.term("risk", risk), points, style))
     if not series:
         return
@@ -76,15 +72,15 @@ def _distributions(report: Report) -> Iterator[Block]:
     if joint and (chance := 1 - joint["confidence"]) >= _RAREST:
         label = say("crisis.var", confidence=show.level(joint["confidence"]))
         callouts.append(Callout(label, (joint["var"], math.log10(chance))))
-    yield _tail_chart(report, "loss-distributions", say("crisis.distributions"), series, callouts)
+    yield tail_chart(report, "loss-distributions", say("crisis.distributions"), series, callouts)
 
 
-def _tail(bins: list[Row]) -> list[Point]:
+def tail(bins: list[Row]) -> list[Point]:
     drawn = (row for row in bins if row["exceedance"] >= _RAREST)
     return sorted((row["loss_to"], math.log10(row["exceedance"])) for row in drawn)
 
 
-def _tail_chart(
+def tail_chart(
     report: Report, name: str, title: str, series: list[Series], callouts: list[Callout]
 ) -> LineChart:
     say, show = report.say, report.show
@@ -112,77 +108,3 @@ def _capital(report: Report) -> Iterator[Block]:
         "risk expected_loss var capital standard_error",
         " ".join([report.say("crisis.table_note"), *notes]),
     )
-
-
-def hedges(report: Report) -> Section | None:
-    blocks = [_hedge(report, summary) for summary in report.run.rows(HEDGE_SUMMARY)]
-    blocks.append(_hedged_distributions(report))
-    lead = [report.say("hedges.lead")]
-    if (found := defaults(report.run)) and found.are_grave:
-        lead.append(report.say("hedges.performing_only", share=report.show.percent(found.share, 1)))
-    return section("hedges", report.say("hedges.title"), lead, *blocks)
-
-
-def _hedged_distributions(report: Report) -> Iterator[Block]:
-    say = report.say
-    series = [
-        Series(say.choice(HEDGE_DISTRIBUTION.name, "hedge", hedge), points, style)
-        for hedge, style in _HEDGE_STYLES.items()
-        if (points := _tail(report.run.rows(HEDGE_DISTRIBUTION, hedge=hedge)))
-    ]
-    if len(series) > 1:
-        chart = _tail_chart(report, "hedged-losses", say("hedges.distribution"), series, [])
-        yield replace(chart, note=say("hedges.distribution_note"), is_wide=True)
-
-
-def _hedge(report: Report, summary: Row) -> Iterator[Block]:
-    run, say, objective = report.run, report.say, summary["objective"]
-    title = say.term("objective", objective)
-    effects = [
-        row for row in run.rows(HEDGE_EFFECT, objective=objective) if row["after"] is not None
-    ]
-    yield Notes(title, list(_proposal(report, summary)), is_wide=not effects)
-    if effects:
-        yield Table(
-            say("hedges.effect"),
-            [say.column(HEDGE_EFFECT.name, name) for name in ("figure", "before", "after")],
-            [
-                [
-                    say.choice(HEDGE_EFFECT.name, "figure", row["figure"]),
-                    *(report.amount(row[name], row["unit"]) for name in ("before", "after")),
-                ]
-                for row in effects
-            ],
-        )
-
-
-def _proposal(report: Report, summary: Row) -> Iterator[str]:
-    say, show = report.say, report.show
-    trades = report.run.rows(HEDGE, objective=summary["objective"])
-    for trade in trades:
-        if amount := round(trade["trade_ccy"], 2):
-            yield say(
-                "hedges.buy" if amount > 0 else "hedges.sell",
-                amount=show.money(abs(amount), trade["currency"]),
-                strike=show.rate(trade["strike"]),
-                day=show.day(trade["maturity_date"]),
-            )
-    if trades and not any(round(trade["trade_ccy"], 2) for trade in trades):
-        yield say("hedges.no_trade")
-    if summary["cost"]:
-        yield say("hedges.cost", cost=show.money(summary["cost"]))
-    if carry := round(sum(trade.get("carry") or 0.0 for trade in trades), 2):
-        yield say(
-            "hedges.carry_paid" if carry > 0 else "hedges.carry_earned",
-            carry=show.money(abs(carry)),
-        )
-    if summary["binding"]:
-        yield say("hedges.binding", limits=report.binding_limits(summary["binding"]))
-    unstated = {name for trade in trades for name in (trade["assumed"] or "").split(", ")}
-    if "spread" in unstated:
-        yield say("hedges.free")
-    if unstated & {"max_buy", "max_sell"}:
-        yield say("hedges.liquidity")
-    if summary["note"]:
-        status = say.choice(HEDGE_SUMMARY.name, "status", summary["status"])
-        yield f"{status}: {report.stored(summary['note'])}."

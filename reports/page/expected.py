@@ -151,7 +151,11 @@ def _credit_loss(report: Report) -> list[Table]:
     whole = [row | {"label": say("expected.all_stages")} for row in rows]
     weights = run.rows(ECL_SCENARIOS)
     listed = [
-        f"{report.scenario_in_text(row['scenario'])} {report.show.level(row['weight'])}"
+        say(
+            "expected.weight",
+            weight=report.show.level(row["weight"]),
+            scenario=report.scenario_in_text(row["scenario"]),
+        )
         for row in weights
     ]
     origin = "assumed" if any(row["weight_assumed"] for row in weights) else "stated"
@@ -168,7 +172,8 @@ def _credit_loss(report: Report) -> list[Table]:
 
 def _problem_loans(report: Report) -> Iterator[Block]:
     run, say, show = report.run, report.say, report.show
-    for summary in run.rows(DEFAULT_BACKTEST_SUMMARY, months=_TESTED_MONTHS):
+    summaries = run.rows(DEFAULT_BACKTEST_SUMMARY, months=_TESTED_MONTHS)
+    for summary in summaries:
         currency, error = summary["currency"], summary["error_ratio"]
         rows = run.rows(DEFAULT_BACKTEST, currency=currency, months=_TESTED_MONTHS)
         by_end: dict[date, Row] = {row["start_date"] + _TESTED_SPAN: row for row in rows}
@@ -193,4 +198,5 @@ def _problem_loans(report: Report) -> Iterator[Block]:
             percent_axis(say("expected.share_axis"), shares, show),
             series,
             note=" ".join(said),
+            is_wide=len(summaries) == 1,
         )

@@ -44,6 +44,7 @@ def _exercise(report: Report) -> Iterator[Block]:
             unit=scale.unit,
             note=say("capital.downgrades_note"),
             is_wide=True,
+            stacks=True,
         )
 
 

@@ -53,7 +53,7 @@ def _three_views(report: Report, most: int) -> list[str]:
     headings = [f"{say(f'views.{view}')} view" if report.has_loans else "" for view in views]
     rows = [
         (
-            textwrap.shorten(_as_typed(report.scenario(name)), _NAME_COLUMNS),
+            _as_typed(report.scenario(name))[:_NAME_COLUMNS],
             *(_cell(report, *cell) for cell in cells(run, name)),
         )
         for name in shown

@@ -53,6 +53,8 @@ def test_the_expected_view_comes_first_with_the_three_views_side_by_side(publish
     assert float(shortfall) == pytest.approx(plan.shortfall, abs=0.05)
     assert option == f"✕{plan.option_ratio:.2%}".replace("-", "−")
     assert supervisor == "—"
+    ends = f"from {plan.lowest_ratio_severe:.1%} to {plan.lowest_ratio_mild:.1%}".replace("-", "−")
+    assert ends in report.answer("lowest")[1]
     # Twelve months of a PD of 2% and an LGD of 45%, on 360.
     assert cells(section, "All stages") == ["360.0", "3.2", "0.0", "3.2"]
     for words in ("never added", "Assumed: the general sensitivity of 1", "is no forecast"):

@@ -8,6 +8,8 @@ from bank import Bank, fixings, in_days, loan, walk
 from mismatched import balance, settings
 
 from descalce.reports.answers.reply import for_a_director
+from descalce.reports.report import Report
+from descalce.reports.stored_run import StoredRun
 from descalce.reports.summary import first_screen, summary
 from descalce.reports.text_table import percent, price
 
@@ -102,6 +104,12 @@ def test_a_hedge_shows_its_carry_and_its_position_beside_its_cost(exposed, engli
     printed = summary(bank.workspace, run)
     assert f"dealing costs UYU 0\n    its carry costs UYU {carry:.0f}" in printed
     assert "long position over capital from 0.00% to" in printed
+
+
+def test_a_limit_that_a_hedge_would_pass_is_named_plainly(exposed):
+    report = Report(StoredRun(exposed[0].workspace, exposed[1]), "en", {})
+    said = report.with_figure_names("it would breach the limit on long_position_share")
+    assert said == "it would breach the limit on “Long position over capital”"
 
 
 def test_defaults_and_their_coverage_lead_when_they_are_grave(tmp_path, lender, written):
