@@ -21,4 +21,4 @@ def demo(
 
     make_demo(Workspace.at(folder), loans)
     run(folder, as_of=str(RUN_DATE), verbose=verbose)
-    print(f"Next: descalce what-if -w {folder} --depreciation 0.45")
+    print(f"Next: descalce what-if -w {folder} --depreciation 60% --by segment")

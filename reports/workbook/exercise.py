@@ -29,6 +29,7 @@ def write_exercise(sheets: Sheets) -> None:
     if DOWNGRADE_LINES.name not in run.manifest.files:
         return
     sheet = sheets.add("exercise")
+    sheet.cells.freeze_panes(sheet.row, 0)
     sheet.note(say("exercise.note"))
     sheet.line()
     _heading(sheet, "rates")
