@@ -7,23 +7,21 @@ import socket
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 from ..settings.errors import SettingsError
 from ..settings.sections import Settings
 from ..settings.workspace import Workspace
 from ..tasks.engine.cache import code_stamp
-from ..tasks.engine.workers import Batch, Workers
+from ..tasks.engine.workers import Workers, local_workers
 from ..warehouse.datasets import LOANS
 from ..warehouse.known_inputs import KnownInputs
 
 if TYPE_CHECKING:
     from distributed import Client, Future
-
-T = TypeVar("T")
 
 _WATCH_SECONDS = 5
 _LOCAL_DASK = {
@@ -34,7 +32,7 @@ _LOCAL_DASK = {
     "distributed.admin.system-monitor.gil.enabled": False,
 }
 _DATES_WORTH_A_WORKER = 10
-_BYTES_A_WORKER, _BYTES_A_LOAN = 1e9, 3000
+_BYTES_A_WORKER, _BYTES_A_LOAN = 1.5e9, 450
 
 log = logging.getLogger("descalce")
 
@@ -145,31 +143,20 @@ def _what_a_worker_sees(settings_file: str) -> tuple[str, str, bool]:
     return socket.gethostname(), code_stamp(), Path(settings_file).is_file()
 
 
-@dataclass(frozen=True, kw_only=True)
-class _DaskWorkers(Workers):
-    client: Callable[[], "Client"]
-    patience: float
-
-    def map(self, function: Callable[[Batch], T], batches: Sequence[Batch]) -> list[T]:
-        if len(batches) < 2:
-            return super().map(function, batches)
-        client = self.client()
-        futures = [client.submit(function, batch, pure=False) for batch in batches]
-        answers = {it.key: it.result() for it in as_finished(client, futures, self.patience)}
-        return [answers[future.key] for future in futures]
-
-
 @contextmanager
 def batch_workers(workspace: Workspace, settings: Settings, count: int | None) -> Iterator[Workers]:
     """Lend a run its workers. Dask is reached at the first need, so a small book never needs it."""
-    with ExitStack() as stack:
+    with local_workers(workspace, settings) as local, ExitStack() as stack:
         lock = threading.Lock()
         connect = cache(lambda: stack.enter_context(dask_client(workspace, settings, count)))
 
-        def client() -> "Client":
+        def on_dask(function: Callable[[Any], Any], jobs: Sequence[Any]) -> Iterator[Any]:
             with lock:
-                return connect()
+                client = connect()
+            futures = client.map(function, jobs, pure=False)
+            for ended in as_finished(client, futures, settings.dask.timeout_seconds):
+                if ended.status != "finished":
+                    ended.result()
+            return iter(client.gather(futures))  # type: ignore
 
-        size, patience = settings.dask.partition_loans, settings.dask.timeout_seconds
-        on_dask = _DaskWorkers(size, client=client, patience=patience)
-        yield on_dask if uses_dask(settings, count) else Workers()
+        yield replace(local, map=on_dask) if uses_dask(settings, count) else local

@@ -1,6 +1,7 @@
 """What a bank's own analysis is written with. docs/plugins.md shows how."""
 
 from ..settings.sections import Settings
+from ..tasks.engine.batches import Batches
 from ..tasks.engine.checks import warn
 from ..tasks.engine.inputs import Input
 from ..tasks.engine.nodes import Figure, Skipped, analysis
@@ -13,6 +14,7 @@ from ..warehouse.tables import table_named
 __all__ = [
     "FRACTION",
     "LOCAL_MONEY",
+    "Batches",
     "Column",
     "Figure",
     "Input",

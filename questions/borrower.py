@@ -9,7 +9,7 @@ import pandas as pd
 from ..models.expected.credit import losses_by_loan
 from ..tasks.engine.frames import as_frame
 from ..tasks.engine.nodes import Skipped
-from ..tasks.state.bank import priced_losses
+from ..tasks.state.book.economic_groups import economic_groups
 from ..tasks.state.book.loan_values import valued_loans
 from ..tasks.state.book.loans import LoanBook
 from ..tasks.state.book.priced_book import PricedBook
@@ -51,8 +51,8 @@ def borrower_account(
     whole: AskedBank, bank: AskedBank, obligor: str, places: list[str]
 ) -> BorrowerAccount:
     """`bank` is `whole` with only the borrower's group, and perhaps others that it once was in."""
-    book = bank.get(LoanBook)
-    rows, group = book.rows, book.groups()[0]
+    rows = bank.get(LoanBook).rows
+    group, _ = economic_groups(pd.factorize(rows["obligor_id"])[0], rows["group_id"])
     is_own = (rows["obligor_id"] == obligor).to_numpy()
     is_in_group = group == group[is_own][0]
     loans = rows[_TERMS].join([_credit(bank), _tolerances(bank)])
@@ -95,7 +95,7 @@ def _losses(bank: AskedBank) -> pd.DataFrame:
     """Return a row for each scenario and view, and a column for each loan."""
     index, priced, losses = bank.get(LoanBook).rows.index, bank.get(PricedBook), {}
     for name, shock in bank.get(Scenarios).items():
-        lost = priced_losses(priced.shocked(shock), bank.model)[1]["loss"].astype(float)
+        lost = priced.shocked(shock).stressed_loans(bank.model)["loss"].astype(float)
         losses[name, "option_loss"] = lost.reindex(index, fill_value=0.0)
         losses[name, "credit_loss"] = pd.Series(np.nan, index)
         with suppress(Skipped):

@@ -17,8 +17,7 @@ from ..tasks.expected.sensitivity import default_sensitivity, pressure
 from ..tasks.mismatch.scenarios import scenarios
 from ..tasks.state.credit.histories import PdHistory
 from ..tasks.state.credit.ratings import RatingModel
-from ..tasks.state.credit.segments import SegmentFactors, known_factors
-from ..tasks.state.credit.terms import CreditTerms
+from ..tasks.state.credit.segments import SegmentFactors
 from ..tasks.state.expected.economy import Economy
 from ..tasks.state.expected.response import DefaultResponse
 from ..tasks.state.market.today import HeldCurrencies
@@ -62,14 +61,10 @@ def with_only(whole: AskedBank, loans: pd.DataFrame, obligors: pd.DataFrame) -> 
             RatingModel: _rating_model(whole.stored(RATING_PD), loans),
             PdHistory: _pd_history(pressures),
             DefaultResponse: _response(whole.stored(DEFAULT_SENSITIVITY)),
+            SegmentFactors: SegmentFactors(whole.stored(SEGMENT_PD)),
         }
     )
-    return bank.changed(
-        {
-            SegmentFactors: known_factors(whole.stored(SEGMENT_PD), bank.get(CreditTerms)),
-            Economy: _led_by_the_books_currency(bank.get(Economy), pressures),
-        }
-    )
+    return bank.changed({Economy: _led_by_the_books_currency(bank.get(Economy), pressures)})
 
 
 def _among(column: str, values: Iterable[str]) -> str:

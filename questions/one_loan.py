@@ -11,7 +11,7 @@ from ..tasks.state.book.loan_values import value_and_delta, valued_loans
 from ..tasks.state.book.loans import LoanBook
 from ..tasks.state.book.pair_books import pair_book
 from ..tasks.state.book.pair_models import MODEL_NAMES, PairModel, PairModels
-from ..tasks.state.book.priced_book import LoanListing, PricedBook, priced_book
+from ..tasks.state.book.priced_book import LoanListing, PricedBook
 from ..tasks.state.market.today import Market
 from ..tasks.state.scenarios import Scenarios
 from .expected_loss import ExpectedAccount
@@ -54,7 +54,7 @@ def loan_account(bank: AskedBank, loan_id: str, places: list[str]) -> LoanAccoun
     if row["kind"] and row["status"] in ("mismatched", "defaulted"):
         pair = pair_book(loan, book, market, bank.get(Anchors), bank.settings.mismatch)
         given = (bank.get(ClientForwards), bank.get(PairModels))
-        alone = priced_book.compute(market, [pair], [], *given)
+        alone = PricedBook(market, [pair], [], *given)
         option = _option(alone, bank.get(Scenarios), bank.model)
     return LoanAccount(row, places, option, bank.model, market.local)
 

@@ -1,6 +1,7 @@
 """One scenario on one bank, in the three views."""
 
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Annotated, Any, NamedTuple
 
 import numpy as np
@@ -8,12 +9,14 @@ import pandas as pd
 
 from ..models.expected.credit import losses_by_loan
 from ..settings.sections.stress import BASE_SCENARIO, REPORTED_SCENARIO
+from ..tasks.engine.batches import Batches
 from ..tasks.engine.nodes import Skipped, shared
-from ..tasks.state.bank import Bank, Losses, priced_losses
+from ..tasks.state.bank import Bank, Losses
 from ..tasks.state.book.loans import LoanBook
 from ..tasks.state.book.priced_book import PricedBook
 from ..tasks.state.expected.book import ExpectedBook
 from ..tasks.state.expected.projection import PooledBook, Projection
+from ..tasks.state.market.today import Shock
 from ..tasks.state.scenarios import Scenarios
 from ..warehouse.tables.capital_stress import CAPITAL_DOWNGRADE, DOWNGRADE_STRESS
 from ..warehouse.tables.credit import NOT_STATED
@@ -104,9 +107,14 @@ class OptionLosses(dict[str, tuple[Losses, pd.DataFrame]]):
 
 
 @shared(version=1)
-def option_losses(book: PricedBook, shocks: Scenarios, asked: Asked) -> OptionLosses:
+def option_losses(books: Batches[PricedBook], shocks: Scenarios, asked: Asked) -> OptionLosses:
     names = dict.fromkeys([BASE_SCENARIO] * asked.with_base + [asked.scenario])
-    return OptionLosses({it: priced_losses(book.shocked(shocks[it]), asked.model) for it in names})
+    loans = {it: books.joined(partial(_stressed, shocks[it], asked.model)) for it in names}
+    return OptionLosses({name: (Losses.of(rows), rows) for name, rows in loans.items()})
+
+
+def _stressed(shock: Shock, model: str, book: PricedBook) -> pd.DataFrame:
+    return book.shocked(shock).stressed_loans(model)
 
 
 @shared(version=1)

@@ -3,9 +3,10 @@
 import platform
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from functools import cache
+from functools import cache, partial
 from importlib.metadata import version
 from inspect import getsourcefile
+from itertools import chain
 from pathlib import Path
 
 import pandas as pd
@@ -13,10 +14,11 @@ import pandas as pd
 from ..expectations.profiles import profile
 from ..warehouse.catalogue import refresh_catalogue
 from ..warehouse.manifests import Check, InputUsed, Run, Step, StoredFile
-from ..warehouse.runs import as_declared, commit_run, stage_result
+from ..warehouse.runs import commit_run
 from .engine.execution import Execution, Outcome, Submit
 from .engine.nodes import Node
 from .engine.plugins import described
+from .engine.results import declared, write_table
 from .plan import Plan
 from .validation import validate_inputs
 
@@ -58,9 +60,9 @@ def stage_run(
 
     def stage(node: Node, outcome: Outcome) -> None:
         for table in (table for table in node.tables if table in outcome.values):
-            rows = as_declared(table, outcome.values[table])
-            profiles[table.name] = profile(table, rows)
-            files[table.name] = stage_result(table, rows, plan.as_of, plan.run_id, folder)
+            rows = declared(table, outcome.values[table])
+            profiles[table.name] = [*chain(*rows.map(partial(profile, table)))]
+            files[table.name] = write_table(table, rows, plan.as_of, plan.run_id, folder)
 
     inputs = validate_inputs(execution, submit)
     analyses = plan.graph.analyses.values()

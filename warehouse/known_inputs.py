@@ -301,7 +301,12 @@ def _read(dataset: Dataset, query: str, files: _Files) -> pa.Table:
     left_out = f"EXCLUDE ({', '.join(identifier(it.name) for it in absent)})" if absent else ""
     with memory_database() as database:
         rows = database.sql(f"SELECT * {left_out} FROM ({query})").to_arrow_table()
-    rows = in_key_order(dataset, rows)
+    return with_empty_columns(dataset, in_key_order(dataset, rows))
+
+
+def with_empty_columns(dataset: Dataset, rows: pa.Table) -> pa.Table:
+    """Add the declared columns that the rows lack."""
+    absent = [column for column in dataset.columns if column.name not in rows.column_names]
     # One buffer serves them all, and the system gives it no memory since it is never written.
     zeros = pa.py_buffer(np.zeros(len(rows) + 1, np.int64))
     for column in absent:

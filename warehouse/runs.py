@@ -14,7 +14,7 @@ from .declarations import Column, ResultTable
 from .listing import refuse_if_any_lost
 from .manifests import Approval, Pruning, Run, StoredFile
 from .marks import marks_of
-from .storage import check_format, locked, publish, published_folders, read_parquet, write_parquet
+from .storage import check_format, locked, publish, published_folders, read_parquet, write_pieces
 
 
 def runs_folder(workspace: Workspace) -> Path:
@@ -144,13 +144,15 @@ def commit_run(
 
 
 def stage_result(
-    table: ResultTable, rows: pa.Table, as_of: date, run_id: str, folder: Path
+    table: ResultTable, pieces: Iterable[pa.Table], as_of: date, run_id: str, folder: Path
 ) -> StoredFile:
     """Write rows that are `as_declared`."""
-    labels = [pa.repeat(as_of, len(rows)), pa.repeat(run_id, len(rows))]
-    return write_parquet(
-        pa.table([*labels, *rows.columns], schema=table.schema), folder, table.name
-    )
+
+    def labelled(rows: pa.Table) -> pa.Table:
+        labels = [pa.repeat(as_of, len(rows)), pa.repeat(run_id, len(rows))]
+        return pa.table([*labels, *rows.columns], schema=table.schema)
+
+    return write_pieces(map(labelled, pieces), table.schema, folder, table.name)
 
 
 def as_declared(table: ResultTable, rows: pd.DataFrame) -> pa.Table:

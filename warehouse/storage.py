@@ -4,7 +4,7 @@ import fcntl
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
@@ -93,10 +93,19 @@ def parquet_path(folder: Path, name: str) -> Path:
 
 
 def write_parquet(rows: pa.Table, folder: Path, name: str) -> StoredFile:
-    path = parquet_path(folder, name)
-    with path.open("wb") as file:
-        pq.write_table(rows, file, compression="zstd", row_group_size=_ROWS_A_GROUP)
-    return StoredFile(rows=rows.num_rows, sha256=file_hash(path))
+    return write_pieces([rows], rows.schema, folder, name)
+
+
+def write_pieces(
+    pieces: Iterable[pa.Table], schema: pa.Schema, folder: Path, name: str
+) -> StoredFile:
+    """Write one file from rows that come a piece at a time."""
+    path, count = parquet_path(folder, name), 0
+    with path.open("wb") as file, pq.ParquetWriter(file, schema, compression="zstd") as writer:
+        for rows in pieces:
+            writer.write_table(rows, _ROWS_A_GROUP)
+            count += rows.num_rows
+    return StoredFile(rows=count, sha256=file_hash(path))
 
 
 def read_parquet(folder: Path, name: str, columns: list[str] | None = None) -> pa.Table:

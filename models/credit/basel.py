@@ -1,7 +1,8 @@
 """Basel's risk weights for credit. A weight of 0.9232 is 92.32%."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -96,6 +97,17 @@ class FineGrainedLoss:
     amount: Floats
     """Exposure × LGD × the maturity adjustment, at each PD and correlation."""
 
+    @classmethod
+    def of(cls, mean: float, pd: Floats, correlation: Floats, amount: Floats) -> Self:
+        """Add up the amounts that have one PD and correlation."""
+        distinct, which = np.unique(pd + 1j * correlation, return_inverse=True)
+        return cls(mean, distinct.real, distinct.imag, floats(np.bincount(which, amount)))
+
+    @classmethod
+    def joined(cls, parts: Sequence[Self]) -> Self:
+        arrays = np.hstack([[part.pd, part.correlation, part.amount] for part in parts])
+        return cls.of(sum(part.mean for part in parts), *arrays)
+
     def var(self, confidence: float) -> float:
         unexpected = stressed_pd(self.pd, self.correlation, confidence) - self.pd
         return self.mean + float(np.sum(self.amount * unexpected))
@@ -110,12 +122,10 @@ class FineGrainedLoss:
 def fine_grained_loss(
     asset_class: ArrayLike, exposure: Floats, pd: Floats, maturity: Floats, turnover: Floats
 ) -> FineGrainedLoss:
-    """`exposure` is net of recovery. Loans with one PD and correlation are added up."""
+    """`exposure` is net of recovery."""
     correlation = irb_correlation(asset_class, pd, turnover)
     amount = exposure * maturity_adjustment(asset_class, pd, maturity)
-    distinct, which = np.unique(pd + 1j * correlation, return_inverse=True)
-    totals = floats(np.bincount(which, amount))
-    return FineGrainedLoss(float(np.sum(exposure * pd)), distinct.real, distinct.imag, totals)
+    return FineGrainedLoss.of(float(np.sum(exposure * pd)), pd, correlation, amount)
 
 
 def with_mismatch_multiplier(weight: Floats, applies: Booleans) -> Floats:

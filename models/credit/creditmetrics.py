@@ -1,6 +1,8 @@
 """CreditMetrics: the asset return that decides default also decides next year's rating."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from scipy.special import exprel, ndtri
@@ -25,6 +27,16 @@ class MigratingPortfolio:
     """One-year probabilities, from state to state. A borrower's row is rescaled to its PD."""
     losses: Floats
     """By borrower and state, the loss on ending there: zero in today's, below zero for a gain."""
+
+    @classmethod
+    def joined(cls, parts: Sequence[Self], order: Integers) -> Self:
+        """Return the parts' rows end to end, and then in this order."""
+        return cls(
+            Portfolio.joined([part.portfolio for part in parts], order),
+            np.concatenate([part.state for part in parts])[order],
+            parts[0].matrix,
+            np.concatenate([part.losses for part in parts])[order],
+        )
 
     def chances(self, rows: Integers) -> Floats:
         """Return these borrowers' chances of ending in each state.

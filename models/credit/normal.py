@@ -34,13 +34,8 @@ def loss_variance(portfolio: Portfolio) -> float:
 
     Two borrowers' asset correlation is √(ρᵢρⱼ) within a sector, and βᵢβⱼ times that across two.
     """
-    portfolio = portfolio.banded()
-    if not (classes := portfolio.classes):
-        return 0.0
-    typical = portfolio.part(portfolio.whole(np.array([members[0] for members in classes])))
-    totals = np.array([portfolio.exposure[members].sum() for members in classes])
-    squares = np.array([portfolio.squares[members].sum() for members in classes])
-
+    typical, _ = portfolio.by_class()
+    totals, squares = typical.exposure, typical.squares
     beta = typical.factor_correlations[typical.sector]
     between_factors = np.where(typical.sector[:, None] == typical.sector, 1, np.outer(beta, beta))
     correlation = np.sqrt(np.outer(typical.correlation, typical.correlation)) * between_factors

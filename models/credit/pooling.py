@@ -4,9 +4,13 @@ Given the factors, borrowers are independent, so the loss of many small ones is 
 pool loses its exact conditional mean, plus its exact conditional deviation times a normal shock.
 """
 
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Integers, floats
 from .creditmetrics import MigratingPortfolio
 from .portfolio import Portfolio, Selection, alike, conditional_pd
 from .scenarios import Scenarios
@@ -69,32 +73,60 @@ def pooled_default_contributions(pool: Portfolio, scenarios: Scenarios) -> Float
     return contributions
 
 
-def pooled_migration_losses(pool: MigratingPortfolio, scenarios: Scenarios) -> Floats:
-    """Return the same with many states. A sector's moments are read from a grid of its factor."""
-    sectors = pool.portfolio.sector
-    mean, variance = np.zeros((2, len(scenarios)))
-    for members in alike(sectors):
-        factor = scenarios.factors[:, sectors[members[0]]]
-        means, variances = migration_moments(pool.part(pool.portfolio.whole(members)), _FACTORS)
-        mean += np.interp(factor, _FACTORS, means)
-        variance += np.interp(factor, _FACTORS, variances)
-    return mean + scenarios.pool_shocks * np.sqrt(np.maximum(variance, 0))
+@dataclass(frozen=True, eq=False)
+class MigratingPool:
+    """Small borrowers' losses by state, added up over those that move alike."""
 
+    classes: MigratingPortfolio
+    """A row a class. Only its `losses` are totals: the rest is one member's."""
+    products: Floats
+    """By class, Σ Lᵢⱼ·Lᵢₖ over its borrowers i."""
 
-def migration_moments(pool: MigratingPortfolio, factor: Floats) -> tuple[Floats, Floats]:
-    """Return the loss's mean and variance: borrower i has mean Σₖ pₖ·Lᵢₖ and square Σₖ pₖ·Lᵢₖ²."""
-    correlation, count = pool.portfolio.correlation, pool.portfolio.counts
-    mean, variance = np.zeros((2, len(factor)))
-    for members in alike(pool.portfolio.pd, pool.state, correlation):
-        first, losses = members[0], pool.losses[members]
-        worse = conditional_pd(pool.worse(members[:1]), correlation[first], factor[:, None])
-        chances = -np.diff(worse, prepend=1)
+    @classmethod
+    def of(cls, pool: MigratingPortfolio) -> Self:
+        each = pool.losses / pool.portfolio.counts[:, None]
         # einsum, not @: a threaded BLAS may add in another order on another machine.
-        products = np.einsum("ij,ik->jk", losses, losses / count[members, None])
-        mean += np.einsum("sk,k->s", chances, losses.sum(axis=0))
-        variance += np.einsum("sk,k->s", chances, products.diagonal())
-        variance -= np.einsum("sk,sk->s", np.einsum("sj,jk->sk", chances, products), chances)
-    return mean, variance
+        return cls._added(pool, lambda at: np.einsum("ij,ik->jk", pool.losses[at], each[at]))
+
+    @classmethod
+    def joined(cls, parts: Sequence[Self]) -> Self:
+        products = np.concatenate([part.products for part in parts])
+        classes = MigratingPortfolio.joined([it.classes for it in parts], np.arange(len(products)))
+        return cls._added(classes, lambda at: products[at].sum(axis=0))
+
+    @classmethod
+    def _added(cls, pool: MigratingPortfolio, products: Callable[[Integers], Floats]) -> Self:
+        own, states = pool.portfolio, pool.losses.shape[1]
+        classes = alike(own.pd, pool.state, own.correlation, own.sector)
+        typical = pool.part(own.whole(np.array([members[0] for members in classes], np.int64)))
+        totals = floats([pool.losses[members].sum(axis=0) for members in classes])
+        return cls(
+            replace(typical, losses=totals.reshape(-1, states)),
+            floats([*map(products, classes)]).reshape(-1, states, states),
+        )
+
+    def losses(self, scenarios: Scenarios) -> Floats:
+        """As `pooled_default_losses`. A sector's moments are read from a grid of its factor."""
+        sectors = self.classes.portfolio.sector
+        mean, variance = np.zeros((2, len(scenarios)))
+        for rows in alike(sectors):
+            factor = scenarios.factors[:, sectors[rows[0]]]
+            means, variances = self.moments(rows, _FACTORS)
+            mean += np.interp(factor, _FACTORS, means)
+            variance += np.interp(factor, _FACTORS, variances)
+        return mean + scenarios.pool_shocks * np.sqrt(np.maximum(variance, 0))
+
+    def moments(self, rows: Integers, factor: Floats) -> tuple[Floats, Floats]:
+        """Return these classes' mean and variance: i has mean Σₖ pₖ·Lᵢₖ and square Σₖ pₖ·Lᵢₖ²."""
+        pool, (mean, variance) = self.classes, np.zeros((2, len(factor)))
+        for row in rows:
+            correlation, products = pool.portfolio.correlation[row], self.products[row]
+            worse = conditional_pd(pool.worse(np.array([row])), correlation, factor[:, None])
+            chances = -np.diff(worse, prepend=1)
+            mean += np.einsum("sk,k->s", chances, pool.losses[row])
+            variance += np.einsum("sk,k->s", chances, products.diagonal())
+            variance -= np.einsum("sk,sk->s", np.einsum("sj,jk->sk", chances, products), chances)
+        return mean, variance
 
 
 def _default_moments(pool: Portfolio, scenarios: Scenarios) -> tuple[Floats, Floats]:

@@ -4,8 +4,10 @@ Borrower i's asset return is √ρᵢ·Y + √(1 − ρᵢ)·εᵢ, and it defau
 Y is its sector's factor, β·Z + √(1 − β²)·η, and Z is the economy's. Low values are bad years.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -44,9 +46,18 @@ class Portfolio:
     """Each borrower's position in `factor_correlations`."""
     factor_correlations: Floats
     """Each sector's β."""
-    count: Integers | int = 1
+    count: Any = 1
     """How many equal borrowers each row stands for. To draw them one by one, take a `part` that
-    has a row for each."""
+    has a row for each. In a portfolio `by_class` it need not be a whole number."""
+
+    @classmethod
+    def joined(cls, parts: Sequence[Self], order: Integers) -> Self:
+        """Return the parts' rows end to end, and then in this order."""
+        exposure, pd, correlation, sector, count = (
+            np.concatenate([getattr(part, name) for part in parts])[order]
+            for name in ("exposure", "pd", "correlation", "sector", "counts")
+        )
+        return cls(exposure, pd, correlation, sector, parts[0].factor_correlations, count)
 
     @property
     def counts(self) -> Integers:
@@ -64,6 +75,11 @@ class Portfolio:
     def whole(self, chosen: Integers | Booleans) -> Selection:
         """Return all the borrowers of these rows."""
         return Selection(np.arange(len(self.pd))[chosen], self.counts[chosen])
+
+    def without(self, chosen: Selection) -> Selection:
+        """Return all the other borrowers."""
+        left = self.counts - np.bincount(chosen.rows, chosen.count, len(self.pd)).astype(np.int64)
+        return Selection(np.flatnonzero(left), left[left > 0])
 
     def share(self, chosen: Selection) -> Floats:
         """Return the part of its row's amounts that each entry takes."""
@@ -83,6 +99,19 @@ class Portfolio:
     def classes(self) -> list[Integers]:
         """The sets of rows that differ only in exposure and count. They are few once `banded`."""
         return alike(self.pd, self.correlation, self.sector)
+
+    def by_class(self) -> tuple["Portfolio", Integers]:
+        """Return a row for each of the `banded` classes, and each of these rows' class.
+
+        A class counts as so many equal borrowers as have its sum of squared exposures.
+        """
+        banded, label = self.banded(), np.zeros(len(self.pd), np.int64)
+        for number, members in enumerate(banded.classes):
+            label[members] = number
+        typical = banded.part(banded.whole(np.array([it[0] for it in banded.classes], np.int64)))
+        total, squares = (floats(np.bincount(label, it)) for it in (self.exposure, self.squares))
+        count = np.divide(total**2, squares, out=np.ones_like(total), where=squares > 0)
+        return replace(typical, exposure=total, count=count), label
 
     def banded(self) -> "Portfolio":
         """Where PDs are many, give each the exposure-weighted mean of its band on the probit scale.

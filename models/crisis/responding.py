@@ -5,23 +5,24 @@ path within twelve months, and its LGD the mean of the months', weighted by thei
 with nearly the same rates share one path, and like loans are pooled.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.special import logit, ndtr
+from scipy.special import ndtr
 
 from ..arrays import Floats, Integers, floats
 from ..credit.portfolio import Portfolio, matches, threshold_line
 from ..credit.scenarios import Scenarios
 from ..expected.loans import Loans
-from ..expected.pools import distinct, pooled_with_places
+from ..expected.pools import distinct, hedged_band, pd_band, pooled_with_places
 from ..expected.pressure import Pressures
 from ..expected.response import Sensitivities, hazard, monthly_lgds, monthly_pds
 from ..expected.scenarios import LARGEST_RISE, YEAR, Scenario, outlook
 
 _RATE_STEP, _MOST_PATHS = 0.02, 600  # the step is in the logarithm of the dollar's growth
-_LOG_ODDS_STEP, _HEDGED_STEP = 0.2, 0.1
 _CELLS_AT_ONCE = 1_000_000
 
 
@@ -41,11 +42,68 @@ class Response:
         return np.minimum(pd, 1), _ratio(lost, pd)
 
 
+@dataclass(frozen=True, eq=False)
+class Debts:
+    """What groups owe, in pools of like loans. A debt is what one group owes in one kind of them.
+
+    Those of a book's batches can be `joined`.
+    """
+
+    pools: Loans
+    """Their `segment` is the sector."""
+    small: Floats
+    """By pool, what is owed by the borrowers that are not drawn one by one."""
+    squares: Floats
+    """Their squared debts. Each is counted in one pool of its kind."""
+    large_pool: Integers
+    """This and the next two have an entry for each loan of a borrower that is drawn."""
+    large_owner: Integers
+    large_owed: Floats
+
+    @classmethod
+    def of(
+        cls, loans: Loans, group: Integers, groups: Portfolio, drawn: Integers, numbers: Integers
+    ) -> Self:
+        """Pool some loans.
+
+        Args:
+            loans: Performing loans, each with an exposure.
+            group: Each loan's row in `groups`. A group's loans share their luck.
+            groups: Gives each group's sector and count.
+            drawn: The groups that default one by one, a row of many borrowers being listed once
+                for each that does. The rest lose their conditional mean, plus a normal shock.
+            numbers: A number for each of those, which no other in the whole book has.
+        """
+        pools, pool = pooled_with_places(replace(loans, segment=groups.sector[group]))
+        member, debt = distinct(group, _kinds(pools)[1][pool])
+        count, (large, entry) = groups.counts[group], matches(group, drawn)
+        left = 1 - np.bincount(large, minlength=len(group)) / count
+        squares = np.bincount(debt, loans.exposure) ** 2 * (left / count)[member]
+        return cls(
+            pools,
+            small=floats(np.bincount(pool, loans.exposure * left)),
+            squares=floats(np.bincount(pool[member], squares, len(pools))),
+            large_pool=pool[large],
+            large_owner=numbers[entry],
+            large_owed=(loans.exposure / count)[large],
+        )
+
+    @classmethod
+    def joined(cls, parts: Sequence[Self]) -> Self:
+        pools, pool = pooled_with_places(Loans.joined([part.pools for part in parts]))
+        places = np.split(pool, np.cumsum([len(part.pools) for part in parts])[:-1])
+        small, squares, owner, owed = (
+            np.concatenate([getattr(part, name) for part in parts])
+            for name in ("small", "squares", "large_owner", "large_owed")
+        )
+        large = np.concatenate([at[it.large_pool] for at, it in zip(places, parts, strict=True)])
+        small, squares = (floats(np.bincount(pool, it)) for it in (small, squares))
+        return cls(pools, small, squares, large, owner, owed)
+
+
 def responding_losses(
-    loans: Loans,
-    group: Integers,
-    groups: Portfolio,
-    drawn: Integers,
+    debts: Debts,
+    correlation: Floats,
     response: Response,
     growth: Floats,
     scenarios: Scenarios,
@@ -54,24 +112,18 @@ def responding_losses(
     """Return Σ exposure at S′ × D × LGD, by year.
 
     Args:
-        loans: Performing loans, each with an exposure.
-        group: Each loan's row in `groups`. A group's loans share their luck.
-        groups: Gives each group's sector, correlation and count.
-        drawn: The groups that default one by one, a row of many borrowers being listed once for
-            each that does. The rest lose their conditional mean, plus a normal shock.
+        debts: The performing loans.
+        correlation: Each sector's asset correlation.
         response: How PDs and LGDs follow the rates.
-        growth: S′/S by year and currency, numbered as in `loans`: the local one first.
+        growth: S′/S by year and currency, numbered as in the loans: the local one first.
         scenarios: Each year's credit factors.
         seed: Fixes the drawn groups' own luck.
     """
-    pools, pool = pooled_with_places(replace(loans, segment=groups.sector[group]))
-    path, rates = _paths(growth, response.start.dollar)
+    pools, (path, rates) = debts.pools, _paths(growth, response.start.dollar)
     pds, lgds = map(np.array, zip(*(response.over_a_year(pools, it) for it in rates), strict=True))
 
     # Pools that differ only in what a default loses are one kind, with one PD.
     first, kind = _kinds(pools)
-    correlation = np.zeros(len(groups.factor_correlations))
-    correlation[groups.sector] = groups.correlation
     sector, currency = pools.segment[first], pools.currency[first]
 
     def by_kind(values: Floats, amounts: Floats) -> Floats:
@@ -80,16 +132,12 @@ def responding_losses(
     kind_pds = by_kind(pds, pools.exposure) / np.bincount(kind, pools.exposure)
     intercept, slope = threshold_line(np.minimum(kind_pds, 1), correlation[sector])
 
-    # A debt is what one group owes in loans of one kind.
-    member, debt = distinct(group, kind[pool])
-    owner, debt_kind, owed = group[member], kind[pool[member]], np.bincount(debt, loans.exposure)
-    count, (large, entry) = groups.counts[owner], matches(owner, np.sort(drawn))
-    of_one = csr_array((loans.exposure / count[debt], (pool, debt)))
-    large_costs, large_kind = lgds @ of_one[:, large], debt_kind[large]
-    _, large_owner = np.unique(entry, return_inverse=True)
-    left = 1 - np.bincount(large, minlength=len(owner)) / count
-    small_costs = by_kind(lgds, floats(np.bincount(pool, loans.exposure * left[debt])))
-    total, squares = (floats(np.bincount(debt_kind, it * left)) for it in (owed, owed**2 / count))
+    member, debt = distinct(debts.large_owner, kind[debts.large_pool])
+    owed = csr_array((debts.large_owed, (debts.large_pool, debt)), (len(pools), len(member)))
+    large_costs, large_kind = lgds @ owed, kind[debts.large_pool[member]]
+    _, large_owner = np.unique(debts.large_owner[member], return_inverse=True)
+    small_costs = by_kind(lgds, debts.small)
+    total, squares = (floats(np.bincount(kind, it)) for it in (debts.small, debts.squares))
     herfindahl = _ratio(squares, total**2)
 
     random, losses = np.random.default_rng((seed, 5)), np.zeros(len(growth))
@@ -132,8 +180,8 @@ def _kinds(pools: Loans) -> tuple[Integers, Integers]:
         pools.owes,
         pools.earns,
         pools.pd_basis,
-        np.rint(np.clip(logit(pools.pd), -20, 20) / _LOG_ODDS_STEP),
-        np.rint(pools.hedged_share * pools.mismatched / _HEDGED_STEP),
+        pd_band(pools.pd),
+        hedged_band(pools),
     )
 
 

@@ -8,7 +8,7 @@ That covers a mismatched loan's legs on any pair and, with no intercept, a plain
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import NamedTuple, Self
 
@@ -16,6 +16,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Booleans, Floats, Integers, floats
+from ..expected.pools import distinct
+
+_STRIKE_STEP = 0.002
 
 
 class _Line(NamedTuple):
@@ -53,6 +56,26 @@ class Terms:
 
     def __getitem__(self, chosen: Booleans | Integers) -> Self:
         return type(self)(*(getattr(self, field.name)[chosen] for field in fields(self)))
+
+    def merged(self) -> Self:
+        """Join each owner's terms whose strikes are within 0.2%, however they are split up.
+
+        A joined term is exact unless the rate lies among its strikes. There it is short by at
+        most 0.05% of its amount.
+        """
+        terms = self[(self.weight != 0) & ((self.slope > 0) | (self.intercept > 0))]
+        has_strike = terms.slope * terms.intercept < 0
+        strike = np.divide(
+            -terms.intercept, terms.slope, np.ones(len(has_strike)), where=has_strike
+        )
+        sides = (has_strike, terms.slope > 0, terms.weight > 0)
+        band = np.rint(np.log(strike) / _STRIKE_STEP).astype(np.int64)
+        first, joined = distinct(terms.owner, terms.base, terms.quote, *sides, band)
+        weight = floats(np.bincount(joined, terms.weight))
+        slope, intercept = (
+            np.bincount(joined, terms.weight * it) / weight for it in (terms.slope, terms.intercept)
+        )
+        return replace(terms[first], weight=weight, slope=slope, intercept=intercept)
 
     def each(self, growth: Floats) -> Floats:
         """Return every term's worth in one year."""

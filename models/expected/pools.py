@@ -43,8 +43,8 @@ def pooled_with_places(loans: Loans) -> tuple[Loans, Integers]:
         loans.exposure > 0,
         loans.cover > 0,
         loans.collateral_currency,
-        _pd_band(loans.pd),
-        _band(loans.hedged_share * loans.mismatched, _HEDGED_SHARE),
+        pd_band(loans.pd),
+        hedged_band(loans),
         _band(loans.lgd, _LGD),
         _band(np.nan_to_num(loans.stated_lgd, nan=-1), _LGD),
         _band(np.log(np.minimum(loans.cover, _AMPLE_COVER) + _SMALL_COVER), _LOG_COVER),
@@ -92,9 +92,13 @@ def _ranks(values: np.ndarray) -> Integers:
     return np.unique(values, return_inverse=True)[1]
 
 
-def _pd_band(pd: Floats) -> Integers:
+def pd_band(pd: Floats) -> Integers:
     """Bands narrow as the PD rises, since the hazard is steep where a stress takes it near 1."""
     return _band(np.clip(logit(pd), -20, 20) + 20 * pd, 0.2)
+
+
+def hedged_band(loans: Loans) -> Integers:
+    return _band(loans.hedged_share * loans.mismatched, _HEDGED_SHARE)
 
 
 def _band(values: Floats, width: float) -> Integers:

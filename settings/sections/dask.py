@@ -23,4 +23,4 @@ class Dask(Section):
     timeout_seconds: Annotated[float, Number(0, 86_400, above=True)] = 60
     """The longest wait for the scheduler, and for it to have a worker."""
     partition_loans: Annotated[int, Number(1, 10**9)] = 100_000
-    """A single run sends its loans to the workers in batches of about this size."""
+    """A run takes its loans in batches of about this size, with or without Dask."""

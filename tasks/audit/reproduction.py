@@ -1,10 +1,8 @@
 """Computing a stored run again from its inputs, with no cache, and comparing every table."""
 
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Literal
 
 import numpy as np
@@ -15,10 +13,12 @@ from ...settings.errors import DataRefused, WarehouseError
 from ...settings.workspace import Workspace
 from ...warehouse.declarations import Kind, ResultTable
 from ...warehouse.manifests import Run
-from ...warehouse.runs import as_declared, read_result, stage_result
-from ...warehouse.storage import staging_folder
+from ...warehouse.runs import read_result
+from ...warehouse.storage import read_parquet
 from ..engine.execution import Execution, sources
 from ..engine.nodes import Node
+from ..engine.results import declared, write_table
+from ..engine.workers import local_workers
 from ..publication import library_versions
 from ..stored_runs import seen_by, todays_graph, unchanged_analyses
 
@@ -56,27 +56,17 @@ def reproduce(workspace: Workspace, stored: Run) -> Reproduction:
     # Until each is seen to be the same.
     found.analyses |= dict.fromkeys(unchanged, "differs")
     try:
-        execution = Execution(graph, sources(stored.as_of, *seen_by(workspace, stored)))
+        settings, inputs = seen_by(workspace, stored)
         nodes = [node for name, node in graph.analyses.items() if name in unchanged]
-        execution.execute(nodes)
-        with _scratch_folder(workspace) as scratch:
-            _compare(workspace, stored, execution, nodes, scratch, found)
+        with local_workers(workspace, settings) as workers:
+            execution = Execution(graph, sources(stored.as_of, settings, inputs, workers=workers))
+            execution.execute(nodes)
+            _compare(workspace, stored, execution, nodes, workers.scratch, found)
     except DataRefused as refusal:
         found.faults.append(f"its inputs are now refused: {refusal}")
     except WarehouseError as fault:
         found.faults.append(str(fault))
     return found
-
-
-@contextmanager
-def _scratch_folder(workspace: Workspace) -> Iterator[Path]:
-    """A bank's rows stay in its workspace, unless that is read-only, as an auditor's may be."""
-    with ExitStack() as stack:
-        try:
-            folder = stack.enter_context(staging_folder(workspace))
-        except OSError:
-            folder = Path(stack.enter_context(TemporaryDirectory(prefix="descalce-")))
-        yield folder
 
 
 def _compare(
@@ -96,14 +86,14 @@ def _compare(
             elif computed is not None:
                 yield f"{table.name} was computed, and is not stored"
             return
-        rows, file = as_declared(table, computed), files[table.name]
-        if stage_result(table, rows, stored.as_of, stored.run_id, scratch) == file:
+        rows, file = declared(table, computed), files[table.name]
+        if (again := write_table(table, rows, stored.as_of, stored.run_id, scratch)) == file:
             found.identical.append(table.name)
-        elif len(rows) != file.rows:
-            yield f"{table.name} has {file.rows:,} rows stored, {len(rows):,} computed"
+        elif again.rows != file.rows:
+            yield f"{table.name} has {file.rows:,} rows stored, {again.rows:,} computed"
         elif (kept := read_result(workspace, stored, table.name)) is None:
             found.not_compared.append(table.name)
-        elif differences := [*_differences(table, kept, rows)]:
+        elif differences := [*_differences(table, kept, read_parquet(scratch, table.name))]:
             yield from differences
         else:
             found.equal.append(table.name)

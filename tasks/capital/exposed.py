@@ -1,5 +1,6 @@
 """Which loans a scenario's downgrades reach, and how far the expected view moves them."""
 
+from functools import partial
 from typing import NewType
 
 import numpy as np
@@ -13,6 +14,7 @@ from ...models.expected.scenarios import YEAR, outlook
 from ...settings.messages import Message
 from ...settings.sections import Settings
 from ...settings.sections.stress import Scenario
+from ..engine.batches import Batches
 from ..engine.nodes import Skipped, shared
 from ..state.book.classification import PUT_KINDS
 from ..state.expected.book import ExpectedBook
@@ -52,18 +54,19 @@ def exposed_shares(loans: pd.DataFrame, today: Market, shocked: Market) -> Float
 
 @shared(version=1)
 def exposed_sums(
-    book: ExpectedBook, market: Market, shocks: Scenarios, settings: Settings
+    books: Batches[ExpectedBook], market: Market, shocks: Scenarios, settings: Settings
 ) -> ExposedSums:
     blocks = [
-        _sums(book, name, exposed_shares(book.rows, market, market.shocked(shocks[name])))
+        sums
         for name in (it.name for it in downgrading(settings, shocks) if it.downgrades == "expected")
+        for sums in books.map(partial(_sums, name, market, market.shocked(shocks[name])))
     ]
     return ExposedSums(pd.concat(blocks) if blocks else pd.DataFrame())
 
 
-def _sums(book: ExpectedBook, scenario: str, exposed: Floats) -> pd.DataFrame:
+def _sums(scenario: str, today: Market, shocked: Market, book: ExpectedBook) -> pd.DataFrame:
     """What is exposed is unhedged, and a loan that only its flag exposes is a local earner's."""
-    loans = book.loans
+    loans, exposed = book.loans, exposed_shares(book.rows, today, shocked)
     own_or_dollar = np.where(loans.currency == LOCAL, book.start.dollar, loans.currency)
     amount = loans.exposure * exposed
     rows = pd.DataFrame(

@@ -4,6 +4,7 @@ Each shared value here is a table of sums, so those of a book's batches can simp
 """
 
 from dataclasses import dataclass
+from functools import partial
 from typing import NewType, Self
 
 import numpy as np
@@ -14,6 +15,7 @@ from ...settings.provision_tables import CASH, UNCOVERED
 from ...settings.sections import Settings
 from ...warehouse.datasets import LOANS
 from ...warehouse.tables.credit import NOT_STATED
+from ..engine.batches import Batches
 from ..engine.nodes import shared
 from ..state.book.loans import LoanBook
 from ..state.book.security import collateral_worth
@@ -76,7 +78,11 @@ class _ClassedBook:
 
 
 @shared(version=1, needs=[LOANS])
-def loan_parts(book: LoanBook, market: Market) -> LoanParts:
+def loan_parts(books: Batches[LoanBook], market: Market) -> LoanParts:
+    return LoanParts(pd.concat(books.map(partial(_parts, market)), ignore_index=True))
+
+
+def _parts(market: Market, book: LoanBook) -> pd.DataFrame:
     classed = _ClassedBook.of(book.rows)
     parts = classed.parts(market)
     by_loan = {
@@ -84,22 +90,25 @@ def loan_parts(book: LoanBook, market: Market) -> LoanParts:
         "with_provision": book.rows["provision"].notna(),
     }
     totals = pd.DataFrame({name: classed.total(it) for name, it in by_loan.items()})
-    return LoanParts(parts.join(totals.reindex(parts.index, fill_value=0.0)))
+    return parts.join(totals.reindex(parts.index, fill_value=0.0))
 
 
 @shared(version=1, needs=[LOANS])
 def shocked_parts(
-    book: LoanBook, market: Market, shocks: Scenarios, settings: Settings
+    books: Batches[LoanBook], market: Market, shocks: Scenarios, settings: Settings
 ) -> ShockedParts:
-    scenarios = downgrading(settings, shocks)
+    markets = {it.name: market.shocked(shocks[it.name]) for it in downgrading(settings, shocks)}
+    return ShockedParts(pd.concat(books.map(partial(_shocked, market, markets)), ignore_index=True))
+
+
+def _shocked(market: Market, by_scenario: dict[str, Market], book: LoanBook) -> pd.DataFrame:
     classed, blocks = _ClassedBook.of(book.rows), []
-    for scenario in scenarios:
-        shocked = market.shocked(shocks[scenario.name])
+    for scenario, shocked in by_scenario.items():
         exposed = exposed_shares(book.rows, market, shocked)
         for is_exposed, shares in ((True, exposed), (False, 1 - exposed)):
             today = classed.parts(market, shares).rename(columns={"amount": "amount_today"})
             after = classed.parts(shocked, shares)["amount"]
             blocks.append(
-                today.assign(amount_after=after, scenario=scenario.name, is_exposed=is_exposed)
+                today.assign(amount_after=after, scenario=scenario, is_exposed=is_exposed)
             )
-    return ShockedParts(pd.concat(blocks, ignore_index=True))
+    return pd.concat(blocks)

@@ -1,10 +1,15 @@
 """Concentration of the performing book by each dimension, and the single-borrower limits."""
 
 import math
+from collections import defaultdict
+from functools import partial
+from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from ...models.arrays import Floats, Integers, floats
 from ...models.credit.concentration import (
     borrowers_holding,
     default_correlation,
@@ -15,11 +20,12 @@ from ...models.credit.concentration import (
 from ...settings import sections
 from ...warehouse.declarations import FRACTION
 from ...warehouse.tables.credit import CONCENTRATION, NOT_STATED
+from ..engine.batches import Batches
 from ..engine.nodes import Figure, Results, analysis
 from ..state.credit.groups import PerformingBook
 from ..state.position.capital import Capital
 
-_DIMENSIONS = ("sector", "region", "segment", "currency")
+_DIMENSIONS = ("book", "sector", "region", "segment", "currency")
 _BULK = 0.6
 
 _TO_CAPITAL = Figure(
@@ -31,12 +37,12 @@ _TO_LIMIT = Figure(
 
 
 @analysis(version=2, writes=(CONCENTRATION, _TO_CAPITAL, _TO_LIMIT))
-def concentration(book: PerformingBook, capital: Capital, credit: sections.Credit) -> Results:
+def concentration(
+    books: Batches[PerformingBook], capital: Capital, credit: sections.Credit
+) -> Results:
     """With no capital stated, every limit is null."""
-    loans = book.loans
-    cuts = {"book": pd.Series("all", loans.index)} | {name: loans[name] for name in _DIMENSIONS}
-    buckets = pd.concat(_buckets(book, names).assign(dimension=cut) for cut, names in cuts.items())
-    total = loans["exposure"].sum()
+    buckets = pd.concat(_buckets(books, cut).assign(dimension=cut) for cut in _DIMENSIONS)
+    total = buckets["exposure"].iat[0]
     rows = pd.concat(_with_limits(buckets, total, capital, credit, it) for it in credit.confidence)
     largest, limit = book_row(rows)[["largest_exposure", "obligor_limit"]]
     return {
@@ -51,13 +57,34 @@ def book_row(rows: pd.DataFrame) -> pd.Series:
     return rows[rows["dimension"] == "book"].sort_values("confidence").iloc[0]
 
 
-def _buckets(book: PerformingBook, names: pd.Series) -> pd.DataFrame:
-    exposure, net = (book.loans[name].to_numpy() for name in ("exposure", "net_exposure"))
+class _Bucket(NamedTuple):
+    name: str
+    owed: Floats
+    """By group."""
+    count: Integers
+    at_risk: float
+    """Σ exposure × PD."""
+    net_exposure: float
+
+
+def _in_buckets(dimension: str, book: PerformingBook) -> list[_Bucket]:
+    loans, buckets = book.loans, []
+    names = pd.Series("all", loans.index) if dimension == "book" else loans[dimension]
+    exposure, net = (loans[name].to_numpy() for name in ("exposure", "net_exposure"))
     at_risk = np.where(exposure > 0, exposure * book.pds, 0)
-    rows = []
-    for bucket, inside in names.groupby(names.fillna(NOT_STATED)).indices.items():
+    for name, inside in names.groupby(names.fillna(NOT_STATED)).indices.items():
         member, groups = pd.factorize(book.group[inside])
-        owed, count = np.bincount(member, exposure[inside]).astype(float), book.group_count[groups]
+        owed, count = floats(np.bincount(member, exposure[inside])), book.group_count[groups]
+        buckets.append(_Bucket(str(name), owed, count, at_risk[inside].sum(), net[inside].sum()))
+    return buckets
+
+
+def _buckets(books: Batches[PerformingBook], dimension: str) -> pd.DataFrame:
+    by_name, rows = defaultdict(list), []
+    for part in chain(*books.map(partial(_in_buckets, dimension))):
+        by_name[part.name].append(part[1:])
+    for bucket, parts in sorted(by_name.items()):
+        owed, count, at_risk, net = map(np.hstack, zip(*parts, strict=True))
         size, index = owed.sum(), herfindahl(owed, count)
         rows.append(
             {
@@ -68,8 +95,8 @@ def _buckets(book: PerformingBook, names: pd.Series) -> pd.DataFrame:
                 "herfindahl": index,
                 "effective_borrowers": 1 / index,
                 "borrowers_to_60": borrowers_holding(owed, _BULK, count),
-                "pd": np.minimum(at_risk[inside].sum() / size, 1) if size else math.nan,
-                "lgd": net[inside].sum() / size if size else math.nan,
+                "pd": np.minimum(at_risk.sum() / size, 1) if size else math.nan,
+                "lgd": net.sum() / size if size else math.nan,
             }
         )
     return pd.DataFrame(rows)

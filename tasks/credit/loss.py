@@ -14,9 +14,9 @@ from ...models.credit.portfolio import Portfolio
 from ...settings import sections
 from ...settings.messages import Message
 from ...warehouse.tables.credit import CREDIT_LOSS
+from ..engine.batches import Batches
 from ..engine.nodes import analysis
-from ..state.credit.groups import PerformingBook
-from ..state.credit.portfolio import CreditPortfolio
+from ..state.credit.portfolio import BatchGroups, CreditPortfolio
 from ..state.credit.terms import CreditTerms
 from .revaluation import Revaluation
 from .simulations import DefaultMode, creditmetrics
@@ -30,25 +30,25 @@ class _Loss(Protocol):
 @analysis(version=3, writes=CREDIT_LOSS)
 def credit_loss(
     portfolio: CreditPortfolio,
-    terms: CreditTerms,
+    terms: Batches[CreditTerms],
     defaults: DefaultMode,
     revaluation: Revaluation,
     credit: sections.Credit,
 ) -> pd.DataFrame:
     groups, pooled = portfolio.groups, len(portfolio.pooled)
-    mean, (migrating, notes) = groups.expected_loss, revaluation
+    mean, irb = groups.expected_loss, portfolio.batches.map(_irb_loss, terms)
     pooling = [Message("borrowers_pooled", some=pooled)] if pooled else []
     irb_notes = [
         Message("ignores_concentration"),
         Message("basel_confidence", level=IRB_CONFIDENCE),
     ]
-    migrations = creditmetrics(portfolio, migrating, credit)
+    migrations = creditmetrics(portfolio, revaluation, credit)
     models = [
         ("normal", normal_loss(groups), mean, [Message("understates_tail")]),
         ("creditrisk_plus", sector_losses(_gamma_sectors(groups, credit)), mean, []),
         ("default_mode", defaults.distribution, mean, pooling),
-        ("creditmetrics", migrations, migrating.expected_loss, pooling + notes),
-        ("irb", _irb_loss(portfolio.book, terms), mean, irb_notes),
+        ("creditmetrics", migrations, revaluation.expected_loss, pooling + revaluation.notes),
+        ("irb", FineGrainedLoss.joined(irb), mean, irb_notes),
     ]
     rows = [
         row for model in models for row in _rows(credit.confidence, groups.exposure.sum(), *model)
@@ -90,7 +90,8 @@ def _gamma_sectors(groups: Portfolio, credit: sections.Credit) -> list[GammaSect
     return [*sectors, matching_sector(groups.part(groups.whole(is_left)))]
 
 
-def _irb_loss(book: PerformingBook, terms: CreditTerms) -> FineGrainedLoss:
+def _irb_loss(batch: BatchGroups, terms: CreditTerms) -> FineGrainedLoss:
+    book = batch.book
     return fine_grained_loss(
         terms.rows["asset_class"].to_numpy(str)[book.positions],
         book.loans["net_exposure"].to_numpy(),

@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from ...models.arrays import Integers
 from ...models.credit.intensity import (
     constant_intensity_loss,
     cumulative_pd,
@@ -14,9 +13,11 @@ from ...models.credit.structural import firm_with_assets, first_passage_pd, mert
 from ...models.market.curves import DAYS_PER_YEAR
 from ...settings.messages import Message
 from ...warehouse.tables.credit import OBLIGOR_DEFAULT
+from ..engine.batches import Batches
 from ..engine.checks import warn
 from ..engine.nodes import Skipped, analysis
 from ..state.credit.groups import PerformingBook
+from ..state.credit.ratings import RatingModel
 from ..state.credit.terms import CreditTerms
 from ..state.market.today import Market
 
@@ -27,9 +28,10 @@ _INPUTS = [
 
 
 @analysis(version=3, writes=OBLIGOR_DEFAULT)
-def obligor_default(book: PerformingBook, terms: CreditTerms, market: Market) -> pd.DataFrame:
-    obligor = book.obligor
-    borrowers = _borrowers(book, obligor, terms)
+def obligor_default(
+    books: Batches[PerformingBook], terms: Batches[CreditTerms], model: RatingModel, market: Market
+) -> pd.DataFrame:
+    borrowers = books.joined(_borrowers, terms)
     borrowers = borrowers.drop(columns=["assets", "asset_volatility"]).join(
         _firms(market, borrowers)
     )
@@ -41,7 +43,7 @@ def obligor_default(book: PerformingBook, terms: CreditTerms, market: Market) ->
     borrowers = borrowers.loc[market_pd.index]
     lgd, years = borrowers["lgd"].to_numpy(), borrowers["years"].to_numpy()
 
-    model, state = book.ratings, book.separate.worst_state(obligor)[borrowers.index]
+    state = borrowers["state"].to_numpy()
     rating_pd = model.states["pd"].to_numpy()[state]
     by_rating = cumulative_pd(model.term_structure, state, years)
     by_rating = np.where(np.isnan(rating_pd), np.nan, by_rating)
@@ -57,23 +59,21 @@ def obligor_default(book: PerformingBook, terms: CreditTerms, market: Market) ->
     )
 
 
-def _borrowers(book: PerformingBook, obligor: Integers, terms: CreditTerms) -> pd.DataFrame:
-    """Return, by number, the borrowers that state anything of use, with their loans' means."""
-    loans = terms.book.rows[_INPUTS].iloc[book.positions]
+def _borrowers(book: PerformingBook, terms: CreditTerms) -> pd.DataFrame:
+    """Return the borrowers that state anything of use, by their first loan, with loans' means."""
+    loans, obligor = terms.book.rows[_INPUTS].iloc[book.positions], book.obligor
     states_one = loans[["equity", "asset_volatility", "spread"]].notna().any(axis=1).to_numpy()
     theirs = np.isin(obligor, obligor[states_one])
-    borrowers = loans[theirs].groupby(obligor[theirs]).first()
+    borrowers = loans[theirs].reset_index().groupby(obligor[theirs]).first()
 
     exposure = book.loans["exposure"].to_numpy()
     weight = np.where(np.bincount(obligor, exposure)[obligor] > 0, exposure, 1)
-    per_loan = {"lgd": book.loans["lgd"].to_numpy(), "years": terms.average_lives[book.positions]}
-    means = {
-        name: (np.bincount(obligor, weight * values) / np.bincount(obligor, weight))[
-            borrowers.index
-        ]
-        for name, values in per_loan.items()
-    }
-    return borrowers.assign(lgd=means["lgd"].clip(max=1), years=means["years"])
+    lgd, years = (
+        (np.bincount(obligor, weight * values) / np.bincount(obligor, weight))[borrowers.index]
+        for values in (book.loans["lgd"].to_numpy(), terms.average_lives[book.positions])
+    )
+    state = book.separate.worst_state(obligor)[borrowers.index]
+    return borrowers.assign(lgd=lgd.clip(max=1), years=years, state=state).set_index("index")
 
 
 def _firms(market: Market, borrowers: pd.DataFrame) -> pd.DataFrame:

@@ -1,5 +1,7 @@
 """Every loan's credit parameters and Basel weights, and their totals."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
@@ -14,6 +16,7 @@ from ...models.credit.basel import (
 from ...settings import sections
 from ...warehouse.datasets import LOANS
 from ...warehouse.tables.credit import CREDIT_BOOK, LOAN_CREDIT
+from ..engine.batches import Batches
 from ..engine.nodes import Results, analysis
 from ..state.credit.groups import PerformingBook
 from ..state.credit.terms import CreditTerms
@@ -23,11 +26,21 @@ _OWN_PD_SOURCES = ["loan", "pinned", "duration"]
 
 @analysis(version=3, writes=(LOAN_CREDIT, CREDIT_BOOK), needs=[LOANS])
 def loan_credit(
-    terms: CreditTerms,
-    performing: PerformingBook | None,
+    terms: Batches[CreditTerms],
+    performing: Batches[PerformingBook] | None,
     credit: sections.Credit,
     bank: sections.Bank,
 ) -> Results:
+    loans = terms.kept(partial(_loans, credit, bank), performing)
+    return {LOAN_CREDIT: loans, CREDIT_BOOK: loans.added(_totals, terms).reset_index()}
+
+
+def _loans(
+    credit: sections.Credit,
+    bank: sections.Bank,
+    terms: CreditTerms,
+    performing: PerformingBook | None,
+) -> pd.DataFrame:
     book = terms.book.rows
     loans = pd.concat([book[["loan_id", "obligor_id", "exposure"]], terms.rows], axis=1)
     life = pd.Series("schedule", book.index).mask(book["amortisation"].isna(), "assumed_bullet")
@@ -39,13 +52,12 @@ def loan_credit(
     is_unhedged = _is_unhedged_retail(terms, bank) & book["is_performing"].to_numpy(bool)
     weights = STANDARDISED_WEIGHTS | credit.standardised_weights
     plain = loans["asset_class"].map(weights).where(book["is_performing"])
-    loans = loans.assign(
+    return loans.assign(
         expected_loss=loans["exposure"] * loans["pd"] * loans["lgd"],
         irb_risk_weight=_irb_weights(terms, loans),
         standardised_risk_weight=with_mismatch_multiplier(floats(plain), is_unhedged),
         is_unhedged_retail=is_unhedged,
     )
-    return {LOAN_CREDIT: loans, CREDIT_BOOK: _totals(loans, book)}
 
 
 def _statuses(book: pd.DataFrame) -> pd.Series:
@@ -57,8 +69,8 @@ def _statuses(book: pd.DataFrame) -> pd.Series:
 def _pds(book: pd.DataFrame, performing: PerformingBook | None) -> pd.DataFrame:
     pds = pd.DataFrame({"pd": pd.Series(dtype=float), "pd_source": pd.Series(dtype="str")})
     if performing:
-        sources = pd.array(performing.pd_sources, dtype="str")
-        pds = pd.DataFrame({"pd": performing.pds, "pd_source": sources}, performing.loans.index)
+        known = {"pd": performing.pds, "pd_source": performing.pd_sources}
+        pds = pd.DataFrame(known, performing.loans.index)
     pds = pds.reindex(book.index)
     return pds.assign(pd=pds["pd"].mask(book["in_default"], 1.0))
 
@@ -91,8 +103,8 @@ def _is_unhedged_retail(terms: CreditTerms, bank: sections.Bank) -> Booleans:
     ).to_numpy(bool)
 
 
-def _totals(loans: pd.DataFrame, book: pd.DataFrame) -> pd.DataFrame:
-    exposure, source = loans["exposure"], loans["pd_source"]
+def _totals(loans: pd.DataFrame, terms: CreditTerms) -> pd.DataFrame:
+    book, exposure, source = terms.book.rows, loans["exposure"], loans["pd_source"]
     amounts = pd.DataFrame(
         {
             "loans": book["borrowers"],
@@ -105,4 +117,4 @@ def _totals(loans: pd.DataFrame, book: pd.DataFrame) -> pd.DataFrame:
             "assumed_lgd_exposure": exposure * (loans["lgd_source"] == "assumed"),
         }
     )
-    return amounts.groupby([loans["status"], loans["asset_class"]]).sum(skipna=False).reset_index()
+    return amounts.groupby([loans["status"], loans["asset_class"]]).sum(skipna=False)

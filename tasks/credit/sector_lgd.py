@@ -7,6 +7,7 @@ from ...settings.industries import RECOVERIES
 from ...settings.messages import Message
 from ...warehouse.datasets import LOANS
 from ...warehouse.tables.credit import SECTOR_LGD
+from ..engine.batches import Batches
 from ..engine.checks import warn
 from ..engine.nodes import analysis
 from ..state.book.loans import LoanBook
@@ -15,8 +16,8 @@ from ..state.book.words import entries_of
 
 
 @analysis(version=1, writes=SECTOR_LGD, needs=[LOANS])
-def sector_lgd(book: LoanBook, credit: sections.Credit) -> pd.DataFrame:
-    sectors = _totals(book.rows)
+def sector_lgd(books: Batches[LoanBook], credit: sections.Credit) -> pd.DataFrame:
+    sectors = books.added(lambda book: _totals(book.rows)).reset_index()
     named = entries_of(sectors["sector"], {name: name for name in credit.sector_lgd})
     for name in sorted(credit.sector_lgd.keys() - named.values()):
         warn("sector_lgd", Message("sector_not_in_book", sector=name))
@@ -42,4 +43,4 @@ def _totals(loans: pd.DataFrame) -> pd.DataFrame:
         "lost": exposure * loss_given_default(loans, loans["covered"]),
         "resting_exposure": exposure * loans["lgd_source"].isin(["sector", "collateral"]),
     }
-    return pd.DataFrame(amounts).groupby(loans["sector"]).sum().reset_index()
+    return pd.DataFrame(amounts).groupby(loans["sector"]).sum()

@@ -1,6 +1,7 @@
 """The book by segment, currency and mismatch, and the shares that a credit committee follows."""
 
 import math
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ from ...warehouse.datasets import LOANS
 from ...warehouse.declarations import FRACTION
 from ...warehouse.tables.credit import NOT_STATED
 from ...warehouse.tables.segments import SEGMENTS
+from ..engine.batches import Batches
 from ..engine.nodes import Figure, Results, analysis
 from ..state.book.security import collateral_worth
 from ..state.credit.groups import PerformingBook
@@ -31,8 +33,12 @@ _COVERAGE = Figure(
 @analysis(
     version=1, writes=(SEGMENTS, _DOLLARISATION, _MISMATCHED, _DEFAULTED, _COVERAGE), needs=[LOANS]
 )
-def segments(terms: CreditTerms, performing: PerformingBook | None, market: Market) -> Results:
-    rows = _by_segment(terms, performing, market)
+def segments(
+    terms: Batches[CreditTerms], performing: Batches[PerformingBook] | None, market: Market
+) -> Results:
+    rows = terms.added(partial(_totals, market), performing).reset_index()
+    rows["pd"] /= rows["exposure"] - rows["defaulted"]
+    rows["lgd"] /= rows["exposure"]
     exposure, defaulted = rows["exposure"], rows["defaulted"].sum()
     parts = {
         _DOLLARISATION: exposure[rows["is_foreign"]].sum(),
@@ -46,9 +52,8 @@ def segments(terms: CreditTerms, performing: PerformingBook | None, market: Mark
     }
 
 
-def _by_segment(
-    terms: CreditTerms, performing: PerformingBook | None, market: Market
-) -> pd.DataFrame:
+def _totals(market: Market, terms: CreditTerms, performing: PerformingBook | None) -> pd.DataFrame:
+    """`pd` and `lgd` are times the exposure."""
     book = terms.book.rows
     exposure, pds = book["exposure"], np.zeros(len(book))
     if performing:
@@ -73,7 +78,4 @@ def _by_segment(
     loans, keys = loans[is_counted], [*SEGMENTS.key, "is_foreign"]
     owners = {"row": loans.groupby(keys).ngroup(), "borrower": terms.borrower[is_counted]}
     loans["borrowers"] *= ~pd.DataFrame(owners).duplicated()
-    rows = loans.groupby(keys, as_index=False).sum(skipna=False)
-    return rows.assign(
-        pd=rows["pd"] / (rows["exposure"] - rows["defaulted"]), lgd=rows["lgd"] / rows["exposure"]
-    )
+    return loans.groupby(keys).sum(skipna=False)

@@ -6,12 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...models.arrays import Floats
-from ...models.credit.creditmetrics import MigratingPortfolio, migration_losses
+from ...models.credit.creditmetrics import migration_losses
 from ...models.credit.distribution import SimulatedLosses
 from ...models.credit.pooling import (
     pooled_default_contributions,
     pooled_default_losses,
-    pooled_migration_losses,
 )
 from ...models.credit.scenarios import Scenarios, draw_scenarios
 from ...models.credit.simulation import default_contributions, default_losses
@@ -20,6 +19,7 @@ from ...settings.messages import Message
 from ..engine.checks import warn
 from ..engine.nodes import shared
 from ..state.credit.portfolio import CreditPortfolio
+from .revaluation import Revaluation
 
 _DOUBLINGS = 3
 
@@ -47,7 +47,7 @@ class DefaultMode:
 
 @shared(version=2)
 def default_mode(portfolio: CreditPortfolio, credit: sections.Credit) -> DefaultMode:
-    large, pool = map(portfolio.groups.part, (portfolio.individual, portfolio.pooled))
+    large, (pool, _) = portfolio.groups.part(portfolio.individual), portfolio.pool
 
     def losses(years: Scenarios) -> Floats:
         return default_losses(large, years) + pooled_default_losses(pool, years)
@@ -56,12 +56,10 @@ def default_mode(portfolio: CreditPortfolio, credit: sections.Credit) -> Default
 
 
 def creditmetrics(
-    portfolio: CreditPortfolio, migrating: MigratingPortfolio, credit: sections.Credit
+    portfolio: CreditPortfolio, revalued: Revaluation, credit: sections.Credit
 ) -> SimulatedLosses:
-    large, pool = map(migrating.part, (portfolio.individual, portfolio.pooled))
-
     def losses(years: Scenarios) -> Floats:
-        return migration_losses(large, years) + pooled_migration_losses(pool, years)
+        return migration_losses(revalued.large, years) + revalued.pool.losses(years)
 
     return _simulate(portfolio, credit, "creditmetrics", losses)[1]
 

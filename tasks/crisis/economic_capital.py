@@ -108,11 +108,11 @@ def _caveats(
     """Return what a risk's rows assume, and what they approximate."""
     assumed, notes = [] if risk == "credit" else assumed_crises(simulation.crises.countries), []
     if risk in ("mismatch", "joint"):
-        assumed += assumed_strikes(simulation.exposures.pairs)
-    if risk in ("credit", "joint") and (groups := simulation.borrowers):
+        assumed += assumed_strikes(simulation.exposures.totals)
+    if risk in ("credit", "joint") and simulation.borrowers:
         assumed += assumed_credit(credit_book)
-        if pooled := int(groups[1].portfolio.counts.sum()):
-            notes.append(Message("borrowers_pooled", some=pooled))
+        if simulation.pooled:
+            notes.append(Message("borrowers_pooled", some=simulation.pooled))
     return assumed, notes
 
 

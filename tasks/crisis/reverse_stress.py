@@ -1,6 +1,5 @@
 """The exchange rate at which the bank breaks, and the capital ratio on the way there."""
 
-from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -20,18 +19,18 @@ from ...warehouse.tables.crisis import (
     REVERSE_STRESS_RATES,
 )
 from ..engine.nodes import Figure, Results, analysis
-from ..state.bank import Bank, Losses, MismatchLosses
+from ..state.bank import Bank, MismatchLosses
 from ..state.book.pair_books import QUICK_TABLE
-from ..state.book.priced_book import losses_by_borrower
+from ..state.book.pair_models import PairModels
+from ..state.book.priced_book import ROUNDING, largest_losses, losses_by_borrower
 from ..state.crisis.assumptions import assumed_jumps, assumed_strikes, listed
-from ..state.crisis.exposures import Exposures
+from ..state.crisis.exposures import LARGE_BOOK, Exposures
 from ..state.expected.projection import ExpectedBreach
 from ..state.market.today import Shock
 from ..state.scenarios import Scenarios
 
 # Each point prices the whole book. A large one is smooth, and the default scenarios have priced
 # most of its points already.
-_LARGE_BOOK = 50_000
 _FEW_POINTS = (-0.2, 0.0, 0.1, 0.2, 0.35, 0.6, 1.0, 2.0)
 _MORE_POINTS = (-0.3, -0.1, 0.05, 0.15, 0.275, 0.425, 0.5, 0.7, 0.8, 0.9, 1.25, 1.5)
 _BEYOND_THE_CURVE = (3.0, 5.0, 10.0)
@@ -51,10 +50,10 @@ _TO_MINIMUM, _TO_INSOLVENCY = (
 class _UniformStress:
     """The bank after any uniform depreciation. None is priced twice."""
 
-    def __init__(self, bank: Bank, scenarios: Scenarios, losses: MismatchLosses) -> None:
-        self._bank = bank
-        # A target's borrowers are listed just after its rate is found.
-        self._priced = lru_cache(maxsize=2)(partial(_priced, bank))
+    def __init__(
+        self, bank: Bank, model: str, scenarios: Scenarios, losses: MismatchLosses
+    ) -> None:
+        self._bank, self._model = bank, model
         self._rows: dict[float, dict[str, Any]] = {
             shock.depreciation: bank.shocked(shock).capital_row("", losses[name])
             for name, shock in scenarios.items()
@@ -64,15 +63,21 @@ class _UniformStress:
     def row(self, depreciation: float) -> dict[Any, Any]:
         """Return its row of `capital_stress`."""
         if depreciation not in self._rows:
-            losses, _ = self._priced(depreciation)
             shocked = self._bank.shocked(Shock(depreciation))
-            self._rows[depreciation] = shocked.capital_row("", losses)
+            self._rows[depreciation] = shocked.capital_row(
+                "", shocked.losses(self._model, QUICK_TABLE)
+            )
         return self._rows[depreciation] | {"depreciation": depreciation}
 
     def largest_losers(self, depreciation: float, count: int) -> pd.DataFrame:
-        _, loans = self._priced(depreciation)
-        rows = losses_by_borrower(loans).nlargest(count).reset_index()
-        return rows.assign(rank=rows.index + 1, share=rows["loss"] / (loans["loss"].sum() or 1.0))
+        parts = self._bank.shocked(Shock(depreciation)).stressed_loans(
+            lambda loans: (largest_losses(losses_by_borrower(loans), count), loans["loss"].sum()),
+            self._model,
+            QUICK_TABLE,
+        )
+        losers, total = pd.concat(it for it, _ in parts), sum(it for _, it in parts)
+        rows = largest_losses(losers[losers > ROUNDING * total], count).reset_index()
+        return rows.assign(rank=rows.index + 1, share=rows["loss"] / (total or 1.0))
 
     def first_at(self, threshold: float, nodes: list[float]) -> float | None:
         def margin(depreciation: float) -> float:
@@ -94,19 +99,21 @@ def reverse_stress(
     losses: MismatchLosses,
     exposures: Exposures,
     on_path: ExpectedBreach | None,
+    models: PairModels,
     settings: sections.Crisis,
 ) -> Results:
-    stress, market = _UniformStress(bank, scenarios, losses), bank.market
-    is_large = sum(len(book.rows) for book in bank.loans.pairs) > _LARGE_BOOK
+    stress, market = _UniformStress(bank, models.settings.model, scenarios, losses), bank.market
+    totals = exposures.totals
+    is_large = totals["rows"].sum() > LARGE_BOOK
     points = {*_FEW_POINTS, *(() if is_large else _MORE_POINTS)}
-    caps = _caps(exposures.mismatch) if bank.loans.pairs and not is_large else ()
+    caps = () if is_large else _caps(exposures.mismatch)
     searched = {*points, *_BEYOND_THE_CURVE, *caps}
     nodes = sorted(point for point in searched if 0 <= point <= _BEYOND_THE_CURVE[-1])
     main = _main_currency(bank, exposures.currencies)
     spot = market.spot(main) if main else np.nan
 
     targets, borrowers, figures = [], [], {}
-    assumed = listed([*assumed_strikes(bank.loans.pairs), *assumed_jumps(bank.loans)])
+    assumed = listed([*assumed_strikes(totals), *assumed_jumps(totals, models)])
     for target, threshold, figure in (
         ("minimum_ratio", market.bank.minimum_ratio, _TO_MINIMUM),
         ("zero_capital", 0.0, _TO_INSOLVENCY),
@@ -158,10 +165,6 @@ def _path_row(breach: ExpectedBreach) -> dict[str, Any]:
         "capital": path.capital[month],
         "ratio": path.lowest_ratio,
     }
-
-
-def _priced(bank: Bank, depreciation: float) -> tuple[Losses, pd.DataFrame]:
-    return bank.shocked(Shock(depreciation)).priced_losses(bank.loans.settings.model, QUICK_TABLE)
 
 
 def _caps(terms: Terms) -> list[float]:

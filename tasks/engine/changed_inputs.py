@@ -35,6 +35,10 @@ class ChangedInput(Input):
         return self._rows
 
     @property
+    def parts(self) -> list[int]:
+        return [len(self._rows)]
+
+    @property
     def latest(self) -> date:
         return self._day
 

@@ -1,6 +1,7 @@
 """Computing a graph's nodes. The daily run, backfills, `verify` and questions all come here."""
 
 import os
+import threading
 import time
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
@@ -12,6 +13,8 @@ from functools import partial
 from graphlib import TopologicalSorter
 from typing import Any, Literal, Self, TypeVar, overload
 
+import pandas as pd
+
 from ...settings.errors import DataRefused, SettingsError
 from ...settings.messages import Message, messages_made
 from ...settings.sections import Settings
@@ -20,11 +23,12 @@ from ...warehouse.datasets import DATASETS
 from ...warehouse.declarations import Dataset, ResultTable
 from ...warehouse.known_inputs import KnownInputs
 from ...warehouse.manifests import Check
+from .batches import Batches
 from .cache import ContentCache
 from .checks import collecting
 from .graph import Graph
 from .inputs import AllInputs, Input
-from .nodes import Figure, Node, Parameter, Skipped
+from .nodes import Figure, Node, Parameter, Skipped, parameter_for
 from .workers import Workers
 
 T = TypeVar("T")
@@ -87,6 +91,8 @@ class Execution:
         self.messages: dict[str, Message] = {}
         """Every message that was made, by its English text, so that reports can translate it."""
         self._checks: set[Check] = set()
+        self._unbatched: Execution | None = None
+        self._lock = threading.Lock()
 
     @property
     def checks(self) -> list[Check]:
@@ -99,8 +105,9 @@ class Execution:
         """
         other, stale = copy(self), set(values)
         other._given, other.outcomes = {**self._given, **values}, {}
+        other._unbatched, other._lock = None, threading.Lock()
         # A node's outcome is listed after those of all that it reads.
-        for node, outcome in self.outcomes.items():
+        for node, outcome in self.outcomes.copy().items():
             if stale.isdisjoint([*node.inputs, *node.provides]):
                 other.outcomes[node] = outcome
             else:
@@ -146,9 +153,10 @@ class Execution:
     def get(self, key: Hashable) -> Any: ...
     def get(self, key: Any) -> Any:
         """Return a value, a table or a figure, computing it if need be. It may raise `Skipped`."""
-        if key not in self._given and (node := self.graph.provider(key)):
+        wanted = parameter_for(key)
+        if wanted.key not in self._given and (node := self.graph.provider(wanted.key)):
             self.execute([node])
-        return self._argument(Parameter(key))
+        return self._argument(wanted)
 
     @contextmanager
     def recording(self) -> Iterator[None]:
@@ -190,7 +198,7 @@ class Execution:
 
     def _values(self, node: Node) -> Mapping[Hashable, Any]:
         for key in node.needs:
-            needed = self._argument(Parameter(key))
+            needed = self._value(Parameter(key))
             if isinstance(key, Dataset) and not needed.exists:
                 raise Skipped(Message("no_data", name=key.name, day=self.as_of))
         made = node.compute(**{name: self._argument(it) for name, it in node.parameters.items()})
@@ -202,6 +210,23 @@ class Execution:
         return made
 
     def _argument(self, parameter: Parameter) -> Any:
+        """Return an input in batches or whole, as it is declared, however it was made."""
+        value = self._value(parameter)
+        if not isinstance(value, Batches):
+            is_wrapped = parameter.in_batches and not isinstance(value, Skipped | None)
+            return Batches.of(value) if is_wrapped else value
+        if parameter.in_batches:
+            return value
+        if value.is_whole:
+            return next(iter(value))
+        if isinstance(parameter.key, ResultTable):
+            return pd.concat(value).sort_index(kind="stable")
+        # Such as the `LoanBook` that a plug-in declares: it is made again, in one piece.
+        with self._lock:
+            self._unbatched = self._unbatched or self.changed({Workers: Workers()})
+            return self._unbatched.get(parameter.key)
+
+    def _value(self, parameter: Parameter) -> Any:
         key = parameter.key
         if key in self._given or (node := self.graph.provider(key)) is None:
             return self._given[key]

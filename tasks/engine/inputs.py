@@ -42,6 +42,18 @@ class Input:
 
     @property
     @memoised
+    def parts(self) -> list[int]:
+        """How many rows each part of the latest snapshot has."""
+        parts = self._known.snapshots(self.dataset).get(self.latest or date.min, [])
+        return [part.rows for _, part in parts]
+
+    @property
+    def size(self) -> int:
+        """How many rows the latest snapshot has."""
+        return sum(self.parts)
+
+    @property
+    @memoised
     def whole_snapshots(self) -> list[date]:
         """The dates that have all their parts. In the others, an absent borrower has not left."""
         partial = self._known.missing_parts(self.dataset)

@@ -5,6 +5,7 @@ A parameter's annotation names its input:
     market: Market                             a shared value, a section of the settings, the date
     rows: Annotated[pd.DataFrame, POSITIONS]   another analysis's table, or a figure
     loans: Annotated[Input, LOANS]             a dataset
+    books: Batches[LoanBook]                   a value of the loan book, a batch at a time
 
 When an input is skipped, so is the node, for the same reason. To go on without it, annotate it as
 `X | None`, or as `X | Skipped` to be given the reason.
@@ -17,6 +18,7 @@ from types import NoneType, UnionType
 from typing import Annotated, Any, NamedTuple, Union, get_args, get_origin
 
 from ...warehouse.declarations import ResultTable
+from .batches import Batches
 
 
 class Skipped(Exception):
@@ -60,6 +62,8 @@ class Parameter(NamedTuple):
     """A type, a dataset, a result table or a figure."""
     stand_in: type | None = None
     """What is passed if the input is skipped: `NoneType` or `Skipped`. None if it is needed."""
+    in_batches: bool = False
+    """Whether it is declared as `Batches`. If not, it is given the whole book's value."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,8 +102,9 @@ def analysis(
     """Declare a function as an analysis, which takes the function's name.
 
     Each of its parameters is annotated with the input that it reads. It returns `Results`, or a
-    DataFrame if it writes one table and nothing else. It must not change its inputs, since other
-    analyses are reading them at the same time.
+    DataFrame if it writes one table and nothing else. A table with a row a loan or a borrower may
+    be `Batches` of DataFrames. It must not change its inputs, since other analyses are reading
+    them at the same time.
 
     Parameters
     ----------
@@ -117,25 +122,29 @@ def analysis(
 
 
 def shared(*, version: int, needs: Sequence[Hashable] = ()) -> Callable[[Callable[..., Any]], Node]:
-    """Declare a function as the maker of its return type, which must be defined beside it."""
+    """Declare a function as the maker of its return type, which must be defined beside it.
+
+    One that returns `Batches[X]` is the maker of `X` too.
+    """
 
     def declare(compute: Callable[..., Any]) -> Node:
-        made = inspect.signature(compute, eval_str=True).return_annotation
-        parameters = parameters_of(compute)
-        return Node(compute.__name__, version, compute, parameters, (made,), tuple(needs))
+        made = parameter_for(inspect.signature(compute, eval_str=True).return_annotation).key
+        return Node(compute.__name__, version, compute, parameters_of(compute), (made,), (*needs,))
 
     return declare
 
 
 def parameters_of(function: Callable[..., Any]) -> dict[str, Parameter]:
     declared = inspect.signature(function, eval_str=True).parameters
-    return {name: _parameter(each.annotation) for name, each in declared.items()}
+    return {name: parameter_for(each.annotation) for name, each in declared.items()}
 
 
-def _parameter(annotation: Any) -> Parameter:
+def parameter_for(annotation: Any) -> Parameter:
     parts = get_args(annotation)
     if get_origin(annotation) is Annotated:
-        return Parameter(parts[1], _parameter(parts[0]).stand_in)
+        return parameter_for(parts[0])._replace(key=parts[1])
+    if get_origin(annotation) is Batches:
+        return Parameter(parts[0], in_batches=True)
     if get_origin(annotation) in (Union, UnionType) and parts[-1] in (NoneType, Skipped):
-        return Parameter(_parameter(parts[0]).key, parts[-1])
+        return parameter_for(parts[0])._replace(stand_in=parts[-1])
     return Parameter(annotation)

@@ -1,20 +1,54 @@
 """Where batches of the loan book are worked on."""
 
-from collections.abc import Callable, Sequence
+import os
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
-from typing import TypeVar
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
 
-Batch = TypeVar("Batch")
-T = TypeVar("T")
+from ...settings.sections import Settings
+from ...settings.workspace import Workspace
+from ...warehouse.storage import staging_folder
+
+Mapper = Callable[[Callable[[Any], Any], Sequence[Any]], Iterator[Any]]
 
 
 @dataclass(frozen=True)
 class Workers:
-    """This process. A subclass in `flows` sends the batches to Dask."""
-
     batch_loans: int | None = None
-    """About how many loans a batch holds. None makes the whole book one batch."""
+    """About how many loans a batch holds. None makes the whole book one batch, in memory."""
+    scratch: Path = Path()
+    """Where batches wait between two jobs."""
+    map: Mapper = map
+    """As the built-in one. It may use other machines, so what goes through it must pickle."""
 
-    def map(self, function: Callable[[Batch], T], batches: Sequence[Batch]) -> list[T]:
-        """Return `function(batch)` for each. All three must pickle, and it must not warn."""
-        return [function(batch) for batch in batches]
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A job cannot hand out jobs of its own.
+        return Workers, (self.batch_loans, self.scratch)
+
+    def batches_for(self, loans: int) -> int:
+        return max(-(-loans // self.batch_loans), 1) if self.batch_loans else 1
+
+
+@contextmanager
+def local_workers(workspace: Workspace, settings: Settings) -> Iterator[Workers]:
+    """Lend a thread for each core, and a scratch folder that is removed afterwards."""
+    with scratch_folder(workspace) as scratch, ThreadPoolExecutor(os.cpu_count()) as threads:
+        try:
+            yield Workers(settings.dask.partition_loans, scratch, threads.map)
+        finally:
+            threads.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def scratch_folder(workspace: Workspace) -> Iterator[Path]:
+    """A bank's rows stay in its workspace, unless that is read-only, as an auditor's may be."""
+    with ExitStack() as stack:
+        try:
+            folder = stack.enter_context(staging_folder(workspace))
+        except OSError:
+            folder = Path(stack.enter_context(TemporaryDirectory(prefix="descalce-")))
+        yield folder

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 from datetime import date
+from functools import partial
+from itertools import chain
 
 import pandas as pd
 
@@ -12,8 +14,10 @@ from ...settings.errors import DataRefused
 from ...settings.messages import Message
 from ...warehouse.tables.expected import TOLERANCE_BACKTEST
 from ..engine.checks import warn
-from ..engine.frames import as_frame, rows_at
+from ..engine.dealing import by_borrower
+from ..engine.frames import rows_at
 from ..engine.nodes import Skipped, analysis
+from ..engine.workers import Workers
 from ..state.book.anchors import Anchors
 from ..state.book.classification import classified
 from ..state.book.loans import LoanBook
@@ -31,23 +35,27 @@ _COLUMNS = [
 
 @analysis(version=1, writes=TOLERANCE_BACKTEST)
 def tolerance_backtest(
-    past: PastBooks, anchors: Anchors, bank: sections.Bank, settings: sections.Mismatch
+    past: PastBooks,
+    anchors: Anchors,
+    workers: Workers,
+    bank: sections.Bank,
+    settings: sections.Mismatch,
 ) -> pd.DataFrame:
     cohorts, unpriced = [], []
     with past.database() as database:
         for start in _apart(past.starts):
             day = past.days[start]
-            loans = as_frame(database.sql(past.cohort(start, _COLUMNS)).to_arrow_table())
-            book = _as_book(loans, bank, past.credit)
+            loans = by_borrower(database.sql(past.cohort(start, _COLUMNS)), workers)
             try:
-                cohorts.append(_sides(book, _as_on(day, anchors), bank, settings))
+                then = _as_on(day, anchors)
+                cohorts.append(loans.map(partial(_sides, then, bank, past.credit, settings)))
             except DataRefused:
                 unpriced.append(day)
     if unpriced:
         warn("tolerance_backtest", Message("cohorts_unpriced", all=len(unpriced), day=unpriced[0]))
-    if not (cohorts := [each for each in cohorts if not each.empty]):
+    if not (cohorts := [each for each in cohorts if each]):
         raise Skipped(Message("no_past_tolerance"))
-    borrowers = pd.concat(cohorts)
+    borrowers = pd.concat(chain(*cohorts))
     sides = default_rates_by_strike(borrowers["past_strike"], borrowers["defaulted"])
     return pd.DataFrame(
         {
@@ -86,9 +94,14 @@ def _as_on(day: date, anchors: Anchors) -> Anchors:
 
 
 def _sides(
-    book: pd.DataFrame, then: Anchors, bank: sections.Bank, settings: sections.Mismatch
-) -> pd.DataFrame:
+    then: Anchors,
+    bank: sections.Bank,
+    credit: sections.Credit,
+    settings: sections.Mismatch,
+    cohort: pd.DataFrame,
+) -> pd.DataFrame | None:
     """Say of each borrower with a strike whether it was past one, and whether it defaulted."""
+    book = _as_book(cohort, bank, credit)
     market = Market(then.fixings.as_of, bank, then.fixings.spot, lambda _: None)
     struck = []
     for pair, positions in LoanBook(book, book[[]], market.as_of, 0).mismatched_pairs().items():
@@ -101,6 +114,6 @@ def _sides(
         struck.append(
             loans[["obligor_id", "defaulted"]].assign(past_strike=is_past)[strike.notna()]
         )
-    if not struck:
-        return pd.DataFrame()
+    if all(each.empty for each in struck):
+        return None
     return pd.concat(struck).groupby("obligor_id", sort=False).any().reset_index(drop=True)

@@ -77,9 +77,7 @@ def dealt_forwards(
 
 def _business(accounts: Accounts, exposures: Exposures, currency: str) -> float:
     """Return enough to close the position and to cover all that is lent at this currency's risk."""
-    column, books = exposures.column(currency), exposures.pairs
+    column, lent = exposures.column(currency), exposures.totals["exposure"]
     position = abs(exposures.booked.exposures[column]) + abs(exposures.unbooked[column])
-    at_risk = sum(
-        book.rows["exposure"].sum() for book in books if currency in (book.base, book.quote)
-    )
+    at_risk = lent[[currency in pair for pair in lent.index]].sum()
     return float(position + max(at_risk, accounts.by_currency["assets"].get(currency, 0.0)))

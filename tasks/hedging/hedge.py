@@ -24,7 +24,7 @@ from ...warehouse.tables.hedging import (
 )
 from ..engine.checks import warn
 from ..engine.nodes import Results, Skipped, analysis
-from ..state.book.priced_book import PricedBook
+from ..state.book.pair_models import PairModels
 from ..state.crisis.assumptions import (
     assumed_credit,
     assumed_crises,
@@ -45,12 +45,12 @@ def hedge(
     desk: Desk,
     measures: CrisisMeasures | None,
     raroc: Raroc | Skipped,
-    loans: PricedBook,
+    models: PairModels,
     credit_book: Annotated[pd.DataFrame | None, CREDIT_BOOK],
     settings: sections.Hedging,
 ) -> Results:
     problems, skipped, returns = {"ratio": desk.ratios}, [], pd.DataFrame()
-    assumed = {"ratio": assumed_jumps(loans)}
+    assumed = {"ratio": assumed_jumps(desk.exposures.totals, models)}
     if isinstance(raroc, Skipped):
         skipped.append({"objective": "raroc", "status": "skipped", "note": str(raroc)})
         if settings.expected_profit or settings.expected_return_on_capital:
@@ -61,14 +61,14 @@ def hedge(
         assumed["raroc"] = crises + assumed_credit(credit_book)
     promised = partial(promised_figures, desk, measures, problems.get("raroc"))
     dealt = {"none": np.zeros_like(desk.forwards.spreads)}
-    before, strikes = promised(dealt["none"]), assumed_strikes(loans.pairs)
+    before, strikes = promised(dealt["none"]), assumed_strikes(desk.exposures.totals)
 
     hedges, summaries, figures = [], [], []
     for objective, problem in problems.items():
         solution, after = best_trades(problem), {}
         if solution.trades is not None:
             dealt[objective], after = solution.trades, promised(solution.trades)
-            trades = _trades(desk.forwards, solution.trades, loans.market.as_of)
+            trades = _trades(desk.forwards, solution.trades, desk.exposures.market.as_of)
             hedges.append(trades.assign(objective=objective))
         effect = effects(
             before, after, problem, desk.thresholds | crisis_thresholds(desk, settings)

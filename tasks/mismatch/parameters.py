@@ -11,10 +11,12 @@ from ...models.options.pricing import price
 from ...settings.messages import Message
 from ...warehouse.datasets import LOANS
 from ...warehouse.tables.mismatch import MISMATCH_PARAMETERS
+from ..engine.batches import Batches
 from ..engine.checks import warn
 from ..engine.nodes import analysis
-from ..state.book.pair_books import DefaultedPairs, PairBooks
+from ..state.book.pair_books import PairBook
 from ..state.book.pair_models import PairModels
+from ..state.book.pairs import DefaultedPairs, PairBooks
 from ..state.market.curves import Curves
 from ..state.market.incomes import Incomes
 from ..state.market.today import Market
@@ -26,23 +28,27 @@ _INFLATIONARY_GAP = 0.05
 
 @analysis(version=3, writes=MISMATCH_PARAMETERS, needs=[LOANS])
 def mismatch_parameters(
-    performing: PairBooks,
-    defaulted: DefaultedPairs,
+    performing: Batches[PairBooks],
+    defaulted: Batches[DefaultedPairs],
     incomes: Incomes,
     models: PairModels,
     market: Market,
     curves: Curves,
 ) -> pd.DataFrame:
-    books = [*performing, *defaulted]
+    terms = sorted(performing.union(_longest_terms) | defaulted.union(_longest_terms))
     # Before anything can be skipped: a missing curve refuses the run.
-    for book in books:
-        for currency in (book.base, book.quote):
+    for base, quote, days in terms:
+        for currency in (base, quote):
             market.required_curve(currency, "mismatched loans")
-            curves.warn_if_stretched(currency, int(book.schedule.days_to_maturity().max()))
-    pairs = sorted({(book.base, book.quote) for book in books})
+            curves.warn_if_stretched(currency, days)
+    pairs = sorted({(base, quote) for base, quote, _ in terms})
     if not incomes.exists:
         _warn_of_unindexed_strikes(market, [base for base, quote in pairs if quote == market.local])
     return pd.DataFrame([row for pair in pairs for row in _rows(models, *pair)])
+
+
+def _longest_terms(pairs: list[PairBook]) -> list[tuple[str, str, int]]:
+    return [(it.base, it.quote, round(it.whole.most_years * DAYS_PER_YEAR)) for it in pairs]
 
 
 def _warn_of_unindexed_strikes(market: Market, currencies: list[str]) -> None:

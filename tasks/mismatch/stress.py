@@ -1,40 +1,56 @@
 """The mismatched book's value and loss in each scenario, under each model."""
 
-import numpy as np
+from functools import partial
+from typing import NamedTuple
+
 import pandas as pd
 
-from ...models.arrays import Floats
-from ...warehouse.tables.mismatch import DEFAULTED_STRESS, LOAN_STRESS, MISMATCH_STRESS
+from ...warehouse.tables.mismatch import (
+    DEFAULTED_STRESS,
+    LOAN_STRESS,
+    MISMATCH_PARAMETERS,
+    MISMATCH_STRESS,
+)
+from ..engine.batches import Batches
 from ..engine.nodes import Results, analysis
-from ..engine.workers import Workers
 from ..state.book.pair_models import MODEL_NAMES
-from ..state.book.priced_book import LoanListing, PricedBatches, PricedBook
+from ..state.book.priced_book import LoanListing, PricedBook
 from ..state.scenarios import Scenarios
 
 
-@analysis(version=3, writes=(LOAN_STRESS, MISMATCH_STRESS, DEFAULTED_STRESS))
-def mismatch_stress(
-    batches: PricedBatches, book: PricedBook, scenarios: Scenarios, workers: Workers
-) -> Results:
-    listing = LoanListing([pair for batch in batches for pair in batch.pairs])
-    in_default, headline = LoanListing(book.defaulted.pairs), book.settings.model
-    by_loan, by_currency, defaulted = [], [], []
-    for scenario, shock in scenarios.items():
-        parts = workers.map(_under_each_model, [batch.shocked(shock) for batch in batches])
-        for model in MODEL_NAMES:
-            amounts = np.hstack([part[model] for part in parts])
-            by_currency.append(listing.by_currency(amounts).assign(scenario=scenario, model=model))
-            if model == headline:
-                loans = listing.by_loan(amounts).drop(columns=["obligor_id", "borrowers"])
-                by_loan.append(loans.assign(scenario=scenario))
-        amounts = book.defaulted.shocked(shock).stressed_amounts(headline)
-        defaulted.append(in_default.by_currency(amounts).assign(scenario=scenario))
+class _Stressed(NamedTuple):
+    by_loan: pd.DataFrame
+    performing: pd.DataFrame
+    """By scenario, model and currency."""
+    defaulted: pd.DataFrame
+
+
+@analysis(
+    version=3, writes=(LOAN_STRESS, MISMATCH_STRESS, DEFAULTED_STRESS), needs=[MISMATCH_PARAMETERS]
+)
+def mismatch_stress(batches: Batches[PricedBook], scenarios: Scenarios) -> Results:
+    stressed = batches.kept(partial(_stressed, scenarios))
     return {
-        LOAN_STRESS: pd.concat(by_loan),
-        MISMATCH_STRESS: pd.concat(by_currency).reset_index(),
-        DEFAULTED_STRESS: pd.concat(defaulted).reset_index(),
+        LOAN_STRESS: stressed.kept(lambda it: it.by_loan),
+        MISMATCH_STRESS: stressed.added(lambda it: it.performing).reset_index(),
+        DEFAULTED_STRESS: stressed.added(lambda it: it.defaulted).reset_index(),
     }
 
 
-def _under_each_model(batch: PricedBook) -> dict[str, Floats]:
-    return {name: batch.stressed_amounts(name, batch.worth_a_table(name)) for name in MODEL_NAMES}
+def _stressed(scenarios: Scenarios, book: PricedBook) -> _Stressed:
+    listing, in_default = LoanListing(book.pairs), LoanListing(book.defaulted.pairs)
+    by_loan, performing, defaulted, headline = [], {}, {}, book.settings.model
+    for scenario, shock in scenarios.items():
+        shocked = book.shocked(shock)
+        for model in MODEL_NAMES:
+            amounts = shocked.stressed_amounts(model, book.worth_a_table(model))
+            performing[scenario, model] = listing.by_currency(amounts)
+            if model == headline:
+                loans = listing.by_loan(amounts).drop(columns=["obligor_id", "borrowers"])
+                by_loan.append(loans.assign(scenario=scenario))
+        defaulted[scenario] = in_default.by_currency(shocked.defaulted.stressed_amounts(headline))
+    return _Stressed(
+        pd.concat(by_loan),
+        pd.concat(performing, names=["scenario", "model"]),
+        pd.concat(defaulted, names=["scenario"]),
+    )

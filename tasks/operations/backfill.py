@@ -11,6 +11,7 @@ from ...settings.workspace import Workspace
 from ...warehouse.catalogue import refresh_catalogue
 from ...warehouse.storage import staging_folder
 from ..engine.cache import ContentCache
+from ..engine.workers import local_workers
 from ..plan import plan_run
 from ..publication import AnalysisFailed, stage_run, store_run
 
@@ -40,8 +41,11 @@ def store_date(folder: str, as_of: date) -> DateOutcome:
     workspace = Workspace.open(folder)
     plan = plan_run(workspace, workspace.settings(), as_of)
     if (stored := plan.identical_run()) is None:
-        with staging_folder(workspace) as staging:
-            stored = store_run(staged := stage_run(plan, plan.execution(), staging))
+        with (
+            local_workers(workspace, plan.settings) as workers,
+            staging_folder(workspace) as staging,
+        ):
+            stored = store_run(staged := stage_run(plan, plan.execution(workers), staging))
         if staged.failure:
             raise staged.failure
     return DateOutcome(as_of, "published", stored.run_id)

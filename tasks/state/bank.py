@@ -1,19 +1,23 @@
 """The bank as one value. A scenario is a function from a bank to a bank."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Annotated, Any, NamedTuple, NewType, Self
+from typing import Annotated, Any, NamedTuple, NewType, Self, TypeVar
 
 import pandas as pd
 
 from ...models.options.pricing import WORTH_A_TABLE
 from ...settings import sections
 from ...warehouse.tables.mismatch import DEFAULTED_STRESS, MISMATCH_STRESS
+from ..engine.batches import Batches, added
 from ..engine.inputs import LoansInput
 from ..engine.nodes import Skipped, shared
-from .book.priced_book import LoanListing, PricedBook
+from .book.priced_book import PricedBook
 from .market.today import Market, Shock
 from .position.accounts import Accounts
 from .scenarios import ExposedCurrencies, Scenarios
+
+T = TypeVar("T")
 
 _NOTHING = pd.Series(dtype=float)
 
@@ -24,6 +28,13 @@ class Losses(NamedTuple):
     performing: pd.Series = _NOTHING
     defaulted: pd.Series = _NOTHING
 
+    @classmethod
+    def of(cls, loans: pd.DataFrame) -> Self:
+        """Add up rows of `PricedBook.stressed_loans`."""
+        in_default = loans["in_default"].to_numpy(bool)
+        parts = (loans[["currency", "loss"]][chosen] for chosen in (~in_default, in_default))
+        return cls(*(part.groupby("currency")["loss"].sum() for part in parts))
+
     @property
     def total(self) -> pd.Series:
         return self.performing.add(self.defaulted, fill_value=0.0)
@@ -32,23 +43,13 @@ class Losses(NamedTuple):
 NO_LOSSES = Losses()
 
 
-def priced_losses(
-    loans: PricedBook, model: str, table_from: int = WORTH_A_TABLE
-) -> tuple[Losses, pd.DataFrame]:
-    """Price mismatched loans in their market: their losses in total, and loan by loan."""
-    each = [
-        LoanListing(book.pairs).by_loan(book.stressed_amounts(model, table_from))
-        for book in (loans, loans.defaulted)
-    ]
-    return Losses(*(it.groupby("currency")["loss"].sum() for it in each)), pd.concat(each)
-
-
 @dataclass(frozen=True, eq=False)
 class Bank:
     """The bank's own accounts and its mismatched loans, in one market."""
 
     accounts: Accounts
-    loans: PricedBook
+    loans: Batches[PricedBook]
+    """As they are today. `stressed_loans` gives them this bank's shock."""
     exposed_currencies: list[str]
 
     @property
@@ -57,12 +58,20 @@ class Bank:
 
     def shocked(self, shock: Shock) -> Self:
         """Return the bank as it would stand after a shock. This one is left as it is."""
-        return replace(self, accounts=self.accounts.shocked(shock), loans=self.loans.shocked(shock))
+        return replace(self, accounts=self.accounts.shocked(shock))
 
-    def priced_losses(
-        self, model: str, table_from: int = WORTH_A_TABLE
-    ) -> tuple[Losses, pd.DataFrame]:
-        return priced_losses(self.loans, model, table_from)
+    def stressed_loans(
+        self, summary: Callable[[pd.DataFrame], T], model: str, table_from: int = WORTH_A_TABLE
+    ) -> list[T]:
+        """Price the mismatched loans in this market, and return a `summary` of each batch's."""
+        shock = self.market.shock
+        return self.loans.map(
+            lambda batch: summary(batch.shocked(shock).stressed_loans(model, table_from))
+        )
+
+    def losses(self, model: str, table_from: int = WORTH_A_TABLE) -> Losses:
+        by_batch = self.stressed_loans(Losses.of, model, table_from)
+        return Losses(*map(added, zip(*by_batch, strict=True)))
 
     def capital_row(self, scenario: str, less: Losses = NO_LOSSES) -> dict[str, Any]:
         """Return a row of `capital_stress`, `less` the loans' losses in this market."""
@@ -78,7 +87,7 @@ class Bank:
 
 
 @shared(version=1)
-def bank(accounts: Accounts, loans: PricedBook, exposed: ExposedCurrencies) -> Bank:
+def bank(accounts: Accounts, loans: Batches[PricedBook], exposed: ExposedCurrencies) -> Bank:
     return Bank(accounts, loans, exposed)
 
 

@@ -11,6 +11,7 @@ from ...settings.errors import SettingsError
 from ...settings.messages import Message
 from ...settings.sections import Settings
 from ...settings.sections.stress import Replay, Scenario
+from ..engine.batches import Batches
 from ..engine.checks import warn
 from ..engine.nodes import Skipped, shared
 from .book.loans import LoanBook
@@ -26,9 +27,9 @@ Scenarios = NewType("Scenarios", dict[str, Shock])
 
 @shared(version=1)
 def exposed_currencies(
-    held: HeldCurrencies, book: LoanBook, bank: sections.Bank
+    held: HeldCurrencies, books: Batches[LoanBook], bank: sections.Bank
 ) -> ExposedCurrencies:
-    pairs = [*book.mismatched_pairs(), *book.mismatched_pairs("defaulted")]
+    pairs = books.union(lambda book: book.mismatched_pairs() | book.mismatched_pairs("defaulted"))
     currencies = {*held, *(currency for pair in pairs for currency in pair)}
     return ExposedCurrencies(sorted(filter(bank.is_foreign, currencies)))
 

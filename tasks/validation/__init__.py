@@ -3,11 +3,13 @@
 from ...settings import sections
 from ...settings.sections import Settings
 from ...warehouse.manifests import Check
+from ..engine.batches import Batches
 from ..engine.checks import record, warn
 from ..engine.execution import Execution, Submit
 from ..engine.inputs import BalanceInput, LoansInput, ObligorsInput
 from ..engine.nodes import shared
 from ..state.book.loans import LoanBook
+from ..state.book.splitting import LoanRows
 from ..state.market.curves import Curves
 from ..state.market.fixings import Fixings
 from ..state.market.today import HeldCurrencies, Market
@@ -27,7 +29,8 @@ def validate_inputs(execution: Execution, submit: Submit | None = None) -> Input
 
 @shared(version=1, needs=[InputsUsed])
 def doubts(
-    loan_book: LoanBook,
+    books: Batches[LoanBook],
+    stated: Batches[LoanRows],
     loans: LoansInput,
     obligors: ObligorsInput,
     balance: BalanceInput,
@@ -40,9 +43,9 @@ def doubts(
 ) -> None:
     # These are generators, so one that is switched off costs nothing.
     found = {
-        "loan_curves": book.loan_curves(loans, curves, settings.bank),
-        "loans_within_assets": book.loans_within_assets(loan_book, loans, balance),
-        "known_borrowers": book.known_borrowers(loans, obligors),
+        "loan_curves": book.loan_curves(stated, curves, settings.bank),
+        "loans_within_assets": book.loans_within_assets(books, loans, balance),
+        "known_borrowers": book.known_borrowers(stated, loans, obligors),
         "book_change": book.book_change(loans, checks),
         "past_maturity": book.past_maturity(loans, market, settings),
         "stale_fixing": rates.stale_fixing(fixings, held, settings),

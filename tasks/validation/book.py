@@ -8,42 +8,48 @@ from ...settings import sections
 from ...settings.messages import Message
 from ...settings.sections import Settings
 from ...warehouse.sql import memory_database
+from ..engine.batches import Batches
 from ..engine.inputs import Input
 from ..state.book.loans import LoanBook, default_condition
+from ..state.book.splitting import LoanRows, named_in
 from ..state.market.curves import Curves
 from ..state.market.today import Market
 
 _ROUNDING = 1e-6
 
 
-def loan_curves(loans: Input, curves: Curves, bank: sections.Bank) -> Iterator[str]:
-    lent_in = loans.rows["currency"].unique()
+def loan_curves(stated: Batches[LoanRows], curves: Curves, bank: sections.Bank) -> Iterator[str]:
+    lent_in = named_in(stated, "currency")
     for currency in sorted({own if bank.is_foreign(own) else bank.currency for own in lent_in}):
         if curves.latest(currency) is None:
             yield Message("loans_without_curve", currency=currency)
 
 
-def loans_within_assets(loan_book: LoanBook, loans: Input, balance: Input) -> Iterator[str]:
+def loans_within_assets(books: Batches[LoanBook], loans: Input, balance: Input) -> Iterator[str]:
     if not balance.exists:
         return
-    book = loan_book.rows[["currency", "balance", "provision_held", "spot", "written_off"]]
-    book = book[(book["balance"] > 0) & ~book["written_off"].eq(True)]
-    lent = (book["balance"] - book["provision_held"] / book["spot"]).groupby(book["currency"]).sum()
     assets = balance.rows.set_index("currency")["assets"]
-    for currency, amount in lent.items():
+    for currency, amount in books.added(_net_of_provisions).items():
         if amount > (held := assets.get(currency, 0.0)) * (1 + _ROUNDING):
             dates = {"day": loans.latest, "dated": balance.latest}
             yield Message("loans_above_assets", currency=currency, lent=amount, held=held, **dates)
 
 
-def known_borrowers(loans: Input, obligors: Input) -> Iterator[str]:
-    if obligors.rows.empty:
-        return
-    borrowers = loans.rows["obligor_id"]
-    unknown = borrowers[pd.Index(obligors.rows["obligor_id"]).get_indexer(pd.Index(borrowers)) < 0]
-    if not unknown.empty:
-        counts = {"some": len(unknown), "all": len(borrowers)}
+def _net_of_provisions(batch: LoanBook) -> pd.Series:
+    book = batch.rows[["currency", "balance", "provision_held", "spot", "written_off"]]
+    book = book[(book["balance"] > 0) & ~book["written_off"].eq(True)]
+    return (book["balance"] - book["provision_held"] / book["spot"]).groupby(book["currency"]).sum()
+
+
+def known_borrowers(stated: Batches[LoanRows], loans: Input, obligors: Input) -> Iterator[str]:
+    if obligors.size and not (unknown := stated.joined(_unknown_borrowers)).empty:
+        counts = {"some": len(unknown), "all": loans.size}
         yield Message("unknown_borrowers", day=obligors.latest, id=unknown.iat[0], **counts)
+
+
+def _unknown_borrowers(batch: LoanRows) -> pd.Series:
+    borrowers = batch.loans["obligor_id"]
+    return borrowers[pd.Index(batch.obligors["obligor_id"]).get_indexer(pd.Index(borrowers)) < 0]
 
 
 def book_change(loans: Input, checks: sections.Checks) -> Iterator[str]:

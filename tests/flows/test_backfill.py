@@ -13,7 +13,8 @@ from mismatched import balance
 
 from descalce.flows.cluster import batch_workers, workers_for
 from descalce.settings.errors import SettingsError
-from descalce.tasks.state.book.priced_book import PricedBatches
+from descalce.tasks.engine.batches import Batches
+from descalce.tasks.state.book.loans import LoanBook
 from descalce.warehouse.runs import as_declared, latest_versions, read_result, runs_of
 from descalce.warehouse.tables.mismatch import LOAN_MISMATCH, LOAN_STRESS, MISMATCH, MISMATCH_STRESS
 
@@ -123,10 +124,12 @@ def test_a_cluster_gives_the_local_results_though_a_worker_is_killed(
 
     with batch_workers(lender.workspace, lender.workspace.settings(), None) as cluster:
         run, whole = lender.plan().execution(cluster), lender.plan().execution()
-        assert len(run.get(PricedBatches)) == 3
+        assert not run.get(Batches[LoanBook]).is_whole
         for table in (LOAN_MISMATCH, MISMATCH, LOAN_STRESS, MISMATCH_STRESS):
-            spread = as_declared(table, run.get(table)).to_pandas()
-            local = as_declared(table, whole.get(table)).to_pandas()
+            spread, local = (
+                as_declared(table, each.get(table)).to_pandas().set_index([*table.key]).sort_index()
+                for each in (run, whole)
+            )
             # Kou's prices may round differently in a part than in the whole.
             pd.testing.assert_frame_equal(spread, local, rtol=1e-12, atol=0)
         pids, parts = zip(*cluster.map(lambda part: (os.getpid(), part), range(3)), strict=True)

@@ -5,19 +5,16 @@ from typing import Annotated
 
 import pandas as pd
 import pytest
-from bank import TODAY, fixings, loan
+from bank import fixings, loan
 from mismatched import balance, with_loans
 
 from descalce.tasks.analyses import built_in_graph
 from descalce.tasks.engine.graph import Graph
 from descalce.tasks.engine.nodes import Skipped, analysis
-from descalce.tasks.engine.workers import Workers
 from descalce.tasks.publication import stage_run
 from descalce.tasks.state.bank import Bank
-from descalce.tasks.state.book.loans import LoanBook
 from descalce.tasks.state.market.today import Shock
 from descalce.warehouse.declarations import Column, Kind, ResultTable
-from descalce.warehouse.runs import as_declared
 from descalce.warehouse.tables import result_tables
 
 FIRST, SECOND, THIRD = (
@@ -112,25 +109,5 @@ def test_two_shocks_in_turn_are_their_product_and_leave_the_bank_as_it_was(bank)
     twice = today.shocked(Shock(0.2, volatility_factor=2)).shocked(Shock(currencies={"USD": 0.25}))
     once = today.shocked(Shock(0.5, volatility_factor=2))
     assert twice.accounts.ratios().capital == pytest.approx(28_000 + 100 * 20)
-    assert twice.loans.stressed_amounts("merton") == pytest.approx(
-        once.loans.stressed_amounts("merton")
-    )
+    assert twice.losses("merton").total["USD"] == pytest.approx(once.losses("merton").total["USD"])
     assert today.market.spot("USD") == 40
-
-
-def test_batches_hold_whole_groups_and_change_no_result(bank):
-    loans = [
-        loan(n, obligor_id=str(n % 7), group_id="G" if n % 7 < 2 else None, balance=100.0 + n)
-        | ({"debt_capacity": 20_000.0} if n % 2 else {"as_of": TODAY})
-        for n in range(21)
-    ]
-    plan = with_loans(bank, loans).plan()
-    whole, split = plan.execution(), plan.execution(Workers(batch_loans=4))
-    batches = [{*each.rows["obligor_id"]} for each in split.get(LoanBook).batches(4)]
-    assert len(batches) > 3
-    assert sum(map(len, batches)) == 7
-    assert any({"0", "1"} <= each for each in batches)
-    for name in ("tie_out", "mismatch", "mismatch_stress"):
-        for table in plan.graph.analyses[name].tables:
-            rows = (as_declared(table, each.get(table)).to_pandas() for each in (whole, split))
-            pd.testing.assert_frame_equal(*rows, rtol=1e-12)

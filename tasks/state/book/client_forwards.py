@@ -1,7 +1,9 @@
 """Forwards with borrowers, whose losses on them add to what they owe the bank."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -10,6 +12,7 @@ from ....models.arrays import Floats
 from ....models.market.curves import DAYS_PER_YEAR
 from ....settings import sections
 from ....settings.messages import Message
+from ...engine.batches import Batches
 from ...engine.checks import warn
 from ...engine.inputs import DerivativesInput
 from ...engine.nodes import shared
@@ -43,15 +46,14 @@ class ClientForwards:
 
 @shared(version=1)
 def client_forwards(
-    as_of: date, derivatives: DerivativesInput, book: LoanBook, bank: sections.Bank
+    as_of: date, derivatives: DerivativesInput, books: Batches[LoanBook], bank: sections.Bank
 ) -> ClientForwards:
-    trades, loans = derivatives.rows, book.rows[["obligor_id", "kind", "exposure"]]
+    trades = derivatives.rows
     trades = trades.assign(days=(trades["maturity_date"] - pd.Timestamp(as_of)).dt.days)
     is_live_forward = (trades["days"] > 0) & ~trades["kind"].isin(["call", "put"])
     trades = trades[is_live_forward & trades["obligor_id"].notna()]
-    loans = loans[loans["obligor_id"].isin(trades["obligor_id"])]
-    loans = loans[(loans["kind"] != "") & (loans["exposure"] > 0)]
-    is_borrower = trades["obligor_id"].isin(loans["obligor_id"])
+    mismatched = books.added(partial(_mismatched_exposure, trades["obligor_id"].unique()))
+    is_borrower = trades["obligor_id"].isin(mismatched.index)
     if not (others := trades["obligor_id"][~is_borrower]).empty:
         said = Message("forwards_without_loans", some=others.nunique(), id=others.iat[0])
         warn("client_forwards", said)
@@ -63,4 +65,11 @@ def client_forwards(
     legs = pd.concat([received, paid], ignore_index=True)[
         ["obligor_id", "currency", "days", "amount"]
     ]
-    return ClientForwards(legs, loans.groupby("obligor_id")["exposure"].sum())
+    return ClientForwards(legs, mismatched)
+
+
+def _mismatched_exposure(clients: Iterable[str], book: LoanBook) -> pd.Series:
+    loans = book.rows[["obligor_id", "kind", "exposure"]]
+    loans = loans[loans["obligor_id"].isin(clients)]
+    loans = loans[(loans["kind"] != "") & (loans["exposure"] > 0)]
+    return loans.groupby("obligor_id")["exposure"].sum()

@@ -1,8 +1,8 @@
 """The loan book on the run's date."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,14 +12,15 @@ from ....models.mismatch.instalments import Schedule
 from ....settings import sections
 from ....warehouse.datasets import BORROWER_COLUMNS, LOANS
 from ....warehouse.sql import literal, memory_database
-from ...engine.frames import rows_at
-from ...engine.inputs import LoansInput, ObligorsInput
+from ...engine.batches import Batches
 from ...engine.memo import memoised
 from ...engine.nodes import shared
 from ..market.today import Market
 from .classification import classified
 from .columns import BOOK_COLUMNS
-from .security import with_security
+from .security import seniorities, warn_of_unknown_seniorities, with_security
+from .splitting import LoanRows
+from .words import word_counts
 
 _DEFAULT_DAYS_PAST_DUE = 90
 # Core systems write "never" as a date in 9999, 2999 or the like.
@@ -39,28 +40,6 @@ class LoanBook:
     """The bank's own columns of its file, as text, on the same index."""
     as_of: date
     open_ended_days: int
-
-    def batches(self, size: int | None) -> list[Self]:
-        """Split the book into batches of about `size` loans, and never split a group."""
-        if len(numbers := self.batch_numbers(size)) == 0 or numbers.max() == 0:
-            return [self]
-        return [
-            replace(self, rows=rows_at(self.rows, at), own_columns=self.own_columns.iloc[at])
-            for at in (np.flatnonzero(numbers == number) for number in np.unique(numbers))
-        ]
-
-    @memoised
-    def batch_numbers(self, size: int | None) -> Integers:
-        """Return each loan's batch."""
-        if size is None or len(self.rows) <= size:
-            return np.zeros(len(self.rows), dtype=np.int64)
-        group = self.groups()[0]
-        loans = np.bincount(group)
-        return ((np.cumsum(loans) - loans) // size)[group]
-
-    @memoised
-    def groups(self) -> tuple[Integers, list[str]]:
-        return economic_groups(pd.factorize(self.rows["obligor_id"])[0], self.rows["group_id"])
 
     @memoised
     def mismatched_pairs(self, status: str = "mismatched") -> dict[tuple[str, str], Integers]:
@@ -91,15 +70,16 @@ class LoanBook:
 
 @shared(version=2)
 def loan_book(
-    loans: LoansInput,
-    obligors: ObligorsInput,
-    market: Market,
-    credit: sections.Credit,
-    mismatch: sections.Mismatch,
-) -> LoanBook:
-    rows = completed(loans.rows[LOANS.schema.names], obligors.rows, market, credit)
-    own_columns = loans.rows.drop(columns=LOANS.schema.names)
-    return LoanBook(rows, own_columns, market.as_of, mismatch.open_ended_days)
+    stated: Batches[LoanRows], market: Market, credit: sections.Credit, mismatch: sections.Mismatch
+) -> Batches[LoanBook]:
+    def book(batch: LoanRows) -> LoanBook:
+        rows = completed(batch.loans[LOANS.schema.names], batch.obligors, market, credit)
+        own_columns = batch.loans.drop(columns=LOANS.schema.names)
+        return LoanBook(rows, own_columns, market.as_of, mismatch.open_ended_days)
+
+    books = stated.kept(book)
+    warn_of_unknown_seniorities(books.added(lambda it: word_counts(seniorities(it.rows))), credit)
+    return books
 
 
 def completed(
@@ -134,22 +114,6 @@ def completed(
         is_open_ended=~(loans["maturity_date"] <= loans["as_of"] + _NEVER),
     )
     return classified(with_security(loans, market, credit), market.bank)[BOOK_COLUMNS]
-
-
-def economic_groups(borrower: Integers, group_id: pd.Series) -> tuple[Integers, list[str]]:
-    """Return each loan's economic group, and the ids of groups that are joined to another.
-
-    A borrower in no group is a group of its own. One whose loans name two makes them one.
-    """
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
-    borrowers, (named, names) = borrower.max(initial=-1) + 1, pd.factorize(group_id)
-    size, linked = borrowers + len(names), named >= 0
-    links = (np.ones(linked.sum()), (borrower[linked], borrowers + named[linked]))
-    _, component = connected_components(coo_array(links, shape=(size, size)), directed=False)
-    is_joined = pd.Index(component[borrowers:]).duplicated(keep=False)
-    return component[borrower].astype(np.int64), list(names[is_joined])
 
 
 def default_condition(credit: sections.Credit) -> str:

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NewType
 
 import numpy as np
 import pandas as pd
@@ -16,12 +15,11 @@ from ....models.mismatch.valuation import Loans
 from ....models.options.pricing import WORTH_A_TABLE
 from ....settings import sections
 from ...engine.frames import rows_at
-from ...engine.nodes import shared
 from ..market.today import Market
 from .anchors import Anchors
 from .loans import LoanBook
 from .security import cover
-from .strikes import debts_by_currency, earners_legs, warn_of_doubtful_tolerances, with_strikes
+from .strikes import debts_by_currency, earners_legs, with_strikes
 from .traders import Traders
 
 QUICK_TABLE = 2000
@@ -29,6 +27,8 @@ QUICK_TABLE = 2000
 
 The headline model's stored values and stresses wait for `WORTH_A_TABLE`, since a question must give
 their very digits again, and would take longer to load that code than to answer."""
+
+SCHEDULES = ("whole", "capped", "interest")
 
 
 @dataclass(frozen=True)
@@ -69,20 +69,6 @@ class PairBook:
     @property
     def schedule(self) -> Schedule:
         return self.whole.schedule
-
-    @property
-    def currencies(self) -> set[str]:
-        """Those whose prices it takes to value these loans."""
-        named = pd.concat([self.rows["collateral_currency"], self.rows["provision_currency"]])
-        earned = self._traders.income.categories
-        return {
-            self.local,
-            self.base,
-            self.quote,
-            *self.debts.columns,
-            *earned,
-            *named.dropna().unique(),
-        }
 
     def rate(self, market: Market) -> float:
         return market.spot(self.base) / market.spot(self.quote)
@@ -146,7 +132,7 @@ class PairBook:
     def where(self, chosen: pd.Series | Booleans) -> "PairBook":
         at = np.flatnonzero(chosen)
         rows, debts = rows_at(self.rows, at), self.debts.iloc[at]
-        due = {name: getattr(self, name)[at] for name in ("whole", "capped", "interest")}
+        due = {name: getattr(self, name)[at] for name in SCHEDULES}
         return replace(self, rows=rows, debts=debts, **due)
 
     # Every scenario and model needs these again.
@@ -174,31 +160,6 @@ class PairBook:
     @cached_property
     def _currencies(self) -> tuple[np.ndarray, Iterable[str]]:
         return self.rows["currency"].factorize()
-
-
-PairBooks = NewType("PairBooks", list[PairBook])
-
-
-@shared(version=2)
-def pair_books(
-    book: LoanBook, market: Market, anchors: Anchors, settings: sections.Mismatch
-) -> PairBooks:
-    if not book.rows.empty:
-        warn_of_doubtful_tolerances(book.rows, settings)
-    by_pair = (rows_at(book.rows, at) for at in book.mismatched_pairs().values())
-    return PairBooks([pair_book(rows, book, market, anchors, settings) for rows in by_pair])
-
-
-DefaultedPairs = NewType("DefaultedPairs", list[PairBook])
-"""The same for the mismatched loans that are in default."""
-
-
-@shared(version=1)
-def defaulted_pairs(
-    book: LoanBook, market: Market, anchors: Anchors, settings: sections.Mismatch
-) -> DefaultedPairs:
-    by_pair = (rows_at(book.rows, at) for at in book.mismatched_pairs("defaulted").values())
-    return DefaultedPairs([pair_book(rows, book, market, anchors, settings) for rows in by_pair])
 
 
 def pair_book(

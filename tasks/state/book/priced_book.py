@@ -1,9 +1,10 @@
 """The mismatched loans with the market and the models that price them, before or after a shock."""
 
-from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import NewType, Self
+from itertools import chain
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -12,15 +13,17 @@ from ....models.arrays import Floats, floats
 from ....models.mismatch.valuation import Pricing, loan_values
 from ....models.options.pricing import WORTH_A_TABLE
 from ....settings import sections
-from ....warehouse.tables.mismatch import MISMATCH_PARAMETERS
-from ...engine.nodes import shared
-from ...engine.workers import Workers
+from ...engine.batches import Batches
+from ...engine.nodes import Skipped, shared
 from ..market.today import Market, Shock
 from .client_forwards import ClientForwards
-from .loans import LoanBook
-from .pair_books import QUICK_TABLE, DefaultedPairs, PairBook, PairBooks
+from .pair_books import QUICK_TABLE, PairBook
 from .pair_models import PairModel, PairModels
+from .pairs import DefaultedPairs, PairBooks
 from .security import covered_share, loss_given_default, provisions
+
+ROUNDING = 1e-9
+"""A loss below this share of the total is not listed."""
 
 _IDS = ["loan_id", "obligor_id", "currency", "borrowers"]
 _AMOUNTS = ["value_ccy", "shortfall_ccy", "loss"]
@@ -33,8 +36,11 @@ class PricedBook:
     """The performing loans, or else the `defaulted` ones."""
     defaulted_pairs: Sequence[PairBook]
     clients: ClientForwards
-    models: Callable[[tuple[str, str]], dict[str, PairModel]]
-    settings: sections.Mismatch
+    models: PairModels
+
+    @property
+    def settings(self) -> sections.Mismatch:
+        return self.models.settings
 
     def shocked(self, shock: Shock) -> Self:
         """Return the book after a shock: rates move, and strikes stay."""
@@ -46,7 +52,7 @@ class PricedBook:
         return replace(self, pairs=self.defaulted_pairs, defaulted_pairs=())
 
     def model(self, pair: PairBook, name: str) -> PairModel:
-        return self.models((pair.base, pair.quote))[name]
+        return self.models.of(pair.base, pair.quote)[name]
 
     def pricing(self, pair: PairBook, name: str) -> Pricing:
         market, model = self.market, self.model(pair, name).model
@@ -66,6 +72,15 @@ class PricedBook:
         amounts = [self._stressed(pair, model, table_from) for pair in self.pairs]
         return np.hstack([np.empty((len(_AMOUNTS), 0)), *amounts])
 
+    def stressed_loans(self, model: str, table_from: int = WORTH_A_TABLE) -> pd.DataFrame:
+        """Return those amounts as a row a loan, the defaulted ones too, with `in_default`."""
+        return pd.concat(
+            LoanListing(book.pairs)
+            .by_loan(book.stressed_amounts(model, table_from))
+            .assign(in_default=book is not self)
+            for book in (self, self.defaulted)
+        )
+
     def _stressed(self, pair: PairBook, model: str, table_from: int) -> Floats:
         rows, market, spots = pair.rows, self.market, pair.spots(self.market)
         exposure = (
@@ -83,35 +98,16 @@ class PricedBook:
 @shared(version=2)
 def priced_book(
     market: Market,
-    pairs: PairBooks,
-    defaulted: DefaultedPairs,
+    pairs: Batches[PairBooks],
+    defaulted: Batches[DefaultedPairs],
     clients: ClientForwards,
     models: PairModels,
-) -> PricedBook:
-    return PricedBook(
-        market, pairs, defaulted, clients, lambda pair: models.of(*pair), models.settings
-    )
-
-
-PricedBatches = NewType("PricedBatches", list[PricedBook])
-"""The priced book in the loan book's batches, each small enough to send to a worker."""
-
-
-@shared(version=1, needs=[MISMATCH_PARAMETERS])
-def priced_batches(priced: PricedBook, book: LoanBook, workers: Workers) -> PricedBatches:
-    numbers = book.batch_numbers(workers.batch_loans)
-    if not (numbers.any() and priced.pairs):
-        return PricedBatches([priced])
-    models = {key: priced.models(key) for key in book.mismatched_pairs()}
-    currencies = {name for pair in priced.pairs for name in pair.currencies}
-    market = priced.market.only({*currencies, *priced.clients.legs["currency"]})
-    batches = defaultdict(list)
-    for pair in priced.pairs:
-        own = numbers[pair.rows.index]
-        for number in np.unique(own):
-            batches[number].append(pair.where(own == number))
-    portable = replace(priced, market=market, defaulted_pairs=(), models=models.__getitem__)
-    return PricedBatches([replace(portable, pairs=pairs) for pairs in batches.values()])
+) -> Batches[PricedBook]:
+    # Estimated now, or else each batch would do it again.
+    for pair in pairs.union(lambda *both: ((it.base, it.quote) for it in chain(*both)), defaulted):
+        with suppress(Skipped):
+            models.of(*pair)
+    return pairs.kept(lambda own, bad: PricedBook(market, own, bad, clients, models), defaulted)
 
 
 class LoanListing:
@@ -137,6 +133,11 @@ def losses_by_borrower(loans: pd.DataFrame) -> pd.Series:
 
     A pooled row gives the loss of one of its borrowers, so that it does not pass for a giant.
     """
-    losers = loans[loans["loss"] > 1e-9 * loans["loss"].sum()]
+    losers = loans[loans["loss"] > ROUNDING * loans["loss"].sum()]
     each = (losers["loss"] / losers["borrowers"]).astype(float).rename("loss")
     return each.groupby(losers["obligor_id"], sort=False).sum()
+
+
+def largest_losses(by_borrower: pd.Series, count: int) -> pd.Series:
+    """Return the largest of `losses_by_borrower`. Equal ones go in order of id."""
+    return by_borrower.nlargest(count, keep="all").sort_index().nlargest(count)

@@ -7,7 +7,7 @@ from ....models.arrays import Floats
 from ....settings import sections
 from ....settings.messages import Message
 from ..market.today import Market
-from .words import entries_of, first_that_holds, looked_up, translated
+from .words import entries_of, first_that_holds, looked_up, translated, warn_of_unknown_words
 
 SENIORITY_LGD = {
     "bank": 0.155,
@@ -27,13 +27,8 @@ def with_security(loans: pd.DataFrame, market: Market, credit: sections.Credit) 
     haircut = looked_up(loans["collateral_type"], dict(credit.haircuts))
     worth = loans["collateral_value"].fillna(0) * (1 - haircut.fillna(credit.haircuts.other))
     is_secured, is_stated = loans["collateral_value"] > 0, loans["lgd"].notna()
-    by_seniority = translated(
-        loans["seniority"].where(~is_stated & ~is_secured),
-        SENIORITY_LGD | credit.seniority_lgd,
-        Message("sector_lgd_taken", lgd=credit.lgd)
-        if credit.sector_lgd
-        else Message("default_lgd_taken", lgd=credit.lgd),
-    ).astype(float)
+    lgds = SENIORITY_LGD | credit.seniority_lgd
+    by_seniority = translated(seniorities(loans), lgds).astype(float)
     by_sector = sector_lgds(loans["sector"], credit)
     sources = {
         "loan": is_stated,
@@ -48,6 +43,17 @@ def with_security(loans: pd.DataFrame, market: Market, credit: sections.Credit) 
         lgd_source=first_that_holds(sources, otherwise="assumed"),
     )
     return loans.assign(covered=covered_share(loans, market, loans["exposure"].to_numpy()))
+
+
+def seniorities(loans: pd.DataFrame) -> pd.Series:
+    """Return `seniority` where it decides the LGD: with no `lgd` and no collateral."""
+    return loans["seniority"].where(loans["lgd"].isna() & ~(loans["collateral_value"] > 0))
+
+
+def warn_of_unknown_seniorities(counts: pd.Series, credit: sections.Credit) -> None:
+    code = "sector_lgd_taken" if credit.sector_lgd else "default_lgd_taken"
+    remedy = Message(code, lgd=credit.lgd)
+    warn_of_unknown_words(counts, SENIORITY_LGD | credit.seniority_lgd, remedy)
 
 
 def sector_lgds(sectors: pd.Series, credit: sections.Credit) -> pd.Series:

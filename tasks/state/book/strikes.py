@@ -10,10 +10,12 @@ from ....models.market.curves import DAYS_PER_YEAR
 from ....models.mismatch.payoff import Legs, breakeven_rate, earner_legs
 from ....settings import sections
 from ....settings.messages import Message
+from ...engine.batches import Batches
 from ...engine.checks import warn
 from ..market.today import Market
 from .anchors import YEAR, Anchors
 from .classification import COST_KINDS, PUT_KINDS
+from .loans import LoanBook
 from .words import first_that_holds, looked_up
 
 _FROM_ANCHOR = ("max_depreciation", "rating", "segment", "assumed")
@@ -115,15 +117,19 @@ def _assessed(loans: pd.DataFrame, source: pd.Series, book_date: pd.Timestamp) -
     return assessed.fillna(loans["originated_on"].where(loans["originated_on"] >= year_before))
 
 
-def warn_of_doubtful_tolerances(book: pd.DataFrame, settings: sections.Mismatch) -> None:
-    if segments := settings.segment_tolerances.keys():
-        for segment in sorted(segments - set(book["segment"].unique())):
-            warn("tolerances", Message("unused_segment", segment=segment))
-    columns = ["obligor_id", "breakeven_rate", "risk_currency", "quote"]
-    is_stated = book["breakeven_rate"].notna() & (book["status"] == "mismatched")
-    stated = book.loc[is_stated, columns].drop_duplicates()
-    if not (shared := stated[stated.duplicated(columns[:2])]).empty:
-        warn("tolerances", Message("shared_breakeven_rate", id=shared["obligor_id"].iat[0]))
+def warn_of_doubtful_tolerances(books: Batches[LoanBook], settings: sections.Mismatch) -> None:
+    in_book = books.union(lambda book: book.rows["segment"].unique())
+    for segment in sorted(settings.segment_tolerances.keys() - in_book) if in_book else ():
+        warn("tolerances", Message("unused_segment", segment=segment))
+    if not (shared := books.joined(_with_one_rate_for_two_pairs)).empty:
+        warn("tolerances", Message("shared_breakeven_rate", id=shared.iat[0]))
+
+
+def _with_one_rate_for_two_pairs(book: LoanBook) -> pd.Series:
+    columns, loans = ["obligor_id", "breakeven_rate", "risk_currency", "quote"], book.rows
+    is_stated = loans["breakeven_rate"].notna() & (loans["status"] == "mismatched")
+    stated = loans.loc[is_stated, columns].drop_duplicates()
+    return stated["obligor_id"][stated.duplicated(columns[:2])]
 
 
 def earners_legs(loans: pd.DataFrame, assumed: Sequence[float]) -> Legs:

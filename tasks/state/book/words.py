@@ -36,24 +36,32 @@ def entries_of(words: pd.Series, table: Mapping[str, T]) -> dict[str, T]:
     return {word: known[_plain(word)] for word in words.dropna().unique() if _plain(word) in known}
 
 
-def translated(words: pd.Series, table: Mapping[str, T], remedy: str) -> pd.Series:
-    """Translate free text, whatever its case and spacing, and warn of what the table lacks."""
-    counts, found = words.value_counts().sort_index(), entries_of(words, table)
-    strangers = counts.drop(list(found)).sort_values(ascending=False, kind="stable")
-    if not strangers.empty:
-        listed: str | list[str] = [
-            Message("unknown_word", word=word, nearest=near)
-            if (near := nearest(_plain(word), table))
-            else f'"{word}"'
-            for word in strangers.index[:_LISTED]
-        ]
-        if len(strangers) > _LISTED:
-            listed = Message("and_more", items=listed, more=len(strangers) - _LISTED)
-        counts = {"some": strangers.sum(), "all": len(words), "field": words.name}
-        warn(
-            f"unknown_{words.name}", Message("unknown_words", words=listed, remedy=remedy, **counts)
-        )
-    return words.map(found)
+def translated(words: pd.Series, table: Mapping[str, T]) -> pd.Series:
+    """Translate free text, whatever its case and spacing."""
+    return words.map(entries_of(words, table))
+
+
+def word_counts(words: pd.Series) -> pd.Series:
+    """Count each word, and the rows that have none."""
+    return words.value_counts(dropna=False).sort_index()
+
+
+def warn_of_unknown_words(counts: pd.Series, table: Mapping[str, object], remedy: str) -> None:
+    """Warn of what a table lacks, given the whole book's `word_counts`."""
+    field, known = counts.index.name, entries_of(counts.index.to_series(), table)
+    strangers = counts[counts.index.notna()].drop(list(known))
+    if (strangers := strangers.sort_values(ascending=False, kind="stable")).empty:
+        return
+    listed: str | list[str] = [
+        Message("unknown_word", word=word, nearest=near)
+        if (near := nearest(_plain(word), table))
+        else f'"{word}"'
+        for word in strangers.index[:_LISTED]
+    ]
+    if len(strangers) > _LISTED:
+        listed = Message("and_more", items=listed, more=len(strangers) - _LISTED)
+    sizes = {"some": strangers.sum(), "all": counts.sum(), "field": field}
+    warn(f"unknown_{field}", Message("unknown_words", words=listed, remedy=remedy, **sizes))
 
 
 def _plain(word: str) -> str:

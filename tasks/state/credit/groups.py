@@ -1,19 +1,21 @@
 """Who defaults together: an economic group, or a borrower that is in none."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from pandas.api.extensions import ExtensionArray
 
 from ....models.arrays import Booleans, Floats, Integers
 from ....models.credit.portfolio import mean_pd
 from ....settings import sections
 from ....settings.messages import Message
 from ....warehouse.datasets import LOANS
+from ...engine.batches import Batches
 from ...engine.checks import warn
 from ...engine.nodes import Skipped, shared
-from ..book.loans import economic_groups
+from ..book.economic_groups import economic_groups
 from .ratings import RatingModel
 from .segments import SegmentFactors
 from .terms import CreditTerms
@@ -67,6 +69,8 @@ class SeparatePds:
 class PerformingBook:
     loans: pd.DataFrame
     """Indexed as in the loan book, with `lgd` and `net_exposure`: exposure × LGD."""
+    positions: Integers
+    """Each loan's place among the rows of its `LoanBook`."""
     borrower: Integers
     """Each loan's borrower or pool, numbered from zero."""
     group: Integers
@@ -79,12 +83,8 @@ class PerformingBook:
     """Each group's riskiest rating, as a position in `ratings.states`."""
     pds: Floats
     """Each loan's PD: its own, or else its group's highest. NaN where that is unknown."""
-    pd_sources: NDArray[np.object_]
+    pd_sources: ExtensionArray
     """Where each comes from, as in `loan_credit`. NaN where it is unknown."""
-
-    @property
-    def positions(self) -> Integers:
-        return self.loans.index.to_numpy()
 
     @property
     def obligor(self) -> Integers:
@@ -102,24 +102,43 @@ class PerformingBook:
 
 @shared(version=2, needs=[LOANS])
 def performing_book(
-    terms: CreditTerms, ratings: RatingModel, factors: SegmentFactors, credit: sections.Credit
-) -> PerformingBook:
+    terms: Batches[CreditTerms],
+    ratings: RatingModel,
+    factors: SegmentFactors,
+    credit: sections.Credit,
+) -> Batches[PerformingBook]:
+    if (books := terms.kept(partial(_performing, ratings, factors, credit))).is_empty:
+        raise Skipped(Message("no_performing_loan"))
+    if credit.by_group and not (joined := terms.joined(_joined_groups)).empty:
+        warn("joined_groups", Message("joined_groups", some=len(joined), name=joined.iat[0]))
+    return books
+
+
+def _joined_groups(terms: CreditTerms) -> pd.Series:
+    named = terms.book.rows["group_id"]
+    joined = economic_groups(terms.borrower, named)[1] if named.notna().any() else []
+    return named[named.isin(joined)].drop_duplicates()
+
+
+def _performing(
+    ratings: RatingModel, factors: SegmentFactors, credit: sections.Credit, terms: CreditTerms
+) -> PerformingBook | None:
     book, lgd = terms.book.rows, terms.rows["lgd"]
     is_performing = book["is_performing"].to_numpy(bool)
     if not is_performing.any():
-        raise Skipped(Message("no_performing_loan"))
+        return None
     loans = book[_COLUMNS].assign(lgd=lgd, net_exposure=book["exposure"] * lgd)[is_performing]
     borrower = pd.factorize(terms.borrower[is_performing])[0]
     numbers, counts = _groups(terms, credit.by_group)
     group, used = pd.factorize(numbers[is_performing])
 
-    own, factor = book["pd"].to_numpy(float)[is_performing], factors.by_loan[is_performing]
+    own, factor = book["pd"].to_numpy(float)[is_performing], factors.by_loan(terms)[is_performing]
     separate = _separate_pds(loans["rating"], own, factor, ratings.states, credit)
     taken = separate.within(group)
-    sources = ratings.states["pd_source"].to_numpy(object)[separate.state]
-    sources[separate.is_own] = "loan"
+    sources = pd.array([*ratings.states["pd_source"], "loan"], dtype="str")
     return PerformingBook(
         loans=loans,
+        positions=np.flatnonzero(is_performing),
         borrower=borrower,
         group=group,
         group_count=counts[used],
@@ -127,7 +146,7 @@ def performing_book(
         separate=separate,
         group_state=separate.worst_state(group),
         pds=separate.pds[taken],
-        pd_sources=sources[taken],
+        pd_sources=sources[np.where(separate.is_own, -1, separate.state)[taken]],
     )
 
 
@@ -135,9 +154,7 @@ def _groups(terms: CreditTerms, by_group: bool) -> tuple[Integers, Integers]:
     """Return each loan's group, and how many each group stands for."""
     book, group = terms.book.rows, terms.borrower
     if by_group:
-        group, joined = economic_groups(group, book["group_id"])
-        if joined:
-            warn("joined_groups", Message("joined_groups", some=len(joined), name=joined[0]))
+        group, _ = economic_groups(group, book["group_id"])
     counts = np.ones(group.max() + 1, dtype=np.int64)
     counts[group] = book["borrowers"]
     if by_group:

@@ -12,11 +12,11 @@ from ....models.credit.duration import duration_matrix
 from ....models.credit.intensity import pd_term_structure, with_default_column
 from ....settings.messages import Message
 from ....settings.sections.credit import Credit
+from ...engine.batches import Batches
 from ...engine.checks import warn
 from ...engine.nodes import shared
-from ..book.words import looked_up
+from ..book.loans import LoanBook
 from .histories import RatingHistories
-from .terms import CreditTerms
 
 _COMPUTED_YEARS = 50
 
@@ -42,9 +42,11 @@ class RatingModel:
 
 
 @shared(version=2)
-def rating_model(terms: CreditTerms, histories: RatingHistories, credit: Credit) -> RatingModel:
-    loans, seen = _performing_loans(terms), histories.durations
-    held = set(loans["rating"].unique())
+def rating_model(
+    books: Batches[LoanBook], histories: RatingHistories, credit: Credit
+) -> RatingModel:
+    totals, seen = books.added(_totals_by_rating), histories.durations
+    held = totals.index
     states = pd.Index(credit.performing + [mark for mark in credit.withdrawn if mark in held])
     years = pd.Series(seen.years, credit.ratings).reindex(states, fill_value=0)
     matrices = {
@@ -55,13 +57,13 @@ def rating_model(terms: CreditTerms, histories: RatingHistories, credit: Credit)
         "pinned": pd.Series(credit.pd),
         "duration": matrices["duration"].pds,
         "reference": matrices["reference"].pds,
-        **_from_provisions(credit, loans),
+        **_from_provisions(credit, totals),
     }
     stated, source = _first_known(states, candidates)
     pds = stated.clip(credit.pd_floor, 1)
 
     if (unrated := states.isin(credit.withdrawn) & pds.isna()).any():
-        pds = pds.mask(unrated, _mean_pd(loans, pds))
+        pds = pds.mask(unrated, _mean_pd(totals, pds))
         source = source.mask(unrated & pds.notna(), "book_average")
     moves, migration_source = _known_moves(states, matrices)
     table = pd.DataFrame(
@@ -73,20 +75,26 @@ def rating_model(terms: CreditTerms, histories: RatingHistories, credit: Credit)
             "migration_source": migration_source,
         }
     )
-    _warn_of_weak_pds(table[states.isin(loans["rating"][loans["pd"].isna()].unique())], stated)
+    _warn_of_weak_pds(table[states.isin(held[totals["without_own_pd"] > 0])], stated)
     # Nobody may move to a rating with no PD, since a loan there could not be valued.
     moves[:, pds.isna()] = 0
     return RatingModel(table, with_default_column(moves, pds.fillna(0).to_numpy()))
 
 
-def _performing_loans(terms: CreditTerms) -> pd.DataFrame:
-    book = terms.book.rows
-    loans = book[["rating", "exposure", "pd"]].assign(
-        provision=book["provision_held"].where(book["provision"].notna()),
-        # Provisions follow the rating far more than the collateral.
-        net_exposure=book["exposure"] * book["unsecured_lgd"],
-    )
-    return loans[book["is_performing"]]
+def _totals_by_rating(book: LoanBook) -> pd.DataFrame:
+    rows, exposure = book.rows, book.rows["exposure"]
+    # Provisions follow the rating far more than the collateral.
+    net, has_own = exposure * rows["unsecured_lgd"], rows["pd"].notna()
+    amounts = {
+        "exposure": exposure,
+        "net_exposure": net,
+        "provided_for": net * rows["provision"].notna(),
+        "provision": rows["provision_held"],
+        "without_own_pd": (~has_own).astype(int),
+        "own_exposure": exposure * has_own,
+        "own_defaults": exposure * rows["pd"],
+    }
+    return pd.DataFrame(amounts).groupby(rows["rating"].where(rows["is_performing"])).sum()
 
 
 def _estimated_rows(credit: Credit, histories: RatingHistories) -> _Rows:
@@ -121,18 +129,15 @@ def _reference_rows(credit: Credit) -> _Rows:
     return _Rows(moves, pd.Series(pds, dtype=float))
 
 
-def _from_provisions(credit: Credit, loans: pd.DataFrame) -> dict[str, pd.Series]:
+def _from_provisions(credit: Credit, totals: pd.DataFrame) -> dict[str, pd.Series]:
     """Read a provision as an expected loss: the book's own provisions, else the required rate."""
-    amounts = ["exposure", "net_exposure", "provision"]
-    provided = loans[loans["provision"].notna()].groupby("rating")[amounts].sum()
-    provided = provided[provided["net_exposure"] > 0]
-    totals = loans.groupby("rating")[amounts].sum()
+    provided = totals[totals["provided_for"] > 0]
     rates = pd.Series(credit.provision_rates, dtype=float)
     lgd = (totals["net_exposure"] / totals["exposure"]).reindex(rates.index)
     # No provision at all says less than the rate that the rules require.
     provided = provided[(provided["provision"] > 0) | ~provided.index.isin(rates.index)]
     return {
-        "provisions": provided["provision"] / provided["net_exposure"],
+        "provisions": provided["provision"] / provided["provided_for"],
         "provision_rate": rates / lgd.where(lgd > 0, credit.lgd),
     }
 
@@ -145,10 +150,11 @@ def _first_known(states: pd.Index, candidates: dict[str, pd.Series]) -> tuple[pd
     return pds, source
 
 
-def _mean_pd(loans: pd.DataFrame, pds: pd.Series) -> float:
-    known = loans["pd"].fillna(looked_up(loans["rating"], dict(zip(pds.index, pds, strict=True))))
-    exposure = loans["exposure"][known.notna()].sum()
-    return float((loans["exposure"] * known).sum() / exposure) if exposure > 0 else np.nan
+def _mean_pd(totals: pd.DataFrame, pds: pd.Series) -> float:
+    rated = (totals["exposure"] - totals["own_exposure"]) * pds.notna()
+    exposure = totals["own_exposure"].sum() + rated.sum()
+    defaults = totals["own_defaults"].sum() + (rated * pds).sum()
+    return float(defaults / exposure) if exposure > 0 else np.nan
 
 
 def _known_moves(states: pd.Index, matrices: dict[str, _Rows]) -> tuple[Floats, pd.Series]:

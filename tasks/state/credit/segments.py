@@ -13,6 +13,7 @@ from ....settings import sections
 from ....warehouse.datasets import BORROWER_COLUMNS
 from ....warehouse.sql import memory_database
 from ....warehouse.tables.credit import NOT_STATED, SEGMENT_PD
+from ...engine.batches import Batches
 from ...engine.frames import as_frame
 from ...engine.inputs import Input, LoansInput, ObligorsInput
 from ...engine.nodes import shared
@@ -21,19 +22,22 @@ from .histories import RatingHistories
 from .ratings import RatingModel
 from .terms import CreditTerms
 
-_COLUMNS = ["obligor_id", "segment", "kind"]
-
 
 class SegmentFactors(NamedTuple):
     cells: pd.DataFrame
     """The rows of `segment_pd`. There are none if no PD is estimated."""
-    by_loan: Floats
-    """The factor of each loan's borrower, in the order of the loan book."""
+
+    def by_loan(self, terms: CreditTerms) -> Floats:
+        """Return the factor of each loan's borrower. One whose cell is unknown has 1."""
+        if self.cells.empty or terms.book.rows.empty:
+            return np.ones(len(terms.book.rows))
+        theirs = _cells(terms.book.rows, terms.borrower)
+        return theirs.merge(self.cells, how="left")["factor"].fillna(1).to_numpy()[terms.borrower]
 
 
 @shared(version=1)
 def segment_factors(
-    terms: CreditTerms,
+    batches: Batches[CreditTerms],
     ratings: RatingModel,
     histories: RatingHistories,
     loans: LoansInput,
@@ -41,31 +45,30 @@ def segment_factors(
     credit: sections.Credit,
     bank: sections.Bank,
 ) -> SegmentFactors:
-    book = terms.book.rows[_COLUMNS]
-    if book.empty or not (ratings.states["pd_source"] == "duration").any():
-        return SegmentFactors(pd.DataFrame(columns=SEGMENT_PD.names), np.ones(len(book)))
-    former = _former_loans(book, loans, obligors, bank)
-    rows = pd.concat([book, former])
-    borrower = np.append(terms.borrower, len(book) + pd.factorize(former["obligor_id"])[0])
-    cell, cells = _cells(rows, borrower)
-
-    ids, cell_or_unknown = pa.array(rows["obligor_id"]), np.append(cell, -1)
+    if not (loans.size and (ratings.states["pd_source"] == "duration").any()):
+        return SegmentFactors(pd.DataFrame(columns=SEGMENT_PD.names))
+    former = _former_loans(loans, obligors, bank)
+    if any(batches.map(lambda terms: terms.book.rows["segment"].notna().any())):
+        # A book from before segments were recorded would put its defaults in a cell of their own,
+        # and leave every real segment with the survivors.
+        former = former[former.groupby("as_of")["segment"].transform("count") > 0]
+    borrowers = pd.concat(
+        [
+            *batches.map(lambda terms: _cells(terms.book.rows, terms.borrower)),
+            _cells(former, pd.factorize(former["obligor_id"])[0]),
+        ]
+    )
+    code, names = pd.factorize(borrowers["segment"], sort=True)
+    cell, used = pd.factorize(2 * code + borrowers["mismatched"].to_numpy(), sort=True)
+    ids, cell_or_unknown = pa.array(borrowers["obligor_id"]), np.append(cell, -1)
     placed = (
         (spells, cell_or_unknown[_positions(theirs, ids)]) for theirs, spells in histories.followed
     )
-    defaults, expected = defaults_by_cell(placed, len(cells), len(credit.performing))
+    defaults, expected = defaults_by_cell(placed, len(used), len(credit.performing))
+    cells = pd.DataFrame({"segment": names[used // 2], "mismatched": used % 2 == 1})
     factor = pd_factor(defaults, expected)
-    cells = cells.assign(defaults=defaults, expected_defaults=expected, factor=factor)
-    return SegmentFactors(cells, factor[cell[: len(book)]])
-
-
-def known_factors(cells: pd.DataFrame, terms: CreditTerms) -> SegmentFactors:
-    """Give some borrowers the factors of a whole book's `cells`. One that it lacks has 1."""
-    if cells.empty or terms.book.rows.empty:
-        return SegmentFactors(cells, np.ones(len(terms.book.rows)))
-    cell, theirs = _cells(terms.book.rows[_COLUMNS], terms.borrower)
     return SegmentFactors(
-        cells, theirs.merge(cells, how="left")["factor"].fillna(1).to_numpy()[cell]
+        cells.assign(defaults=defaults, expected_defaults=expected, factor=factor)
     )
 
 
@@ -74,23 +77,24 @@ def _positions(ids: pa.ChunkedArray, among: pa.Array) -> Integers:
     return pc.call_function("index_in", [ids], pc.SetLookupOptions(among)).fill_null(-1).to_numpy()
 
 
-def _cells(rows: pd.DataFrame, borrower: Integers) -> tuple[Integers, pd.DataFrame]:
-    """Return the cell of each loan's borrower, and what the cells are.
+def _cells(loans: pd.DataFrame, borrower: Integers) -> pd.DataFrame:
+    """Return each borrower's `obligor_id`, `segment` and `mismatched`, in order of its number.
 
     A borrower is mismatched if any of its loans is. Of two segments, it takes the later by name.
     """
-    code, names = pd.factorize(rows["segment"].mask(rows["segment"] == NOT_STATED), sort=True)
-    segment = np.zeros(borrower.max() + 1, dtype=np.int64)
+    code, names = pd.factorize(loans["segment"].mask(loans["segment"] == NOT_STATED), sort=True)
+    _, first = np.unique(borrower, return_index=True)
+    segment = np.zeros(len(first), dtype=np.int64)
     np.maximum.at(segment, borrower, code + 1)
-    is_mismatched = np.bincount(borrower, rows["kind"] != "") > 0
-    cell, used = pd.factorize((2 * segment + is_mismatched)[borrower], sort=True)
-    segments = pd.Index([NOT_STATED, *names])[used // 2]
-    return cell, pd.DataFrame({"segment": segments, "mismatched": used % 2 == 1})
+    cells = {
+        "obligor_id": loans["obligor_id"].array[first],
+        "segment": pd.array([NOT_STATED, *names], dtype="str")[segment],
+        "mismatched": np.bincount(borrower, loans["kind"] != "") > 0,
+    }
+    return pd.DataFrame(cells)
 
 
-def _former_loans(
-    book: pd.DataFrame, loans: Input, obligors: Input, bank: sections.Bank
-) -> pd.DataFrame:
+def _former_loans(loans: Input, obligors: Input, bank: sections.Bank) -> pd.DataFrame:
     """Return the loans of borrowers who have left, from the last snapshot that holds each."""
     of_borrower = {column.name for column in BORROWER_COLUMNS}
     names = ["segment", *CLASSIFIED_BY]
@@ -99,11 +103,11 @@ def _former_loans(
         f"coalesce(loans.{it}, stated.{it}) AS {it}" if it in of_borrower else it for it in names
     )
     with memory_database() as database:
-        database.register("book", pa.table({"obligor_id": pa.array(book["obligor_id"])}))
         found = database.sql(
             f"""WITH gone AS MATERIALIZED (
                 SELECT obligor_id, max(as_of) AS as_of FROM ({loans.query()})
-                ANTI JOIN book USING (obligor_id) GROUP BY ALL
+                ANTI JOIN ({loans.query(loans.latest)}) AS today USING (obligor_id)
+                WHERE as_of < DATE '{loans.latest}' GROUP BY ALL
             ), stated AS (
                 SELECT obligor_id, {stated} FROM ({obligors.query()})
                 SEMI JOIN gone USING (obligor_id) GROUP BY ALL
@@ -111,10 +115,5 @@ def _former_loans(
             SELECT obligor_id, as_of, {filled} FROM ({loans.query()}) AS loans
             JOIN gone USING (obligor_id, as_of) LEFT JOIN stated USING (obligor_id)"""
         ).to_arrow_table()
-    rows = as_frame(found)
-    if book["segment"].notna().any():
-        # A book from before segments were recorded would put its defaults in a cell of their own,
-        # and leave every real segment with the survivors.
-        rows = rows[rows.groupby("as_of")["segment"].transform("count") > 0]
     # A loan's kind does not depend on its status.
-    return classified(rows.assign(written_off=False, owed_ccy=0, in_default=False), bank)[_COLUMNS]
+    return classified(as_frame(found).assign(written_off=False, owed_ccy=0, in_default=False), bank)

@@ -1,6 +1,7 @@
 """Each loan's LGD, asset class and life, as the credit models read them."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import pandas as pd
 
@@ -9,11 +10,12 @@ from ....models.credit.basel import ASSET_CLASSES
 from ....models.mismatch.valuation import average_life
 from ....settings import sections
 from ....settings.messages import Message
+from ...engine.batches import Batches
 from ...engine.memo import memoised
 from ...engine.nodes import shared
 from ..book.loans import LoanBook
 from ..book.security import loss_given_default
-from ..book.words import translated
+from ..book.words import translated, warn_of_unknown_words, word_counts
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,12 +53,16 @@ class CreditTerms:
 
 
 @shared(version=2)
-def credit_terms(book: LoanBook, credit: sections.Credit) -> CreditTerms:
-    loans = book.rows
+def credit_terms(books: Batches[LoanBook], credit: sections.Credit) -> Batches[CreditTerms]:
     classes = {name: name for name in ASSET_CLASSES} | credit.asset_classes
-    stated = translated(loans["asset_class"], classes, Message("counted_as_corporate")).astype(
-        "str"
-    )
+    counts = books.added(lambda book: word_counts(book.rows["asset_class"]))
+    warn_of_unknown_words(counts, classes, Message("counted_as_corporate"))
+    return books.kept(partial(_terms, classes, credit))
+
+
+def _terms(classes: dict[str, str], credit: sections.Credit, book: LoanBook) -> CreditTerms:
+    loans = book.rows
+    stated = translated(loans["asset_class"], classes).astype("str")
     rows = {
         "lgd": loss_given_default(loans, loans["covered"]),
         "lgd_source": loans["lgd_source"],

@@ -1,12 +1,12 @@
 """The assumed values behind a figure, in words for the rows that rest on them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 import pandas as pd
 
 from ....settings.messages import Message
-from ..book.pair_books import PairBook
-from ..book.priced_book import PricedBook
+from ..book.pair_models import PairModels
+from ..book.pairs import PairTotals
 
 
 def listed(phrases: Iterable[str]) -> str | None:
@@ -23,23 +23,19 @@ def assumed_crises(countries: pd.DataFrame) -> list[str]:
     ]
 
 
-def assumed_strikes(pairs: Sequence[PairBook]) -> list[str]:
-    books = [pair.rows for pair in pairs]
-    total = sum(rows["exposure"].sum() for rows in books)
-    amounts = {
-        "assumed_tolerance": sum(
-            r["exposure"][r["tolerance_source"] == "assumed"].sum() for r in books
-        ),
-        "assumed_anchor": sum(rows["exposure"][rows["anchor_is_inferred"]].sum() for rows in books),
-    }
-    return [Message(code, share=amount / total) for code, amount in amounts.items() if amount]
-
-
-def assumed_jumps(loans: PricedBook) -> list[str]:
+def assumed_strikes(totals: PairTotals) -> list[str]:
     return [
-        Message("assumed_jumps", pair=f"{pair.base}/{pair.quote}")
-        for pair in loans.pairs
-        if loans.model(pair, loans.settings.model).jumps_origin == "assumed"
+        Message(code, share=amount / totals["exposure"].sum())
+        for code in ("assumed_tolerance", "assumed_anchor")
+        if (amount := totals[code].sum())
+    ]
+
+
+def assumed_jumps(totals: PairTotals, models: PairModels) -> list[str]:
+    return [
+        Message("assumed_jumps", pair=f"{base}/{quote}")
+        for base, quote in totals.index
+        if models.of(base, quote)[models.settings.model].jumps_origin == "assumed"
     ]
 
 

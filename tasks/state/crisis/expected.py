@@ -8,11 +8,12 @@ from ....models.arrays import Floats
 from ....models.credit.scenarios import scenarios_given
 from ....models.crisis.allocation import weighted_mean
 from ....models.crisis.rates import credit_factor
-from ....models.crisis.responding import Response, responding_losses
+from ....models.crisis.responding import Debts, Response, responding_losses
 from ....settings import sections
+from ...engine.batches import Batches
 from ...engine.nodes import shared
-from ..credit.portfolio import CreditPortfolio
-from ..expected.book import ExpectedBook
+from ..credit.portfolio import BatchGroups, CreditPortfolio
+from ..expected.book import ExpectedBook, ExpectedSetting
 from .simulation import Loss, Simulation
 
 _MOST_DRAWN = 500  # each costs a random number in every year
@@ -26,24 +27,23 @@ class JointExpected:
     assumed: list[str]
 
 
-@shared(version=1)
+@shared(version=2)
 def joint_expected(
     simulation: Simulation,
-    book: ExpectedBook,
+    book: ExpectedSetting,
+    batches: Batches[ExpectedBook],
     credit: CreditPortfolio,
     settings: sections.Crisis,
     projection: sections.Projection,
 ) -> JointExpected:
-    years, groups, drawn = simulation.years, credit.groups, credit.individual.rows[:_MOST_DRAWN]
-    place = credit.book.loans.index.get_indexer(book.rows.index)
-    counted, lost = (place >= 0) & (book.loans.exposure > 0), np.zeros(len(years.draws))
-    if counted.any():
+    years, groups, lost = simulation.years, credit.groups, np.zeros(len(simulation.years.draws))
+    if debts := credit.batches.map(_debts, batches):
         economy = credit_factor(simulation.crises.model, years.draws)
+        correlation = np.zeros(len(groups.factor_correlations))
+        correlation[groups.sector] = groups.correlation
         lost = responding_losses(
-            book.loans[counted],
-            credit.book.group[place[counted]],
-            groups,
-            drawn,
+            Debts.joined(debts),
+            correlation,
             Response(book.start, book.fit.sensitivities, projection.pass_through),
             _growth(simulation, book.currencies),
             scenarios_given(economy, groups.factor_correlations, settings.seed),
@@ -53,7 +53,17 @@ def joint_expected(
     if fx := years.losses.get("fx"):
         lost, mean = lost + fx.distribution.losses, mean + fx.expected
     loss = Loss(lost[:, None], mean, years.probabilities)
-    return JointExpected(loss, int(groups.counts.sum()) - len(drawn), book.assumed)
+    pooled = int(groups.counts.sum()) - min(len(credit.individual), _MOST_DRAWN)
+    return JointExpected(loss, pooled, book.assumed)
+
+
+def _debts(batch: BatchGroups, book: ExpectedBook) -> Debts | None:
+    place = batch.book.loans.index.get_indexer(book.rows.index)
+    if not (counted := (place >= 0) & (book.loans.exposure > 0)).any():
+        return None
+    group, is_drawn = batch.book.group[place[counted]], batch.entries < _MOST_DRAWN
+    drawn = batch.individual.rows[is_drawn], batch.entries[is_drawn]
+    return Debts.of(book.loans[counted], group, batch.groups, *drawn)
 
 
 def _growth(simulation: Simulation, currencies: list[str]) -> Floats:

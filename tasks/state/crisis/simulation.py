@@ -76,6 +76,8 @@ class Simulation:
     crises: Crises
     borrowers: tuple[Borrowers, Borrowers] | None
     """The groups that are simulated one by one, and the pooled. None without their PDs."""
+    pooled: int
+    """How many borrowers the second stands for."""
     years: Years
     views: dict[str, dict[str, Loss]]
     """The losses by view and risk. The economic view adds the unbooked position."""
@@ -92,9 +94,9 @@ def crisis_simulation(
     credit: CreditPortfolio | Skipped,
     settings: sections.Crisis,
 ) -> Simulation:
-    model, borrowers = crises.model, None
+    model, borrowers, pooled = crises.model, None, 0
     if not isinstance(credit, Skipped):
-        borrowers = exposures.borrowers(credit)
+        borrowers, pooled = exposures.borrowers(credit), len(credit.pooled)
     elif exposures.has_loans:
         warn("economic_capital", Message("no_credit_loss", reason=str(credit)))
     is_drawn = bool(np.atleast_1d(model.is_historical)[-1])
@@ -107,7 +109,7 @@ def crisis_simulation(
         unbooked = _linear(exposures.unbooked, model, years.growth, years.probabilities)
         economic = {risk: loss + unbooked for risk, loss in economic.items()}
     views = {"accounting": years.losses, "economic": economic}
-    return Simulation(exposures, crises, borrowers, years, views)
+    return Simulation(exposures, crises, borrowers, pooled, years, views)
 
 
 def _play(

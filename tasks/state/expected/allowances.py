@@ -1,6 +1,7 @@
 """What expected credit loss under IFRS 9 is worked out from: stages and weighted scenarios."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -10,12 +11,13 @@ from ....models.expected.staging import stages
 from ....settings import sections
 from ....settings.messages import Message
 from ....settings.sections.stress import BASE_SCENARIO
+from ...engine.batches import Batches
 from ...engine.checks import warn
 from ...engine.nodes import Skipped, shared
 from ..book.loans import LoanBook
 from ..book.words import looked_up
 from ..credit.groups import PerformingBook
-from .book import ExpectedBook
+from .book import ExpectedBook, ExpectedSetting
 
 _USUAL_WEIGHTS = {BASE_SCENARIO: 0.96, "deval_35": 0.02, "deval_60": 0.01, "deval_100": 0.01}
 
@@ -55,14 +57,28 @@ class Allowances:
 
 @shared(version=1)
 def allowances(
-    book: ExpectedBook, whole: LoanBook, performing: PerformingBook | None, settings: sections.Ecl
-) -> Allowances:
+    setting: ExpectedSetting,
+    books: Batches[ExpectedBook],
+    whole: Batches[LoanBook],
+    performing: Batches[PerformingBook] | None,
+    settings: sections.Ecl,
+) -> Batches[Allowances]:
     weights = settings.weights or _USUAL_WEIGHTS
-    if lacking := [name for name in weights if name not in book.scenarios]:
+    if lacking := [name for name in weights if name not in setting.scenarios]:
         if settings.weights:
             raise Skipped(Message("weighted_scenario_left_out", name=lacking[0]))
         warn("ecl", Message("ecl_on_base_alone"))
         weights = {BASE_SCENARIO: 1.0}
+    return books.kept(partial(_staged, weights, settings), whole, performing)
+
+
+def _staged(
+    weights: dict[str, float],
+    settings: sections.Ecl,
+    book: ExpectedBook,
+    whole: LoanBook,
+    performing: PerformingBook | None,
+) -> Allowances:
     rows, now, at_first = book.rows, np.nan, np.nan
     if performing:
         # A rating is set against a rating: a segment's scaling is no rise in a loan's own risk.

@@ -12,6 +12,7 @@ from ....models.capital.charges import DOLLAR
 from ....models.credit.migration import period_bounds
 from ....models.expected.pressure import MEMORY_MONTHS, Pressures, latest_values
 from ....settings import sections
+from ...engine.batches import Batches
 from ...engine.inputs import ProblemLoansInput
 from ...engine.nodes import shared
 from ..book.loans import LoanBook
@@ -26,12 +27,6 @@ class Economy:
     """The local one, then the book's largest foreign one, whose pressure moves every PD."""
     fixings: Fixings
     incomes: Incomes
-
-    def numbers(self, currencies: pd.Series) -> Integers:
-        """Return each currency's place in `currencies`. Indexed units and blanks are local."""
-        codes, names = currencies.factorize()
-        places = pd.Index(self.currencies).get_indexer(pd.Index(names))
-        return np.append(np.maximum(places, 0), 0)[codes]
 
     def index_on(self, days: Sequence[date]) -> Floats:
         """Return the index in force on each day: NaN before its first value, or with none."""
@@ -53,17 +48,24 @@ class Economy:
         )
 
 
+def currency_numbers(column: pd.Series, currencies: list[str]) -> Integers:
+    """Return each one's place in `Economy.currencies`. Indexed units and blanks are local."""
+    codes, names = column.factorize()
+    places = pd.Index(currencies).get_indexer(pd.Index(names))
+    return np.append(np.maximum(places, 0), 0)[codes]
+
+
 @shared(version=1)
 def economy(
-    book: LoanBook,
+    books: Batches[LoanBook],
     exposed: ExposedCurrencies,
     problem_loans: ProblemLoansInput,
     fixings: Fixings,
     incomes: Incomes,
     bank: sections.Bank,
 ) -> Economy:
-    lent = book.rows.groupby("currency")["exposure"].sum().to_dict()
-    pledged = book.rows["collateral_currency"].dropna().unique()
+    lent = books.added(lambda book: book.rows.groupby("currency")["exposure"].sum()).to_dict()
+    pledged = books.union(lambda book: book.rows["collateral_currency"].dropna().unique())
     named = {*exposed, *pledged, *problem_loans.rows["currency"]}
     foreign = sorted(filter(bank.is_foreign, named))
     largest = max(foreign, key=lambda name: (lent.get(name, 0.0), name == DOLLAR), default=None)

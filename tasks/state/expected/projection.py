@@ -15,12 +15,13 @@ from ....settings import sections
 from ....settings.messages import Message
 from ....settings.sections.stress import BASE_SCENARIO
 from ....warehouse.datasets import BALANCE
+from ...engine.batches import Batches
 from ...engine.inputs import CapitalInput
 from ...engine.memo import memoised
 from ...engine.nodes import Skipped, shared
 from ..market.today import Shock
 from ..position.accounts import Accounts
-from .book import ExpectedBook
+from .book import ExpectedBook, ExpectedSetting
 
 End = Literal["", "_mild", "_severe"]
 """Which sensitivities: the estimates, or the low or the high end of their intervals."""
@@ -28,7 +29,7 @@ End = Literal["", "_mild", "_severe"]
 
 @dataclass(frozen=True, eq=False)
 class PooledBook:
-    book: ExpectedBook
+    book: ExpectedSetting
     by_end: dict[End, CreditBook]
 
     @memoised
@@ -37,8 +38,8 @@ class PooledBook:
 
 
 @shared(version=1)
-def pooled_book(book: ExpectedBook) -> PooledBook:
-    pools, fit = pooled(book.loans), book.fit
+def pooled_book(book: ExpectedSetting, batches: Batches[ExpectedBook]) -> PooledBook:
+    pools, fit = pooled(*batches.map(lambda batch: pooled(batch.loans))), book.fit
     ends: dict[End, Sensitivities] = {"": fit.sensitivities, "_mild": fit.low, "_severe": fit.high}
     return PooledBook(book, {end: CreditBook(pools, book.start, it) for end, it in ends.items()})
 

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
 from ....models.expected.fit import Fit, fit_sensitivities
@@ -11,6 +10,7 @@ from ....models.expected.problem_loans import ProblemLoans
 from ....settings import sections
 from ....settings.messages import Message
 from ....warehouse.datasets import PROBLEM_LOANS
+from ...engine.batches import Batches
 from ...engine.checks import warn
 from ...engine.inputs import ProblemLoansInput
 from ...engine.nodes import Skipped, shared
@@ -28,7 +28,7 @@ class ProblemLoanHistory:
 
 @shared(version=1, needs=[PROBLEM_LOANS])
 def problem_loan_history(
-    problem_loans: ProblemLoansInput, economy: Economy, book: LoanBook
+    problem_loans: ProblemLoansInput, economy: Economy, books: Batches[LoanBook]
 ) -> ProblemLoanHistory:
     """Take each month's last share, with the rates and the index of that day."""
     if not economy.incomes.exists:
@@ -51,16 +51,22 @@ def problem_loan_history(
         list(shares.to_numpy(float).T),
         economy.index_on(days),
         economy.rates_on(days),
-        _unhedged_share(book.rows),
+        _unhedged_share(books),
     )
     return ProblemLoanHistory(series, dates)
 
 
-def _unhedged_share(book: pd.DataFrame) -> float:
+def _unhedged_share(books: Batches[LoanBook]) -> float:
     """Return the share of foreign loans that a rise of their currency hurts; 1 with none."""
-    foreign = book["exposure"] * ~book["owes_local"]
-    unhedged = (book["kind"] == "local_earner") * (1 - book["hedged_share"].fillna(0))
-    return float(np.average(unhedged, weights=foreign)) if foreign.any() else 1.0
+
+    def exposures(book: LoanBook) -> pd.Series:
+        rows = book.rows
+        foreign = rows["exposure"] * ~rows["owes_local"]
+        unhedged = (rows["kind"] == "local_earner") * (1 - rows["hedged_share"].fillna(0))
+        return pd.Series([(foreign * unhedged).sum(), foreign.sum()])
+
+    unhedged, foreign = books.added(exposures)
+    return unhedged / foreign if foreign else 1.0
 
 
 @dataclass(frozen=True)

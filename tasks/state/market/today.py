@@ -11,8 +11,10 @@ from ....models.arrays import Floats, floats
 from ....models.market.curves import ZeroCurve
 from ....settings import sections
 from ....settings.errors import DataRefused
-from ...engine.inputs import BalanceInput, DerivativesInput, LoansInput
+from ...engine.batches import Batches
+from ...engine.inputs import BalanceInput, DerivativesInput
 from ...engine.nodes import shared
+from ..book.splitting import LoanRows, named_in
 from .curves import Curves
 from .fixings import Fixings
 
@@ -63,12 +65,6 @@ class Market:
     def shocked(self, shock: Shock) -> Self:
         return replace(self, shock=self.shock.then(shock))
 
-    def only(self, currencies: Iterable[str]) -> Self:
-        """Return these currencies' prices without their history, small enough to send away."""
-        spots = {currency: self._spot_of(currency) for currency in currencies}
-        curves = {currency: self._curve_of(currency) for currency in spots}
-        return replace(self, _spot_of=spots.__getitem__, _curve_of=curves.__getitem__)
-
     def move(self, currency: str) -> float:
         """Return the shock's rise in a currency's local price. Local money does not move."""
         return self.shock.rise(currency) if self.bank.is_foreign(currency) else 0.0
@@ -110,14 +106,13 @@ HeldCurrencies = NewType("HeldCurrencies", list[str])
 
 @shared(version=1)
 def held_currencies(
-    balance: BalanceInput, loans: LoansInput, trades: DerivativesInput, bank: sections.Bank
+    balance: BalanceInput, loans: Batches[LoanRows], trades: DerivativesInput, bank: sections.Bank
 ) -> HeldCurrencies:
     rows = balance.rows
     columns = (
         rows.loc[(rows["assets"] != 0) | (rows["liabilities"] != 0), "currency"],
-        loans.rows["currency"],
         trades.rows["currency"],
         trades.rows["counter_currency"].dropna(),
     )
     held = {currency for column in columns for currency in column.unique()}
-    return HeldCurrencies(sorted(held - {bank.currency}))
+    return HeldCurrencies(sorted((held | named_in(loans, "currency")) - {bank.currency}))

@@ -12,7 +12,7 @@ from descalce.models.credit.creditmetrics import (
     revaluation_loss,
 )
 from descalce.models.credit.distribution import SimulatedLosses
-from descalce.models.credit.pooling import migration_moments, pooled_migration_losses
+from descalce.models.credit.pooling import MigratingPool
 from descalce.models.credit.portfolio import one_factor
 from descalce.models.credit.scenarios import draw_scenarios, scenarios_given
 
@@ -85,7 +85,7 @@ def test_the_kernel_and_a_pool_follow_the_plain_twin(many, factor):
     years = scenarios_given(np.full(5000, factor), np.ones(1), seed=2)
     plain = plain_migration_losses(many, years)
     assert stats.ks_2samp(migration_losses(many, years), plain).pvalue > 0.005
-    pooled = pooled_migration_losses(many, years)
+    pooled = MigratingPool.of(many).losses(years)
     assert stats.ttest_ind(pooled, plain).pvalue > 0.005
     assert pooled.std() == pytest.approx(plain.std(), rel=0.04)
 
@@ -114,6 +114,7 @@ def test_revaluation_is_discounting_the_loans_cash_flows(new_spread):
 
 def test_a_pool_read_from_a_grid_has_its_exact_moments(many):
     years = scenarios_given(np.random.default_rng(3).normal(-1, 2, 200), np.ones(1), seed=2)
-    mean, variance = migration_moments(many, years.factors[:, 0])
+    pool = MigratingPool.of(many)
+    mean, variance = pool.moments(np.arange(len(pool.products)), years.factors[:, 0])
     exact = mean + years.pool_shocks * np.sqrt(variance)
-    assert pooled_migration_losses(many, years) == pytest.approx(exact, rel=1e-5, abs=1e-3)
+    assert pool.losses(years) == pytest.approx(exact, rel=1e-5, abs=1e-3)

@@ -35,6 +35,22 @@ def test_sorted_strikes_give_what_pricing_every_term_gives(count):
     assert terms.totals(rates) == pytest.approx(terms.plain_totals(rates), abs=1e-9)
 
 
+def test_joined_strikes_stay_within_their_bound_however_the_terms_are_split():
+    random = np.random.default_rng(4)
+    strikes, signs = random.lognormal(0, 0.2, 20_000), random.choice([-1, 1], (2, 20_000))
+    terms = Terms.of(0, 0, 2, signs[0] * random.random(20_000), signs[1], -signs[1] * strikes)
+    terms, rates = Terms.joined([terms, any_terms(200, 1)]), growth(500)
+    merged = terms.merged()
+    assert len(merged.owner) < 3000
+    # Only the terms whose strike is within 0.2% of the rate can be off, each by 0.05% of it.
+    near = np.abs(np.log(strikes / rates[:, :1])) < 0.002
+    most = 0.0005 * rates[:, 0] * (near @ np.abs(terms.weight[:20_000]))
+    error = np.abs(merged.totals(rates) - terms.plain_totals(rates))[:, 0]
+    assert (error <= most + 1e-8).all()
+    halves = [terms[np.arange(len(terms.owner)) % 2 == at].merged() for at in (0, 1)]
+    assert Terms.joined(halves).merged().totals(rates) == pytest.approx(merged.totals(rates))
+
+
 def test_the_kernel_loses_what_its_plain_twin_does():
     random = np.random.default_rng(2)
     book = one_factor(random.random(60), random.choice([0.01, 0.2, 1.0], 60), 0.2)

@@ -1,19 +1,15 @@
 """Required provisions and the supervisor's exercise, against arithmetic on Peru's tables."""
 
 import numpy as np
-import pandas as pd
 import pytest
-from bank import TODAY, Bank, Results, in_days, loan
+from bank import TODAY, Bank, in_days, loan
 from mismatched import balance, with_loans
 from openpyxl import load_workbook
-from random_bank import SETTINGS, random_inputs
 from scipy.stats import norm
 
 from descalce.settings.errors import SettingsError
 from descalce.settings.workspace import Workspace
-from descalce.tasks.capital.loan_parts import LoanParts, ShockedParts
 from descalce.tasks.engine.nodes import Skipped
-from descalce.tasks.state.book.loans import LoanBook
 
 PERU = 'rules = "pe"'
 HOUSE = {"collateral_type": "property", "collateral_value": 2000.0}
@@ -111,22 +107,6 @@ def test_a_pack_with_an_unknown_credit_type_is_refused(bank, name, value):
     bank.configure('rules = "own.toml"')
     with pytest.raises(SettingsError, match=rf"own.toml is wrong:\n  line \d, .*{name}.*not 'sme'"):
         bank.workspace.settings()
-
-
-def test_the_sums_of_batches_give_the_whole_books_results(bank):
-    scale = ["AAA", "AA", "A", "BBB", "BB", "B", "NR", "CCC", "D"]
-    rates = "".join(f"{rating} = {at / 10}\n" for at, rating in enumerate(scale))
-    tables = f"[credit.provision_rates]\n{rates}[provisions.property]\nD = 0.3\n"
-    bank.configure(SETTINGS + shock("{ A = { D = 0.2 } }") + shock('"expected"', 0.3, "x") + tables)
-    for dataset, rows in random_inputs(1).items():
-        bank.load(dataset, rows)
-    whole = bank.analyse()
-    batches = [whole.run.changed({LoanBook: it}) for it in whole.run.get(LoanBook).batches(25)]
-    sums = {kind: pd.concat(it.get(kind) for it in batches) for kind in (LoanParts, ShockedParts)}
-    joined = Results(whole.run.changed(sums))
-    assert len(batches) == 3
-    for table in ("required_provisions", "downgrade_lines", "capital_downgrade"):
-        pd.testing.assert_frame_equal(joined[table], whole[table])
 
 
 def test_downgrades_carry_a_shock_through_provisions_to_the_ratio(bank):

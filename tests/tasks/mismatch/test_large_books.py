@@ -6,8 +6,9 @@ from bank import in_days, loan
 from mismatched import balance, with_loans
 
 from descalce.tasks.state.bank import Bank, Losses
-from descalce.tasks.state.book.pair_books import QUICK_TABLE, PairBooks
-from descalce.tasks.state.book.priced_book import LoanListing
+from descalce.tasks.state.book.pair_books import QUICK_TABLE
+from descalce.tasks.state.book.pairs import PairBooks
+from descalce.tasks.state.book.priced_book import LoanListing, PricedBook
 from descalce.tasks.state.market.today import Shock
 
 
@@ -24,7 +25,8 @@ def results(bank):
 
 def exactly(run, depreciation, model):
     bank = run.get(Bank).shocked(Shock(depreciation))
-    return bank, LoanListing(bank.loans.pairs).by_currency(bank.loans.stressed_amounts(model))
+    loans = run.get(PricedBook).shocked(Shock(depreciation))
+    return bank, LoanListing(loans.pairs).by_currency(loans.stressed_amounts(model))
 
 
 def test_the_headline_model_is_exact_and_the_others_are_within_the_tables_error(results):
