@@ -12,10 +12,13 @@ _CURVES = {
 }
 _LIQUID_ASSETS = 0.3
 """As a share of loans."""
-_RISK_WEIGHTS = {"MXN": 0.7, "USD": 0.8, "EUR": 0.8}
+_RISK_WEIGHTS = {"MXN": 0.0, "USD": 0.2, "EUR": 0.2}
+"""Of the assets that are not loans: government paper, and deposits abroad."""
 _LONG_POSITION = {"USD": 0.02, "EUR": 0.1}
 """As a share of the currency's assets."""
 _CAPITAL_RATIO, _OTHER_RWA = 0.16, 0.1
+_TIERS, _DOLLAR_DEBT = {"tier1": 0.82, "cet1": 0.76}, 0.1
+"""As shares of capital. The debt is subordinated, and part of tier 2."""
 _PROFIT = 0.2
 """A year's, before provisions and tax, as a share of capital."""
 _INFLATION, _INDEX_MONTHS = 0.04, 60
@@ -44,7 +47,8 @@ def balance_and_capital(
     lent = (book["balance"].clip(lower=0) - book["provision"]).groupby(book["currency"]).sum()
     assets = lent.reindex(list(_RISK_WEIGHTS), fill_value=0.0) * (1 + _LIQUID_ASSETS)
     spot, weight = pd.Series(spots), pd.Series(_RISK_WEIGHTS)
-    credit_rwa = (assets * spot * weight).sum()
+    # Nearly all that is lent is to firms, which weigh 100%.
+    credit_rwa = (assets * spot * (1 + _LIQUID_ASSETS * weight)).sum() / (1 + _LIQUID_ASSETS)
     capital = _CAPITAL_RATIO * credit_rwa * (1 + _OTHER_RWA)
     net = assets * pd.Series(_LONG_POSITION)
     net["MXN"] = min(capital - (net * spot).sum(), assets["MXN"])
@@ -55,6 +59,8 @@ def balance_and_capital(
     balance = balance.rename_axis("currency").reset_index()
     balance.insert(0, "as_of", day)
     stated = {"capital": capital, "other_rwa": credit_rwa * _OTHER_RWA, "profit": capital * _PROFIT}
+    stated |= {tier: capital * share for tier, share in _TIERS.items()}
+    stated["foreign_capital"] = min(capital * _DOLLAR_DEBT / spot["USD"], (assets - net)["USD"])
     return balance, pd.DataFrame([{"as_of": day} | {name: round(stated[name]) for name in stated}])
 
 

@@ -15,7 +15,7 @@ from pydantic.fields import FieldInfo
 
 from descalce.cli.main import application
 from descalce.settings.bounds import Entries, Number
-from descalce.settings.rule_packs import load_rules
+from descalce.settings.rule_packs import built_in_packs, load_rules
 from descalce.settings.sections import Settings
 from descalce.settings.sections.section import Section
 from descalce.tasks.analyses import built_in_graph
@@ -118,7 +118,7 @@ def _help(parameter: Any) -> str:
 
 def settings() -> Iterator[str]:
     yield SETTINGS
-    ruled = {name for pack in ("basel", "uy", "pe") for name in load_rules(pack, HERE).pack.rules}
+    ruled = {name for pack in built_in_packs() for name in load_rules(pack, HERE).pack.rules}
     for name, field in _described_fields(Settings):
         yield f"## {name}\n"
         rows = [
@@ -249,6 +249,37 @@ def book_columns() -> Iterator[str]:
     yield table(("column", "unit", "meaning"), rows).rstrip()
 
 
+def rule_packs() -> Iterator[str]:
+    for name in built_in_packs():
+        pack = load_rules(name, HERE).pack
+        yield f"### {name}\n\nLast reviewed on {pack.dated}.\n"
+        rows = [
+            (
+                f"`{setting}`",
+                _written(rule.value),
+                str(rule.applies_from or ""),
+                "verified" if rule.verified else "unverified",
+                rule.source,
+            )
+            for setting, history in pack.rules.items()
+            for rule in history
+        ]
+        yield table(("rule", "value", "from", "standing", "source"), rows)
+
+
+def _written(value: Any) -> str:
+    match value:
+        case {"threshold": threshold}:
+            return _written(threshold)
+        case dict() if sum(isinstance(row, dict) for row in value.values()) > 1:
+            return "a matrix: see the file"
+        case dict():
+            return ", ".join(f"{key}: {_written(inner)}" for key, inner in value.items())
+        case list():
+            return ", ".join(map(_written, value))
+    return str(value)
+
+
 def _with_part(path: Path, part: Iterable[str]) -> str:
     """Return a hand-written page, with what stands between its two marks written again."""
     before, _, rest = path.read_text(encoding="utf-8").partition(GENERATED)
@@ -256,7 +287,11 @@ def _with_part(path: Path, part: Iterable[str]) -> str:
 
 
 def pages() -> dict[Path, str]:
-    parts = {HERE / "architecture.md": graph(), HERE / "plugins.md": book_columns()}
+    parts = {
+        HERE / "architecture.md": graph(),
+        HERE / "plugins.md": book_columns(),
+        HERE / "rules.md": rule_packs(),
+    }
     return {
         HERE / f"{page.__name__}.md": "\n".join([f"{GENERATED}\n", *page()])
         for page in (commands, settings, tables)

@@ -37,6 +37,7 @@ def suite(settings: Settings | None) -> list[Rule]:
         *map(not_negative, ("collateral_value", "undrawn", "accrued_interest")),
         fraction("ccf", 0, 1),
         fraction("pd", 0, 1),
+        fraction("risk_weight", 0, 12.5),
         between("stage", 1, 3),
         between("pooled_borrowers", 1, 100_000_000),
         *on_the_scale(settings, "original_rating"),

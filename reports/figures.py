@@ -14,6 +14,7 @@ SEARCHED = (
     "depreciation_to_minimum",
     "depreciation_to_insolvency",
     "depreciation_to_minimum_expected",
+    "depreciation_to_tier_minimum",
 )
 OVER_THE_HORIZON = ("fx_var", "fx_es", "fx_var_stressed")
 OVER_A_YEAR = ("economic_capital", "accounting_loss")
@@ -29,7 +30,14 @@ _FROM_HISTORY = (
     "depreciation_to_insolvency",
 )
 _COMPUTED_WITHOUT = {
-    LOANS.name: ("capital_ratio_base", "capital_ratio_worst", "economic_capital", *SEARCHED),
+    LOANS.name: (
+        "capital_ratio_base",
+        "capital_ratio_worst",
+        "tier1_ratio_worst",
+        "cet1_ratio_worst",
+        "economic_capital",
+        *SEARCHED,
+    ),
     BALANCE.name: ("economic_capital",),
 }
 _DEFINING_SETTINGS = {

@@ -7,9 +7,10 @@ from zoneinfo import ZoneInfo
 from .report import Report
 
 _SHARES = (
-    "bank.minimum_ratio", "capital.fx_weight", "capital.var_confidence", "capital.volatility_rise",
+    "bank.", "capital.fx_weight", "capital.var_confidence", "capital.volatility_rise",
     "credit.legal_limit", "credit.provision_rates", "limits.", "mismatch.",
-    "provisions.", "reference.depreciation_shocks",
+    "credit.tier1_limit", "credit.unsecured_tier1_limit", "credit.standardised_weights",
+    "weights.", "provisions.", "reference.depreciation_shocks",
 )  # fmt: skip
 
 
@@ -43,6 +44,10 @@ def rule_value(report: Report, name: str, stored: str) -> str:
                 return written(threshold)
             case dict() if any(isinstance(inner, dict) for inner in value.values()):
                 return report.say("rules.matrix")
+            case {"multiplier": multiplier, **rest}:
+                return "; ".join(
+                    [show.marks(f"× {multiplier:g}"), *([written(rest)] if rest else [])]
+                )
             case dict():
                 pairs = ((report.say.term("rule_key", key), inner) for key, inner in value.items())
                 return "; ".join(f"{key}: {written(inner)}" for key, inner in pairs)

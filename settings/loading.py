@@ -9,8 +9,8 @@ from pydantic import ModelWrapValidatorHandler, model_validator
 
 from .currencies import in_capitals
 from .errors import SettingsError
-from .provision_tables import yielding_to
 from .rule_packs import (
+    NARROWED_BY,
     REFERENCE,
     DatedRule,
     Rulebook,
@@ -18,6 +18,7 @@ from .rule_packs import (
     built_in_packs,
     load_rules,
     on_scale,
+    yielding_to,
 )
 from .sections import Settings
 from .strictness import judged
@@ -102,7 +103,7 @@ def _with_rules(values: dict[str, Any], book: Rulebook, day: date, path: Path) -
     rules = book.on(day)
     if "ratings" in _section(values, "credit", path):
         rules = on_scale(rules, values["credit"]["ratings"])
-    rules = yielding_to(_section(values, "credit", path).get("provision_rates"), rules)
+    rules = yielding_to({it: _written(values, it, path) for it in NARROWED_BY}, rules)
     for setting, rule in rules.items():
         name, _, key = setting.partition(".")
         if name != REFERENCE:
@@ -159,6 +160,11 @@ def _overridden(default: Any, written: Any) -> Any:
         spelled = {key.upper(): key for key in written}
         return {spelled.get(key, key): value for key, value in default.items()} | written
     return default if written is None else written
+
+
+def _written(values: dict[str, Any], setting: str, path: Path) -> Any:
+    name, key = setting.split(".")
+    return _section(values, name, path).get(key)
 
 
 def _section(values: dict[str, Any], name: str, path: Path) -> dict[str, Any]:

@@ -19,7 +19,6 @@ from pydantic import (
 from .bounds import Meant
 from .currencies import in_capitals
 from .errors import SettingsError, suggestion
-from .provision_tables import yielding_to
 from .sections import Settings
 from .sections.fields import ByName, Day, Several
 from .sections.limits import Limits
@@ -29,6 +28,11 @@ from .toml_file import checked, read_toml, validated
 _BUILT_IN = Path(__file__).with_name("rules")
 REFERENCE = "reference"
 """Stands for the section of a rule that fills no setting, and is only recorded and reported."""
+NARROWED_BY = {
+    "credit.provision_rates": "provisions.by_type",
+    "mismatch.rating_tolerances": "mismatch.commercial_ratings",
+}
+"""Tables by rating, each with the rule that makes exceptions to it for some kinds of loan."""
 
 
 class Rule(Section):
@@ -119,9 +123,7 @@ class Rulebook:
         inherited = self.extended.on(day) if self.extended else {}
         if "credit.ratings" in own:
             inherited = on_scale(inherited, own["credit.ratings"].value)
-        if "credit.provision_rates" in own:
-            inherited = yielding_to(own["credit.provision_rates"].value, inherited)
-        return inherited | own
+        return yielding_to({name: rule.value for name, rule in own.items()}, inherited) | own
 
     def to_come(self, day: date) -> dict[str, date]:
         """Return the first day of each rule for which its pack has no value as early as `day`."""
@@ -201,6 +203,24 @@ def on_scale(rules: dict[str, DatedRule], ratings: Any) -> dict[str, DatedRule]:
         if not rule.by_rating:
             fitted[setting] = rule
         elif names := [rating for rating in rule.value if rating in kept]:
-            value = {r: rule.value[r] for r in names} if isinstance(rule.value, dict) else names
-            fitted[setting] = rule.model_copy(update={"value": value})
+            fitted[setting] = _only(names, rule)
     return fitted
+
+
+def yielding_to(written: dict[str, Any], rules: dict[str, DatedRule]) -> dict[str, DatedRule]:
+    """Drop a pack's exceptions for the ratings whose value is `written` over it, by setting.
+
+    Whoever writes a rating's provision rate or tolerance means it for every kind of loan.
+    """
+    rules = dict(rules)
+    for table, exceptions in NARROWED_BY.items():
+        if isinstance(own := written.get(table), dict) and exceptions in rules:
+            rule = rules.pop(exceptions)
+            if names := [rating for rating in rule.value if rating not in own]:
+                rules[exceptions] = _only(names, rule)
+    return rules
+
+
+def _only(ratings: list[str], rule: DatedRule) -> DatedRule:
+    value = {r: rule.value[r] for r in ratings} if isinstance(rule.value, dict) else ratings
+    return rule.model_copy(update={"value": value})

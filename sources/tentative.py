@@ -19,7 +19,10 @@ from .mapping import Mapping
 from .table import Table
 from .typed import as_text, type_fields
 
-_MEANINGLESS_WITHOUT = {"collateral_currency": "collateral_value"}
+_MEANINGLESS_WITHOUT = {
+    "collateral_currency": "collateral_value",
+    "foreign_capital_currency": "foreign_capital",
+}
 
 
 @dataclass

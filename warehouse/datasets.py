@@ -201,6 +201,7 @@ LOANS = Dataset(
         tentative("original_rating", Kind.TEXT, "Its rating on that day"),
         tentative("pd", Kind.NUMBER, "The loan's own one-year probability of default", FRACTION),
         tentative("stage", Kind.INTEGER, "The bank's own IFRS 9 stage: 1, 2 or 3"),
+        tentative("risk_weight", Kind.NUMBER, "The loan's own, for capital.loan_weights", FRACTION),
         tentative(
             "pooled_borrowers",
             Kind.INTEGER,
@@ -260,6 +261,15 @@ CAPITAL = Dataset(
             "The last twelve months' profit, before provisions and tax",
             LOCAL_MONEY,
         ),
+        tentative("tier1", Kind.NUMBER, "The part of capital that is tier 1", LOCAL_MONEY),
+        tentative("cet1", Kind.NUMBER, "The part of tier 1 that is common equity", LOCAL_MONEY),
+        tentative(
+            "foreign_capital",
+            Kind.NUMBER,
+            "The part of tier 2 that is owed in foreign currency; in capital and in liabilities",
+            "foreign_capital_currency",
+        ),
+        tentative("foreign_capital_currency", Kind.CURRENCY, "Its currency; USD when empty"),
     ),
 )
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from scipy.special import ndtri
 
@@ -22,6 +22,7 @@ class OpenPositions:
     total_assets: float
     capital: float
     reports_in_dollars: bool = False
+    foreign_capital: Amounts = field(default_factory=dict)
 
 
 def shorthand_charge(positions: Amounts, weight: Callable[[str], float]) -> float:
@@ -40,7 +41,7 @@ def position_charges(bank: OpenPositions, weight: Callable[[str], float]) -> dic
     - `usd_base` (III): all but the dollar's, the local one included;
     - `structural` (IV): the foreign positions less their structural parts;
     - `eclectic` (V): α·usd_base + (1 − α)·standard, α being the foreign share of assets;
-    - `ratio_neutral` (eq. 24): the foreign positions less K·Lᵢ/ΣL.
+    - `ratio_neutral` (eq. 24): the foreign positions less the neutral ones, K·Lᵢ/ΣL − Fᵢ.
     """
     standard = shorthand_charge(bank.net, weight)
     # Seen from the dollar, local money is the other side of the same pair, so it takes the
@@ -50,7 +51,8 @@ def position_charges(bank: OpenPositions, weight: Callable[[str], float]) -> dic
     shares = {c: bank.assets[c] / bank.total_assets if bank.total_assets else 0.0 for c in bank.net}
     dollarisation = sum(shares.values())
     trading = {c: net - bank.structural[c] for c, net in bank.net.items()}
-    gaps = {c: net - bank.capital * shares[c] for c, net in bank.net.items()}
+    neutral = {c: bank.capital * shares[c] - bank.foreign_capital.get(c, 0.0) for c in bank.net}
+    gaps = {c: net - neutral[c] for c, net in bank.net.items()}
     return {
         "standard": standard,
         "usd_base": usd_base,

@@ -14,23 +14,24 @@ def denominator(bank: BalanceSheet, target: str) -> tuple[Floats, float]:
     """Return what capital is divided by: a part for each currency, and a part that is fixed."""
     if target == "leverage":
         return bank.assets, 0.0
-    return bank.assets * bank.risk_weights, bank.other_rwa
+    return bank.weighted, bank.other_rwa
 
 
 def neutral_positions(bank: BalanceSheet, target: str) -> Floats | None:
     """Return K·Lᵢ/ΣL for `leverage` (Pena's eq. 22), or K·Lᵢπᵢ/RWA for `adequacy` (eq. 23).
 
-    Capital then grows at the same pace as its denominator. With no denominator there is no ratio.
+    Capital then grows at the same pace as its denominator. Foreign capital does part of that work,
+    and comes off the position. With no denominator there is no ratio.
     """
     parts, fixed = denominator(bank, target)
     total = float(parts.sum()) + fixed
-    return bank.capital * parts / total if total > 0 else None
+    return bank.capital * parts / total - bank.foreign_capital if total > 0 else None
 
 
 def ratios_under(bank: BalanceSheet, target: str, moves: Floats, gains: Floats) -> Floats:
     """Return (K + gain)/(denominator at the new rates), for each row of `moves`."""
     parts, fixed = denominator(bank, target)
-    return (bank.capital + gains) / (np.add(1, moves) @ parts + fixed)
+    return (bank.capital + gains + bank.revaluation(moves)) / (np.add(1, moves) @ parts + fixed)
 
 
 def histograms(samples: list[Floats], bins: int) -> tuple[Floats, list[Floats]]:

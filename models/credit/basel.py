@@ -18,13 +18,12 @@ STANDARDISED_WEIGHTS = {
     "sme": 0.85,
     "bank": 1.0,
     "sovereign": 1.0,
-    "mortgage": 0.35,
+    "mortgage": 0.75,
     "qrre": 0.75,
     "other_retail": 0.75,
 }
 """By asset class, for a borrower with no agency rating and no loan-to-value ratio."""
 ASSET_CLASSES = tuple(STANDARDISED_WEIGHTS)
-HEDGED_ENOUGH = 0.9
 
 _LEAST_PD_FOR_MATURITY = 1e-5  # the adjustment has a pole at 2.9e-6
 
@@ -128,6 +127,13 @@ def fine_grained_loss(
     return FineGrainedLoss.of(float(np.sum(exposure * pd)), pd, correlation, amount)
 
 
-def with_mismatch_multiplier(weight: Floats, applies: Booleans) -> Floats:
-    """Return 1.5 times the weight where it applies, up to 150%. A higher weight is left alone."""
-    return np.where(applies, np.maximum(weight, np.minimum(1.5 * weight, 1.5)), weight)
+def mortgage_weight(ltv: Floats, tops: ArrayLike, weights: ArrayLike) -> Floats:
+    """Return the weight of each loan-to-value's band. A band includes its top."""
+    return floats(weights)[np.searchsorted(floats(tops), ltv.round(9))]
+
+
+def with_mismatch_multiplier(
+    weight: Floats, applies: Booleans, multiplier: float = 1.5, cap: float = 1.5
+) -> Floats:
+    """Multiply the weight where that applies, up to the cap. A higher weight is left alone."""
+    return np.where(applies, np.maximum(weight, np.minimum(multiplier * weight, cap)), weight)

@@ -1,7 +1,7 @@
 """Profit, capital and the capital ratio along a credit path."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cache
 
 import numpy as np
@@ -21,14 +21,14 @@ class Finances:
     """The bank around its loans. Amounts are in local money at today's rates.
 
     Attributes:
-        sheet: Assets and risk weights by currency, the local one first, and capital.
+        sheet: Assets and risk weights by currency, the local one first, and capital's tiers.
         minimum_ratio: The ratio to keep.
         position: The net long position in each currency, which stays constant in it.
         profit: A year's, before provisions and tax. None takes the book's expected loss at zero
             pressure, with which a calm bank about breaks even.
         tax: The share of a positive result that is taxed.
         payout: The share of the rest that is paid out.
-        foreign_capital: By currency, the part of capital that is owed in it and moves with it.
+        tier_minimums: The ratios that "tier1" and "cet1" must keep, where the sheet has them.
     """
 
     sheet: BalanceSheet
@@ -37,7 +37,7 @@ class Finances:
     profit: float | None = None
     tax: float = 0.0
     payout: float = 0.0
-    foreign_capital: ArrayLike = 0.0
+    tier_minimums: Mapping[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         for name in ("minimum_ratio", "tax", "payout"):
@@ -59,6 +59,8 @@ class CapitalPath:
         capital: Today's, plus `retained` and the change in the value of foreign capital.
         rwa: Risk-weighted assets.
         minimum_ratio: The ratio to keep.
+        tiers: "tier1" and "cet1", where the sheet has them: today's, plus `retained`.
+        tier_minimums: The ratios that they must keep.
     """
 
     pressure: Floats
@@ -69,6 +71,13 @@ class CapitalPath:
     capital: Floats
     rwa: Floats
     minimum_ratio: float
+    tiers: Mapping[str, Floats] = field(default_factory=dict)
+    tier_minimums: Mapping[str, float] = field(default_factory=dict)
+
+    def of_tier(self, tier: str) -> "CapitalPath":
+        """Return the path as if this tier were all the capital."""
+        minimum = self.tier_minimums.get(tier, 0.0)
+        return replace(self, capital=self.tiers[tier], minimum_ratio=minimum, tiers={})
 
     @property
     def ratio(self) -> Floats:
@@ -91,8 +100,9 @@ class CapitalPath:
 
     @property
     def shortfall(self) -> float:
-        """The capital, added today as local cash, that would have kept the minimum throughout."""
-        return max(0.0, -self.margin)
+        """The common equity, added today as local cash, that would have kept every minimum."""
+        tiers = (self.of_tier(tier) for tier in self.tiers if tier in self.tier_minimums)
+        return max(0.0, *(-path.margin for path in (self, *tiers)))
 
 
 def capital_path(
@@ -131,7 +141,7 @@ def capital_path(
 
     if position_gain is None:
         position_gain = change_in("position", finances.position)
-    weighted = sheet.assets * weights
+    weighted = sheet.assets * weights + sheet.rwa_beyond
     linear_rwa = change_in("assets", weighted) + float(weighted.sum()) + sheet.other_rwa
     rwa = _monthly("RWA", linear_rwa if gross_rwa is None else gross_rwa)
 
@@ -150,9 +160,11 @@ def capital_path(
         credit_loss,
         fx_gain,
         retained,
-        capital=sheet.capital + retained + change_in("foreign_capital", finances.foreign_capital),
+        capital=sheet.capital + retained + change_in("foreign_capital", sheet.foreign_capital),
         rwa=rwa - (provided * weights[credit.currency, None]).sum(axis=0),
         minimum_ratio=finances.minimum_ratio,
+        tiers={tier: amount + retained for tier, amount in sheet.tiers.items()},
+        tier_minimums=finances.tier_minimums,
     )
 
 

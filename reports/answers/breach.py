@@ -12,6 +12,7 @@ from ..report import Report
 from ..stored_run import Row
 from .lowest import any_scenario_fails
 from .reply import Reply, for_a_director, paragraph
+from .tiers import breaks_first
 
 
 def reply(report: Report) -> Reply:
@@ -26,7 +27,12 @@ def reply(report: Report) -> Reply:
     beside = [_insolvency(report, "")]
     if on_path:
         beside = [_option_view(report, at_once), _insolvency(report, "_at_once")]
-    details = [fall, paragraph(beside), paragraph(_scope(report, bool(on_path)))]
+    details = [
+        breaks_first(report, leading),
+        fall,
+        paragraph(beside),
+        paragraph(_scope(report, bool(on_path))),
+    ]
     has_doubts = not report.has_loans or has_grave_defaults(run)
     is_near = fall or at_once["depreciation"] == 0 or any_scenario_fails(report)
     tone = "bad" if leading["depreciation"] == 0 else "caution" if is_near or has_doubts else "good"

@@ -5,6 +5,7 @@ from ...warehouse.tables.capital_stress import CAPITAL_STRESS
 from ..loan_book import defaults, defaults_sentence, spare_capital
 from ..report import Report
 from .reply import Reply, paragraph
+from .tiers import short_today
 
 
 def reply(report: Report) -> Reply | None:
@@ -28,8 +29,8 @@ def _capital(report: Report) -> Reply | None:
         return Reply("caution", say("standing.no_ratio", capital=show.money(row["capital"])))
     side = "below" if run.is_below_minimum(row) else "above"
     minimum, gap = show.level(run.setting("bank", "minimum_ratio")), spare_capital(run) or 0
-    return Reply(
-        "bad" if side == "below" else "good",
-        say("standing.ratio", ratio=show.percent(row["ratio"]), minimum=minimum),
-        [say(f"standing.{side}", gap=show.money(abs(gap)))],
-    )
+    verdict = say("standing.ratio", ratio=show.percent(row["ratio"]), minimum=minimum)
+    margin = say(f"standing.{side}", gap=show.money(abs(gap)))
+    if side == "above" and (short := short_today(report)):
+        return Reply(short.tone, verdict, [paragraph([short.verdict, margin])])
+    return Reply("bad" if side == "below" else "good", verdict, [margin])

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from ...warehouse.tables.capital import LOAN_RWA
 from ...warehouse.tables.capital_stress import CAPITAL_STRESS
 from ...warehouse.tables.crisis import RATIO_CURVE, REVERSE_STRESS
 from ..language.formats import MoneyScale
@@ -11,6 +12,8 @@ from ..views import rate_shift_mark
 from .axes import percent_axis, trimmed
 from .blocks import Block, Flag, Section, Table, section
 from .charts import Callout, LineChart, Series
+from .tables import stored_table, summed
+from .tiers import tier_blocks
 from .views import marks_note, ratio_cell
 
 _LEAST_REACH, _USUAL_REACH = 0.2, 1.0
@@ -18,7 +21,7 @@ _LEAST_REACH, _USUAL_REACH = 0.2, 1.0
 
 def build(report: Report) -> Section | None:
     title = report.say("capital.title")
-    blocks = _curve(report), _scenarios(report)
+    blocks = _curve(report), _scenarios(report), tier_blocks(report), _loan_rwa(report)
     return section("capital", title, _lead(report), *blocks)
 
 
@@ -68,8 +71,8 @@ def _curve(report: Report) -> Iterator[Block]:
             (row["depreciation"], row["ratio"]),
         )
         for row in run.rows(REVERSE_STRESS)
-        # The expected view's breach lies on a path over time, not on this curve.
-        if row["target"] != "minimum_ratio_expected"
+        # The expected view's breach lies on a path over time, and the tiers' on other curves.
+        if row["target"] in ("minimum_ratio", "zero_capital")
         if 0 < (row["depreciation"] or 0) <= reach and row["ratio"] is not None
     ]
     ratios = [0, *(ratio for each in series for _, ratio in each.points)]
@@ -120,6 +123,13 @@ def _scenarios(report: Report) -> Iterator[Block]:
             is_wide=True,
             stacks=True,
         )
+
+
+def _loan_rwa(report: Report) -> list[Table]:
+    say, amounts = report.say, "exposure rwa unhedged_rwa"
+    rows = summed(report.run.rows(LOAN_RWA), "scenario", amounts)
+    title, note = say("tiers.loan_rwa"), say("tiers.loan_rwa_note")
+    return stored_table(report, title, LOAN_RWA, rows, f"scenario {amounts}", note, is_wide=True)
 
 
 def outcome(report: Report, row: Row, mark: str = "") -> list[str | Flag]:

@@ -55,6 +55,8 @@ def _lead(report: Report) -> Iterator[str]:
     minimum = show.level(report.run.setting("bank", "minimum_ratio"))
     if shortfall := max(row["shortfall"] for row in plans):
         yield say("expected.short", amount=show.money(shortfall), minimum=minimum)
+        if worst["lowest_tier1_ratio"] is not None or worst["lowest_cet1_ratio"] is not None:
+            yield say("tiers.shortfall")
     else:
         yield say("expected.holds", minimum=minimum)
 

@@ -1,10 +1,12 @@
 from collections.abc import Sequence
 
 from ...warehouse.datasets import LOANS
-from ...warehouse.tables.capital_stress import CAPITAL_DOWNGRADE, CAPITAL_STRESS
+from ...warehouse.tables.capital_stress import CAPITAL_DOWNGRADE, CAPITAL_STRESS, CAPITAL_TIERS
 from ..stored_run import Row, StoredRun, is_below
 from ..text_table import aligned, percent, printable, whole
 from ..views import rate_shift_mark
+
+_TIERS = {"tier1": "Tier 1", "cet1": "CET1"}
 
 
 def lines(run: StoredRun) -> list[str]:
@@ -22,12 +24,24 @@ def lines(run: StoredRun) -> list[str]:
             "Borrowers' loss is net of provisions and caps terms at "
             f"{run.setting('mismatch', 'horizon_days')} days, unlike the mismatch's value"
         )
+    for row in run.rows(CAPITAL_TIERS):
+        if row["tier"] in _TIERS:
+            table.append(_tier_line(row, rows))
     return table + [
         f"{row['scenario']} through downgrades instead: {percent(row['ratio'])}, with "
         f"{run.money(row['provision_loss'])} of new provisions"
-        + (f"; below {minimum * 100:g}%" if run.is_below_minimum(row) else "")
+        + (f"; below {minimum * 100:g}%" if is_below(row["ratio"], minimum) else "")
         for row in run.rows(CAPITAL_DOWNGRADE)
     ]
+
+
+def _tier_line(tier: Row, scenarios: Sequence[Row]) -> str:
+    said, minimum = f"{_TIERS[tier['tier']]} is {percent(tier['ratio'])}", tier["minimum"]
+    if minimum is None:
+        return said
+    said += f", against {minimum * 100:g}% ({tier['with_buffers'] * 100:g}% with buffers)"
+    short = [it["scenario"] for it in scenarios if is_below(it[f"{tier['tier']}_ratio"], minimum)]
+    return f"{said}; below the minimum in {', '.join(short)}" if short else said
 
 
 def ratio_table(rows: Sequence[Row], minimum: float) -> list[str]:

@@ -48,13 +48,17 @@ TOPICS = (
     Topic(capital.LIMITS, columns="name status value threshold use unit standing reason"),
     Topic(
         expected.CAPITAL_PLAN,
-        columns="scenario lowest_ratio lowest_month shortfall option_ratio supervisor_ratio",
+        columns="scenario lowest_ratio lowest_month shortfall option_ratio supervisor_ratio "
+        "lowest_tier1_ratio lowest_cet1_ratio",
     ),
     Topic(
-        expected.CAPITAL_PATH, columns="scenario month profit credit_loss fx_gain capital rwa ratio"
+        expected.CAPITAL_PATH,
+        columns="scenario month profit credit_loss fx_gain capital rwa ratio "
+        "tier1_ratio cet1_ratio",
     ),
     Topic(expected.ECL),
     Topic(segments.SEGMENTS, "exposure"),
+    Topic(capital_stress.CAPITAL_TIERS),
     Topic(capital_stress.CAPITAL_STRESS),
     Topic(capital_stress.CAPITAL_DOWNGRADE),
     Topic(provisions.REQUIRED_PROVISIONS),
@@ -80,6 +84,7 @@ TOPICS = (
     Topic(volatility.VOLATILITY),
     Topic(volatility.GARCH),
     Topic(volatility.SERIES_DIAGNOSTICS),
+    Topic(capital.LOAN_RWA),
     Topic(capital.FX_CAPITAL),
     Topic(capital.NEUTRAL_POSITION),
     Topic(capital.RATIO_VOLATILITY),

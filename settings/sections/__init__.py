@@ -28,6 +28,7 @@ from .provisions import Provisions
 from .schedule import Schedule
 from .section import Section, refuse_repeats
 from .stress import DEFAULT_SCENARIOS, NO_SHOCK, Scenario
+from .weights import Weights
 
 
 class Run(Section):
@@ -60,6 +61,7 @@ class Settings(Section):
     """The scenarios, each a `[[stress]]` block. Giving any replaces the defaults."""
     credit: Credit
     provisions: Provisions = Provisions()
+    weights: Weights = Weights()
     crisis: Crisis = Crisis()
     hedging: Hedging = Hedging()
     response: Response = Response()
@@ -75,6 +77,7 @@ class Settings(Section):
     @model_validator(mode="after")
     def _names_known_ratings_and_currencies(self) -> Self:
         rated = {"mismatch.rating_tolerances": [*self.mismatch.rating_tolerances]}
+        rated["mismatch.commercial_ratings"] = self.mismatch.commercial_ratings
         rated |= self.provisions.rated()
         for scenario in self.stress:
             rows = scenario.downgrades.items() if isinstance(scenario.downgrades, dict) else ()

@@ -13,8 +13,16 @@ class Capital(Section):
     method: Literal["standard", "usd_base", "structural", "eclectic", "ratio_neutral"] = "standard"
     """The headline FX charge."""
     charge_in_rwa: bool = False
-    """Whether risk-weighted assets take 12.5 times that charge. Leave it off if the `capital`
-    dataset's `other_rwa` already has it."""
+    """Whether risk-weighted assets take that charge. Leave it off if the `capital` dataset's
+    `other_rwa` already has it."""
+    rwa_per_charge: Annotated[float, Number(1, 100)] = 12.5
+    """What the charge is then multiplied by."""
+    loan_weights: bool = False
+    """Whether loans are weighted one by one, by their own `risk_weight` or the standardised one.
+    The balance's `risk_weight` then applies to its other assets alone."""
+    position: Literal["delta", "notional"] = "delta"
+    """What the limits on the long and short position count beside the balance: every derivative by
+    its delta, or forwards, futures and swaps by their notional and no options."""
     fx_weight: Share = 0.08
     """The charge on a unit of open position."""
     fx_weights: ByCurrency[Share] = {}

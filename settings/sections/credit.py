@@ -70,6 +70,11 @@ class Credit(Section):
     """One-year migration probabilities, from and to, for ratings whose history is too thin."""
     legal_limit: Annotated[float, rate(0, above=True)] | None = None
     """The most that may be lent to one borrower or group, as a share of capital."""
+    tier1_limit: Annotated[float, rate(0, above=True)] | None = None
+    """The same as a share of tier 1, or of capital where tier 1 is not given."""
+    unsecured_tier1_limit: Annotated[float, rate(0, above=True)] | None = None
+    """A lower share of tier 1, for what is neither lent to banks nor covered by `property` or
+    `liquid` collateral after its haircut."""
     pd: ByName[Share] = {}
     """By rating or withdrawn mark, a one-year default probability in place of the estimate."""
     pd_floor: Annotated[float, Fraction(0, 1, below=True)] = 0.0005
@@ -91,7 +96,8 @@ class Credit(Section):
     irb_maturity: Annotated[float, Number(1, 5)] | None = None
     """One maturity in years for IRB weights, such as 2.5; otherwise each loan's average life."""
     standardised_weights: Annotated[dict[AssetClass, RiskWeight], Entries(7)] = {}
-    """By asset class, a standardised risk weight in place of the one for unrated borrowers."""
+    """By asset class, the standardised risk weight. One for `mortgage` takes the place of the
+    bands of [`weights`](#weights)."""
     asset_correlation: AssetCorrelation = 0.2
     """Between any two borrowers. Every portfolio model but `irb` takes its dependence from it."""
     sector: ByName[Sector] = {}

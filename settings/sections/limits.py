@@ -13,16 +13,18 @@ from .section import Section
 _AMOUNT = Number(-LARGEST_AMOUNT, LARGEST_AMOUNT)
 _NAMES_BY_BOUNDS = {
     Fraction(-1, 1): "capital_ratio_base capital_ratio_reported capital_ratio_worst "
-    "supervisor_ratio_worst "
+    "cet1_ratio_reported cet1_ratio_worst tier1_ratio_reported tier1_ratio_worst "
+    "lowest_cet1_ratio lowest_tier1_ratio supervisor_ratio_worst "
     "lowest_ratio lowest_ratio_base",
     DEPRECIATION: "depreciation_to_insolvency depreciation_to_minimum "
-    "depreciation_to_minimum_expected",
+    "depreciation_to_minimum_expected depreciation_to_tier_minimum",
     rate(0): "largest_group_to_capital largest_group_to_limit long_position_share "
-    "short_position_share",
+    "short_position_share largest_group_to_tier1 largest_unsecured_to_tier1",
     Fraction(0, 1): "defaulted_share dollarisation mismatched_share",
     Fraction(0, 10): "default_coverage",
     Number(0, 10_000): "backtest_exceptions",
     _AMOUNT: "accounting_loss economic_capital fx_charge fx_charge_internal_model fx_es fx_var "
+    "buffer_surplus unhedged_rwa "
     "fx_var_stressed gross_position mismatch_value capital_shortfall ecl ecl_mismatch "
     "ecl_shortfall largest_segment_loss provisions_required provision_shortfall",
 }

@@ -62,6 +62,9 @@ class Mismatch(Section):
     """The term of a loan with no maturity."""
     rating_tolerances: ByName[Rate] = {}
     """By rating, the depreciation that a borrower who states nothing can bear."""
+    commercial_ratings: Several[str] = []
+    """The ratings whose tolerance holds for commercial debtors alone, and not for households. A
+    tolerance that the bank writes itself holds for all, unless it writes this list too."""
     segment_tolerances: ByName[Rate] = {}
     """The same by `segment`, for a borrower whose rating has none."""
     assumed_tolerances: Annotated[Several[Rate], Field(min_length=1)] = [0.0, 0.2, 0.6]

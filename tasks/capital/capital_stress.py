@@ -21,9 +21,15 @@ _REPORTED, _BASE, _WORST = (
         ("worst", "The lowest capital ratio in any scenario"),
     )
 )
+_TIER1, _CET1 = (
+    Figure(f"{tier}_ratio_worst", f"The lowest ratio of {name} in any scenario", FRACTION, True)
+    for tier, name in (("tier1", "tier 1"), ("cet1", "common equity tier 1"))
+)
 
 
-@analysis(version=1, writes=(CAPITAL_STRESS, _REPORTED, _BASE, _WORST), needs=[BALANCE])
+@analysis(
+    version=2, writes=(CAPITAL_STRESS, _REPORTED, _BASE, _WORST, _TIER1, _CET1), needs=[BALANCE]
+)
 def capital_stress(
     bank: Bank, scenarios: Scenarios, losses: MismatchLosses | None, loans: LoansInput
 ) -> Results:
@@ -34,10 +40,14 @@ def capital_stress(
         rows += [bank.shocked(scenarios[name]).capital_row(name, losses[name]) for name in losses]
     if not loans.exists:
         warn("capital_stress", Message("stress_without_loans"))
-    ratios = pd.Series({row["scenario"]: row["ratio"] for row in rows}, dtype=float)
+    table = pd.DataFrame(rows)
+    ratios = table.set_index("scenario")[["ratio", "tier1_ratio", "cet1_ratio"]].astype(float)
+    worst = ratios.drop(REPORTED_SCENARIO).min()
     return {
-        CAPITAL_STRESS: pd.DataFrame(rows),
-        _REPORTED: ratios[REPORTED_SCENARIO],
-        _BASE: ratios.get(BASE_SCENARIO),
-        _WORST: ratios.drop(REPORTED_SCENARIO).min(),
+        CAPITAL_STRESS: table,
+        _REPORTED: ratios["ratio"][REPORTED_SCENARIO],
+        _BASE: ratios["ratio"].get(BASE_SCENARIO),
+        _WORST: worst["ratio"],
+        _TIER1: worst["tier1_ratio"],
+        _CET1: worst["cet1_ratio"],
     }

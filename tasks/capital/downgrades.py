@@ -28,7 +28,7 @@ _GROUP = ["currency", "rating", "credit_type", "is_exposed"]
 
 
 @analysis(
-    version=2,
+    version=3,
     writes=(DOWNGRADE_STRESS, CAPITAL_DOWNGRADE, DOWNGRADE_MATRIX, DOWNGRADE_LINES, _WORST),
 )
 def downgrade_stress(

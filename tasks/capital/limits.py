@@ -12,12 +12,13 @@ from ..engine.checks import warn
 from ..engine.graph import Headline, Headlines
 from ..engine.nodes import Results, Skipped, analysis
 from ..state.limits import AppliedLimit, limits_in_force
+from ..state.position.tiers import Tiers
 
 
-@analysis(version=2, writes=(FIGURES, LIMITS))
-def limits(headlines: Headlines, settings: Settings) -> Results:
+@analysis(version=3, writes=(FIGURES, LIMITS))
+def limits(headlines: Headlines, settings: Settings, tiers: Tiers | None) -> Results:
     figures, rows = {each.figure.name: _figure_row(each) for each in headlines}, []
-    for name, limit in limits_in_force(settings).items():
+    for name, limit in limits_in_force(settings, tiers.outside if tiers else ()).items():
         figure = figures[name]
         rows.append(figure | limit._asdict() | _judged(figure, limit))
         # A limit that nobody asked for, on a book that is absent, is listed without a warning.

@@ -24,6 +24,7 @@ from ..engine.batches import Batches
 from ..engine.nodes import Figure, Results, analysis
 from ..state.credit.groups import PerformingBook
 from ..state.position.capital import Capital
+from .large_exposures import LendingLimits, over
 
 _DIMENSIONS = ("book", "sector", "region", "segment", "currency")
 _BULK = 0.6
@@ -38,17 +39,19 @@ _TO_LIMIT = Figure(
 
 @analysis(version=2, writes=(CONCENTRATION, _TO_CAPITAL, _TO_LIMIT))
 def concentration(
-    books: Batches[PerformingBook], capital: Capital, credit: sections.Credit
+    books: Batches[PerformingBook], capital: Capital, legal: LendingLimits, credit: sections.Credit
 ) -> Results:
     """With no capital stated, every limit is null."""
     buckets = pd.concat(_buckets(books, cut).assign(dimension=cut) for cut in _DIMENSIONS)
     total = buckets["exposure"].iat[0]
-    rows = pd.concat(_with_limits(buckets, total, capital, credit, it) for it in credit.confidence)
+    rows = pd.concat(
+        _with_limits(buckets, total, capital, legal.most, credit, it) for it in credit.confidence
+    )
     largest, limit = book_row(rows)[["largest_exposure", "obligor_limit"]]
     return {
         CONCENTRATION: rows,
-        _TO_CAPITAL: _over(largest, capital),
-        _TO_LIMIT: _over(largest, limit),
+        _TO_CAPITAL: over(largest, capital),
+        _TO_LIMIT: over(largest, limit),
     }
 
 
@@ -103,15 +106,18 @@ def _buckets(books: Batches[PerformingBook], dimension: str) -> pd.DataFrame:
 
 
 def _with_limits(
-    buckets: pd.DataFrame, total: float, capital: float, credit: sections.Credit, confidence: float
+    buckets: pd.DataFrame,
+    total: float,
+    capital: float,
+    most: float,
+    credit: sections.Credit,
+    confidence: float,
 ) -> pd.DataFrame:
     size, index, p, lgd = (buckets[n].to_numpy() for n in ("exposure", "herfindahl", "pd", "lgd"))
     ratio = capital / total if total else math.nan
     correlation = default_correlation(p, credit.asset_correlation)
 
-    limit = size * largest_share(ratio, p, confidence, lgd, correlation)
-    if credit.legal_limit is not None:
-        limit = np.minimum(limit, credit.legal_limit * np.maximum(capital, 0))
+    limit = np.minimum(size * largest_share(ratio, p, confidence, lgd, correlation), most)
     return buckets.assign(
         confidence=confidence,
         min_capital_ratio=least_capital_ratio(index, p, confidence, lgd, correlation),
@@ -119,11 +125,3 @@ def _with_limits(
         min_capital_ratio_independent=least_capital_ratio(index, p, confidence),
         obligor_limit_independent=size * largest_share(ratio, p, confidence),
     )
-
-
-def _over(largest: float, allowed: float) -> float | None:
-    if math.isnan(allowed):
-        return None
-    if allowed <= 0:
-        return math.inf if largest else 0.0
-    return largest / allowed

@@ -5,39 +5,37 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from ...models.arrays import Booleans, Floats, floats
-from ...models.credit.basel import (
-    HEDGED_ENOUGH,
-    RETAIL_CLASSES,
-    STANDARDISED_WEIGHTS,
-    irb_risk_weight,
-    with_mismatch_multiplier,
-)
+from ...models.arrays import Floats
+from ...models.credit.basel import irb_risk_weight
 from ...settings import sections
 from ...warehouse.datasets import LOANS
 from ...warehouse.tables.credit import CREDIT_BOOK, LOAN_CREDIT
 from ..engine.batches import Batches
 from ..engine.nodes import Results, analysis
 from ..state.credit.groups import PerformingBook
+from ..state.credit.standardised import standardised_weights
 from ..state.credit.terms import CreditTerms
+from ..state.market.today import Market
 
 _OWN_PD_SOURCES = ["loan", "pinned", "duration"]
 
 
-@analysis(version=3, writes=(LOAN_CREDIT, CREDIT_BOOK), needs=[LOANS])
+@analysis(version=4, writes=(LOAN_CREDIT, CREDIT_BOOK), needs=[LOANS])
 def loan_credit(
     terms: Batches[CreditTerms],
     performing: Batches[PerformingBook] | None,
     credit: sections.Credit,
-    bank: sections.Bank,
+    rules: sections.Weights,
+    market: Market,
 ) -> Results:
-    loans = terms.kept(partial(_loans, credit, bank), performing)
+    loans = terms.kept(partial(_loans, market, credit, rules), performing)
     return {LOAN_CREDIT: loans, CREDIT_BOOK: loans.added(_totals, terms).reset_index()}
 
 
 def _loans(
+    market: Market,
     credit: sections.Credit,
-    bank: sections.Bank,
+    rules: sections.Weights,
     terms: CreditTerms,
     performing: PerformingBook | None,
 ) -> pd.DataFrame:
@@ -49,14 +47,12 @@ def _loans(
         average_life=terms.average_lives,
         life_source=life.mask(book["is_open_ended"], "open_ended"),
     )
-    is_unhedged = _is_unhedged_retail(terms, bank) & book["is_performing"].to_numpy(bool)
-    weights = STANDARDISED_WEIGHTS | credit.standardised_weights
-    plain = loans["asset_class"].map(weights).where(book["is_performing"])
+    standardised = standardised_weights(terms, market, credit, rules)
     return loans.assign(
         expected_loss=loans["exposure"] * loans["pd"] * loans["lgd"],
         irb_risk_weight=_irb_weights(terms, loans),
-        standardised_risk_weight=with_mismatch_multiplier(floats(plain), is_unhedged),
-        is_unhedged_retail=is_unhedged,
+        standardised_risk_weight=standardised["weight"].where(book["is_performing"]),
+        is_unhedged_retail=standardised["is_unhedged"] & book["is_performing"],
     )
 
 
@@ -86,21 +82,6 @@ def _irb_weights(terms: CreditTerms, loans: pd.DataFrame) -> Floats:
         terms.book.rows["turnover"].to_numpy(float)[known],
     )
     return weights
-
-
-def _is_unhedged_retail(terms: CreditTerms, bank: sections.Bank) -> Booleans:
-    """Say which loans are to individuals who earn another currency and hedge under 90%."""
-    book = terms.book.rows
-
-    def money(currencies: pd.Series) -> pd.Series:
-        foreign = [name for name in currencies.dropna().unique() if bank.is_foreign(name)]
-        return currencies.where(currencies.isin(foreign), bank.currency)
-
-    return (
-        terms.rows["asset_class"].isin(RETAIL_CLASSES)
-        & (money(book["currency"]) != money(book["income_currency"]))
-        & (book["hedged_share"].fillna(0) < HEDGED_ENOUGH)
-    ).to_numpy(bool)
 
 
 def _totals(loans: pd.DataFrame, terms: CreditTerms) -> pd.DataFrame:

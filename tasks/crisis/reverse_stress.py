@@ -7,6 +7,7 @@ import pandas as pd
 
 from ...models.arrays import Floats
 from ...models.capital.charges import DOLLAR
+from ...models.capital.ratio import surpluses
 from ...models.crisis.reverse import first_crossing
 from ...models.crisis.terms import Terms
 from ...settings import sections
@@ -25,7 +26,7 @@ from ..state.book.pair_models import PairModels
 from ..state.book.priced_book import ROUNDING, largest_losses, losses_by_borrower
 from ..state.crisis.assumptions import assumed_jumps, assumed_strikes, listed
 from ..state.crisis.exposures import LARGE_BOOK, Exposures
-from ..state.expected.projection import ExpectedBreach
+from ..state.expected.projection import ExpectedBreach, ExpectedTierBreach
 from ..state.market.today import Shock
 from ..state.scenarios import Scenarios
 
@@ -38,13 +39,19 @@ _CAPS = 8
 _TOLERANCE = 1e-9  # of the ratio
 
 _TABLES = (REVERSE_STRESS, REVERSE_STRESS_RATES, REVERSE_STRESS_BORROWERS, RATIO_CURVE)
-_TO_MINIMUM, _TO_INSOLVENCY = (
+_TO_MINIMUM, _TO_TIER_MINIMUM, _TO_INSOLVENCY = (
     Figure(f"depreciation_to_{name}", f"{meaning}; 10 if beyond +1,000%", FRACTION, True)
     for name, meaning in (
         ("minimum", "The depreciation that takes the capital ratio to its minimum"),
+        ("tier_minimum", "The depreciation that takes tier 1 or CET1 to its own minimum"),
         ("insolvency", "The depreciation that uses up capital"),
     )
 )
+_FIGURES = {
+    "minimum_ratio": _TO_MINIMUM,
+    "minimum_tiers": _TO_TIER_MINIMUM,
+    "zero_capital": _TO_INSOLVENCY,
+}
 
 
 class _UniformStress:
@@ -79,10 +86,14 @@ class _UniformStress:
         rows = largest_losses(losers[losers > ROUNDING * total], count).reset_index()
         return rows.assign(rank=rows.index + 1, share=rows["loss"] / (total or 1.0))
 
-    def first_at(self, threshold: float, nodes: list[float]) -> float | None:
+    def tightest(self, thresholds: dict[str, float], depreciation: float) -> tuple[float, str]:
+        """Return the least that any of these tiers holds above its threshold, and that tier."""
+        row = self.row(depreciation)
+        return min((it, tier) for tier, it in surpluses(row, row["rwa"], thresholds).items())
+
+    def first_at(self, thresholds: dict[str, float], nodes: list[float]) -> float | None:
         def margin(depreciation: float) -> float:
-            row = self.row(depreciation)
-            return row["capital"] - threshold * row["rwa"]
+            return self.tightest(thresholds, depreciation)[0]
 
         def own_gain(depreciations: Floats) -> Floats:
             held = self._bank.accounts.position.today
@@ -92,13 +103,14 @@ class _UniformStress:
         return first_crossing(margin, own_gain, nodes, _TOLERANCE * abs(self.row(0.0)["rwa"]))
 
 
-@analysis(version=4, writes=(*_TABLES, _TO_MINIMUM, _TO_INSOLVENCY), needs=[BALANCE])
+@analysis(version=5, writes=(*_TABLES, *_FIGURES.values()), needs=[BALANCE])
 def reverse_stress(
     bank: Bank,
     scenarios: Scenarios,
     losses: MismatchLosses,
     exposures: Exposures,
     on_path: ExpectedBreach | None,
+    tiers_on_path: ExpectedTierBreach | None,
     models: PairModels,
     settings: sections.Crisis,
 ) -> Results:
@@ -112,26 +124,26 @@ def reverse_stress(
     main = _main_currency(bank, exposures.currencies)
     spot = market.spot(main) if main else np.nan
 
-    targets, borrowers, figures = [], [], {}
+    targets, borrowers, figures = [], [], dict.fromkeys(_FIGURES.values())
     assumed = listed([*assumed_strikes(totals), *assumed_jumps(totals, models)])
-    for target, threshold, figure in (
-        ("minimum_ratio", market.bank.minimum_ratio, _TO_MINIMUM),
-        ("zero_capital", 0.0, _TO_INSOLVENCY),
-    ):
-        if threshold and stress.row(0.0)["ratio"] is None:
-            targets.append({"target": target, "threshold": threshold, "assumed": assumed})
-            figures[figure] = None
-            continue
-        reached = stress.first_at(threshold, nodes)
-        # A target that is never reached counts as the end of the search, so that a limit passes.
-        figures[figure] = _BEYOND_THE_CURVE[-1] if reached is None else reached
-        there = {} if reached is None else stress.row(reached)
-        targets.append(there | {"target": target, "threshold": threshold, "assumed": assumed})
+    sought = _targets(bank)
+    for target, thresholds in sought.items():
+        is_measured = target == "zero_capital" or stress.row(0.0)["ratio"] is not None
+        reached = stress.first_at(thresholds, nodes) if is_measured else None
+        if is_measured and (figure := _FIGURES.get(target)):
+            # One that is never reached counts as the end of the search, so that a limit passes.
+            figures[figure] = _BEYOND_THE_CURVE[-1] if reached is None else reached
+        there, tier = {}, next(iter(thresholds)) if len(thresholds) == 1 else None
         if reached is not None:
+            there, tier = stress.row(reached), stress.tightest(thresholds, reached)[1]
             points.add(reached)
             borrowers.append(stress.largest_losers(reached, settings.listed).assign(target=target))
+        labels = {"target": target, "tier": tier, "assumed": assumed}
+        targets.append(there | labels | {"threshold": tier and thresholds[tier]})
     if on_path:
-        targets.append(_path_row(on_path) | {"threshold": market.bank.minimum_ratio})
+        targets.append(_path_row("minimum_ratio_expected", "capital", on_path, market.bank))
+        if tiers_on_path and "minimum_tiers" in sought:
+            targets.append(_path_row("minimum_tiers_expected", *tiers_on_path, market.bank))
     rates = [
         (row["target"], currency, market.spot(currency), market.spot(currency) * (1 + rise))
         for row in targets
@@ -152,18 +164,39 @@ def reverse_stress(
     }
 
 
-def _path_row(breach: ExpectedBreach) -> dict[str, Any]:
-    """Return the expected view's row, as things stand in its path's lowest month."""
-    row: dict[str, Any] = {"target": "minimum_ratio_expected", "assumed": listed(breach.assumed)}
+def _targets(bank: Bank) -> dict[str, dict[str, float]]:
+    """Return each target's ratio by tier. It is reached when the first of them gets there."""
+    rules, given = bank.market.bank, bank.accounts.outside_tier
+    targets = {"minimum_ratio": {"capital": rules.minimum_ratio}, "zero_capital": {"capital": 0.0}}
+    if tiers := {tier: ratio for tier, ratio in rules.minimums().items() if tier in given}:
+        targets["minimum_tiers"] = tiers
+        if any(rules.buffers.values()):
+            targets["buffers"] = rules.minimums(with_buffers=True)
+    return targets
+
+
+def _path_row(
+    target: str, tier: str | None, breach: ExpectedBreach, rules: sections.Bank
+) -> dict[str, Any]:
+    """Return a row of the expected view, as things stand in the tier's lowest month."""
+    threshold = tier and rules.minimums()[tier]
+    row = {
+        "target": target,
+        "tier": tier,
+        "threshold": threshold,
+        "assumed": listed(breach.assumed),
+    }
     if (path := breach.path) is None:
         return row
-    month = path.lowest_month
+    tiers = {name: path.of_tier(name) for name in path.tiers}
+    month = tiers.get(tier or "", path).lowest_month
     return row | {
         "depreciation": breach.depreciation,
         "fx_gain": path.fx_gain[: month + 1].sum(),
         "mismatch_loss": path.credit_loss[: month + 1].sum(),
         "capital": path.capital[month],
-        "ratio": path.lowest_ratio,
+        "ratio": path.ratio[month],
+        **{f"{name}_ratio": each.ratio[month] for name, each in tiers.items()},
     }
 
 

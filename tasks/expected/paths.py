@@ -5,6 +5,8 @@ from typing import Annotated, Any, get_args
 import numpy as np
 import pandas as pd
 
+from ...models.arrays import Floats
+from ...models.capital.ratio import NARROW_TIERS
 from ...models.expected.capital import CapitalPath
 from ...models.expected.credit import PATH_MONTHS
 from ...models.expected.scenarios import LARGEST_RISE
@@ -30,8 +32,12 @@ _LOWEST, _LOWEST_BASE, _TO_MINIMUM = (
         ),
     )
 )
+_LOWEST_TIERS = [
+    Figure(f"lowest_{tier}_ratio", f"The lowest ratio of {name} on any path", FRACTION, True)
+    for tier, name in (("tier1", "tier 1"), ("cet1", "common equity tier 1"))
+]
 _SHORTFALL = Figure(
-    "capital_shortfall", "The capital that would keep the minimum on every path", LOCAL_MONEY
+    "capital_shortfall", "The capital that would keep all minimums on every path", LOCAL_MONEY
 )
 _SEGMENT_LOSS = Figure(
     "largest_segment_loss", "One segment's largest three-year charge, in any scenario", LOCAL_MONEY
@@ -63,7 +69,16 @@ def credit_path(pools: PooledBook, market: Market) -> Results:
 
 
 @analysis(
-    version=1, writes=(CAPITAL_PATH, CAPITAL_PLAN, _LOWEST, _LOWEST_BASE, _SHORTFALL, _TO_MINIMUM)
+    version=2,
+    writes=(
+        CAPITAL_PATH,
+        CAPITAL_PLAN,
+        _LOWEST,
+        _LOWEST_BASE,
+        _SHORTFALL,
+        _TO_MINIMUM,
+        *_LOWEST_TIERS,
+    ),
 )
 def capital_path(
     projection: Projection,
@@ -82,9 +97,11 @@ def capital_path(
             for it in ("pressure", "profit", "credit_loss", "fx_gain", "capital", "rwa")
         }
         ratios = {f"ratio{end}": path.ratio for end, path in paths.items()}
-        months.append(pd.DataFrame({"scenario": name, "month": _MONTHS} | flows | ratios))
+        tiers = {f"{tier}_ratio": _tier_ratio(paths[""], tier) for tier in NARROW_TIERS}
+        months.append(pd.DataFrame({"scenario": name, "month": _MONTHS} | flows | ratios | tiers))
         ends = {key + end: it for end, path in paths.items() for key, it in _summary(path).items()}
-        plans.append({"scenario": name} | ends)
+        lowest = {f"lowest_{column}": pd.Series(it).min() for column, it in tiers.items()}
+        plans.append({"scenario": name} | ends | lowest)
     plan = pd.DataFrame(plans).set_index("scenario", drop=False)
     for column, view in (("option_ratio", option_view), ("supervisor_ratio", supervisors_view)):
         plan[column] = None if view is None else view.set_index("scenario")["ratio"]
@@ -93,10 +110,15 @@ def capital_path(
         CAPITAL_PLAN: plan.assign(assumed=Message.joined(projection.assumed) or None),
         _LOWEST: plan["lowest_ratio"].min(),
         _LOWEST_BASE: plan["lowest_ratio"][BASE_SCENARIO],
+        **{figure: plan[figure.name].min() for figure in _LOWEST_TIERS},
         _SHORTFALL: plan["shortfall"].max(),
         _TO_MINIMUM: breach
         and (LARGEST_RISE if breach.depreciation is None else breach.depreciation),
     }
+
+
+def _tier_ratio(path: CapitalPath, tier: str) -> Floats:
+    return path.of_tier(tier).ratio if tier in path.tiers else np.full(len(_MONTHS), np.nan)
 
 
 def _summary(path: CapitalPath) -> dict[str, Any]:

@@ -7,12 +7,17 @@ from ...models.arrays import Floats
 from ...models.hedging.optimiser import Problem
 from ...warehouse.declarations import FRACTION, LOCAL_MONEY
 from .raroc import LEAST_CAPITAL, CrisisMeasures
-from .stressed_ratios import Desk, FxCharge, net_positions
+from .stressed_ratios import Desk, FxCharge, net_positions, overall_after
 
 _FRACTIONS = (
     "worst_ratio", "worst_ratio_after_cost", "long_position_share", "short_position_share", "raroc",
+    "tier1_ratio_worst", "cet1_ratio_worst",
 )  # fmt: skip
-_AS_LIMITED = {"worst_ratio_after_cost": ("capital_ratio_worst", -1)}  # higher is safer
+_AS_LIMITED = {  # higher is safer
+    "worst_ratio_after_cost": ("capital_ratio_worst", -1),
+    "tier1_ratio_worst": ("tier1_ratio_worst", -1),
+    "cet1_ratio_worst": ("cet1_ratio_worst", -1),
+}
 
 
 def effects(
@@ -52,10 +57,18 @@ def promised_figures(
 ) -> dict[str, float]:
     ratios, capital = desk.ratios, desk.accounts.capital
     net = net_positions(desk.exposures, desk.forwards, trades)
-    rwa, overall = ratios.denominators(trades)[0], net.sum() / capital if capital > 0 else np.nan
+    rwa, counted = (
+        ratios.denominators(trades)[0],
+        overall_after(desk.overall, desk.forwards, trades),
+    )
+    overall = counted[0] / capital if capital > 0 else np.nan
     figures = {
         "worst_ratio": ((ratios.base + ratios.gains @ trades) / rwa).min(),
         "worst_ratio_after_cost": (ratios.numerators(trades) / rwa).min(),
+        **{
+            f"{tier}_ratio_worst": ((amounts + ratios.gains @ trades) / rwa).min()
+            for tier, amounts in desk.tiers.items()
+        },
         "fx_charge": FxCharge(desk.accounts, desk.forwards)(trades),
         "long_position_share": np.maximum(overall, 0.0),
         "short_position_share": np.maximum(-overall, 0.0),

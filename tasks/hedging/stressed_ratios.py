@@ -1,6 +1,7 @@
 """The stressed capital ratios, the FX charge and the position limits, as a hedge changes them."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -16,7 +17,8 @@ from ..state.bank import Bank, MismatchLosses
 from ..state.crisis.exposures import Exposures
 from ..state.limits import limits_in_force
 from ..state.market.curves import Curves
-from ..state.position.accounts import RWA_PER_CHARGE, Accounts
+from ..state.position.accounts import Accounts
+from ..state.position.overall import OverallPosition
 from ..state.scenarios import Scenarios
 from .forwards import Forwards, dealt_forwards
 
@@ -54,10 +56,13 @@ class Desk:
     accounts: Accounts
     exposures: Exposures
     forwards: Forwards
+    overall: OverallPosition
     thresholds: dict[str, float]
     """The limits in force, by figure."""
     ratios: Problem
     """The capital ratio in `base` and every scenario, less the cost of the trades."""
+    tiers: dict[str, Floats]
+    """Each tier that is given, in the same scenarios, before any trade."""
 
 
 @shared(version=1, needs=[BALANCE])
@@ -66,15 +71,22 @@ def hedging_desk(
     scenarios: Scenarios,
     losses: MismatchLosses,
     exposures: Exposures,
+    overall: OverallPosition,
     curves: Curves,
     settings: Settings,
 ) -> Desk:
     forwards = dealt_forwards(bank.accounts, exposures, curves, settings.hedging)
     thresholds = {name: limit.threshold for name, limit in limits_in_force(settings).items()}
     shocked = [(bank.shocked(scenarios[name]).accounts, losses[name].total) for name in scenarios]
-    limits = _position_limits(exposures, forwards, max(bank.accounts.capital, 0.0), thresholds)
+    capital = max(bank.accounts.capital, 0.0)
+    limits = _position_limits(exposures, forwards, overall, capital, thresholds)
     ratios = _ratio_problem(shocked, forwards, bank.accounts.sheet.assets.sum(), limits)
-    return Desk(bank.accounts, exposures, forwards, thresholds, ratios)
+    stressed = [accounts.ratios(less=lost) for accounts, lost in shocked]
+    tiers = {
+        tier: floats([getattr(each, tier) for each in stressed])
+        for tier in bank.accounts.outside_tier
+    }
+    return Desk(bank.accounts, exposures, forwards, overall, thresholds, ratios, tiers)
 
 
 def _ratio_problem(
@@ -96,7 +108,8 @@ def _ratio_problem(
             return rwa, np.zeros((len(rwa), len(trades)))
         rise = floats([charge(trades) - charge(0 * trades) for charge in charges])
         slopes = floats([[c(trades + step) - c(trades - step) for step in steps] for c in charges])
-        return rwa + RWA_PER_CHARGE * rise, RWA_PER_CHARGE * slopes / (2 * _STEP * scale)
+        factor = shocked[0][0].rules.rwa_per_charge
+        return rwa + factor * rise, factor * slopes / (2 * _STEP * scale)
 
     return Problem(
         base=floats([each.capital for each in stressed]),
@@ -117,24 +130,38 @@ def net_positions(exposures: Exposures, forwards: Forwards, trades: Floats) -> F
     return net
 
 
-def _position_limits(
-    exposures: Exposures, forwards: Forwards, capital: float, thresholds: dict[str, float]
-) -> list[Limit]:
-    def limit(name: str, sign: int | None, most: float) -> Limit:
-        def measure(trades: Floats) -> tuple[Floats, Floats]:
-            net = net_positions(exposures, forwards, trades)
-            signs = np.sign(net) if sign is None else np.full_like(net, sign)
-            return floats([signs @ net]), floats([signs[forwards.columns] * forwards.delta])
+def overall_after(
+    overall: OverallPosition, forwards: Forwards, trades: Floats
+) -> tuple[float, Floats]:
+    """Return the position that the limits count after the trades, and its slope in each."""
+    slopes = np.ones_like(forwards.delta) if overall.is_notional else forwards.delta
+    return overall.net + float(trades @ slopes), slopes
 
-        return Limit(name, measure, most)
+
+def _position_limits(
+    exposures: Exposures,
+    forwards: Forwards,
+    overall: OverallPosition,
+    capital: float,
+    thresholds: dict[str, float],
+) -> list[Limit]:
+    def one_side(sign: int, trades: Floats) -> tuple[Floats, Floats]:
+        net, slopes = overall_after(overall, forwards, trades)
+        return floats([sign * net]), floats([sign * slopes])
+
+    def gross(trades: Floats) -> tuple[Floats, Floats]:
+        net = net_positions(exposures, forwards, trades)
+        return floats([np.abs(net).sum()]), floats(
+            [np.sign(net)[forwards.columns] * forwards.delta]
+        )
 
     kinds = {
-        "long_position_share": (1, capital),
-        "short_position_share": (-1, capital),
-        "gross_position": (None, 1.0),
+        "long_position_share": (partial(one_side, 1), capital),
+        "short_position_share": (partial(one_side, -1), capital),
+        "gross_position": (gross, 1.0),
     }
     return [
-        limit(name, sign, thresholds[name] * unit)
-        for name, (sign, unit) in kinds.items()
+        Limit(name, measure, thresholds[name] * unit)
+        for name, (measure, unit) in kinds.items()
         if name in thresholds
     ]

@@ -6,6 +6,7 @@ from typing import Annotated, Any, NamedTuple, NewType, Self, TypeVar
 
 import pandas as pd
 
+from ...models.capital.ratio import surpluses
 from ...models.options.pricing import WORTH_A_TABLE
 from ...settings import sections
 from ...warehouse.tables.mismatch import DEFAULTED_STRESS, MISMATCH_STRESS
@@ -77,12 +78,15 @@ class Bank:
         """Return a row of `capital_stress`, `less` the loans' losses in this market."""
         moves = {self.market.move(currency) for currency in self.exposed_currencies}
         uniform = next(iter(moves), self.market.shock.depreciation) if len(moves) < 2 else None
-        return self.accounts.ratios(less.total)._asdict() | {
+        row = self.accounts.ratios(less.total)._asdict()
+        buffered = surpluses(row, row["rwa"], self.market.bank.minimums(with_buffers=True))
+        return row | {
             "scenario": scenario,
             "depreciation": uniform,
             "mismatch_loss": float(less.performing.sum()),
             "defaulted_loss": float(less.defaulted.sum()),
             "ratio_without_mismatch": self.accounts.ratios().ratio,
+            "buffer_surplus": min(buffered.values()),
         }
 
 

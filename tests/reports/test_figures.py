@@ -75,14 +75,14 @@ def test_an_exposure_over_no_capital_is_not_a_percentage(tmp_path, lender, writt
     bank.load("balance", balance(("USD", 15.0, 20.0, 1.25), ("UYU", 400.0, 262.0, 1.0)))
     run = bank.publish()
     report = written(bank, run)
-    assert "Breached. Largest borrower or group over capital: no capital is left" in report.text
+    assert "Breached. Largest borrower or group over tier 1: no tier 1 is left" in report.text
     assert "22,000" not in report.text
     sheets = report.sheets()
-    assert sheets["Limits"][4][2:5] == ["no capital is left", 0.25, ""]
+    assert sheets["Limits"][4][2:5] == ["no tier 1 is left", 0.25, ""]
     assert ["Largest borrower or group over its limit", "its limit is zero"] in [
         row[:2] for row in sheets["Summary"]
     ]
-    assert re.search(r"BREACH +largest_group_to_capital +unbounded", summary(bank.workspace, run))
+    assert re.search(r"BREACH +largest_group_to_tier1 +unbounded", summary(bank.workspace, run))
 
 
 def test_every_figure_that_is_treated_apart_exists():

@@ -1,10 +1,14 @@
+import shutil
 from datetime import date
+from pathlib import Path
 
 import pytest
 from bank import TODAY
 
 from descalce.settings.errors import SettingsError
 from descalce.settings.loading import rules_in_force
+from descalce.settings.provision_tables import provision_rate
+from descalce.tasks.state.limits import limits_in_force
 
 OWN_PACK = """dated = 2025-06-30
 extends = "uy"
@@ -26,20 +30,63 @@ def own_pack(bank):
 
 
 @pytest.mark.parametrize(
-    ("pack", "minimum", "real", "defaults"),
+    ("pack", "minimum", "weights", "defaults"),
     [
-        ("basel", 0.08, 0.08, ["D"]),
-        ("uy", 0.08, 0.10, ["4", "5"]),
-        ("pe", 0.10, 0.08, ["Deficiente", "Dudoso", "Pérdida"]),
+        ("basel", 0.08, (0.096, 0.096), ["D"]),
+        ("uy", 0.08, (0.08, 0.10), ["4", "5"]),
+        ("pe", 0.10, (0.08, 0.08), ["Deficiente", "Dudoso", "Pérdida"]),
     ],
 )
-def test_the_built_in_packs(bank, pack, minimum, real, defaults):
+def test_the_built_in_packs(bank, pack, minimum, weights, defaults):
     bank.configure(f'rules = "{pack}"')
     settings = bank.workspace.settings()
     assert settings.bank.minimum_ratio == minimum
-    assert (settings.capital.weight("USD"), settings.capital.weight("BRL")) == (0.08, real)
+    assert (settings.capital.weight("USD"), settings.capital.weight("BRL")) == weights
     assert settings.credit.defaults == defaults
     assert rules_in_force(settings)["capital.var_multiplier"].pack == "basel"
+
+
+def test_only_perus_values_that_were_read_are_verified_and_each_has_its_first_day(bank):
+    bank.configure('rules = "pe"')
+    settings = bank.workspace.settings()
+    verified = [rule for rule in rules_in_force(settings.on(TODAY)).values() if rule.verified]
+    assert {(rule.pack, rule.applies_from is None) for rule in verified} == {("pe", False)}
+    before, since = (settings.on(date(2023, 2, day)) for day in (11, 12))
+    assert [it.limits["long_position_share"].threshold for it in (before, since)] == [0.5, 0.1]
+    assert not rules_in_force(before)["limits.long_position_share"].verified
+    assert since.bank.minimums(with_buffers=True) == pytest.approx(
+        {"capital": 0.125, "tier1": 0.085, "cet1": 0.07}
+    )
+
+
+def test_a_pack_of_release_1_keeps_its_own_values(bank):
+    shutil.copy(Path(__file__).with_name("release_1_pe.toml"), bank.folder / "ours.toml")
+    bank.configure('rules = "ours.toml"')
+    settings = bank.workspace.settings()
+    limits = {name: limit.threshold for name, limit in limits_in_force(settings).items()}
+    assert limits == {
+        "capital_ratio_reported": 0.1,
+        "largest_group_to_tier1": 0.25,
+        "long_position_share": 0.5,
+        "short_position_share": 0.1,
+    }
+    assert (settings.capital.position, settings.capital.rwa_per_charge) == ("delta", 12.5)
+    assert provision_rate(settings, "Normal", "corporate", "property") == 0.01
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "message"),
+    [
+        ("provisions.unsecured_types", '["consumo"]', "own.toml.*line 3.*consumer"),
+        ("provisions.by_type", "{ 1C = { corporat = 0.1 } }", "own.toml.*line 4.*corporate"),
+        ("weights.mortgage", "[0.2, 0.3]", "mortgage needs 6 weights"),
+        ("weights.mortgage_ltvs", "[0.5, 0.8, 0.6, 0.9, 1.0]", "must rise"),
+    ],
+)
+def test_an_unknown_credit_type_or_bands_that_do_not_fit_are_refused(bank, name, value, message):
+    write_pack(bank, name, value)
+    with pytest.raises(SettingsError, match=f"(?s){message}"):
+        bank.workspace.settings()
 
 
 def test_a_table_is_overridden_entry_by_entry(bank):

@@ -23,7 +23,12 @@ NEUTRAL_POSITION = ResultTable(
     "row is the rest of capital, so the gaps add up to zero.",
     key=("target", "currency"),
     columns=(
-        _TARGET,
+        Column(
+            "target",
+            Kind.TEXT,
+            "The ratio: capital over assets or risk-weighted assets, or a tier over the latter",
+            choices=(*_TARGET.choices, "tier1", "cet1"),
+        ),
         Column("currency", Kind.CURRENCY, "The currency; indexed units count as the local one"),
         Column("neutral", Kind.NUMBER, "The position that would do so", LOCAL_MONEY),
         Column("actual", Kind.NUMBER, "The bank's position", LOCAL_MONEY),
@@ -56,6 +61,26 @@ RATIO_DISTRIBUTION = ResultTable(
         Column("ratio_to", Kind.NUMBER, "Its upper edge", FRACTION),
         Column("probability", Kind.NUMBER, "Its chance; an end bin adds what is beyond", FRACTION),
         Column("probability_if_closed", Kind.NUMBER, "The same with no open position", FRACTION),
+    ),
+)
+
+LOAN_RWA = ResultTable(
+    "loan_rwa",
+    "The loans' risk-weighted assets in each scenario, before any loss, by capital.loan_weights.",
+    key=("scenario", "currency", "asset_class", "basis"),
+    columns=(
+        Column("scenario", Kind.TEXT, "The stress scenario; base has no shock"),
+        Column("currency", Kind.CURRENCY, "The loans' currency"),
+        Column("asset_class", Kind.TEXT, "Their Basel class, as in loan_credit"),
+        Column(
+            "basis",
+            Kind.TEXT,
+            "What sets the weight",
+            choices=("own", "default", "ltv", "class"),
+        ),
+        Column("exposure", Kind.NUMBER, "Net of provisions, at the scenario's rates", LOCAL_MONEY),
+        Column("rwa", Kind.NUMBER, "That times the loans' weights", LOCAL_MONEY),
+        Column("unhedged_rwa", Kind.NUMBER, "The part that the multiplier adds", LOCAL_MONEY),
     ),
 )
 

@@ -15,6 +15,30 @@ _AFTER = (
     Column("ratio", Kind.NUMBER, "Capital over rwa, if any", FRACTION, nullable=True),
     Column("leverage_ratio", Kind.NUMBER, "Capital over assets, if any", FRACTION, nullable=True),
 )
+TIER_RATIOS = (
+    Column("tier1_ratio", Kind.NUMBER, "The ratio of tier 1, if given", FRACTION, nullable=True),
+    Column("cet1_ratio", Kind.NUMBER, "The ratio of CET1, if given", FRACTION, nullable=True),
+)
+_BUFFER_SURPLUS = Column(
+    "buffer_surplus",
+    Kind.NUMBER,
+    "The least that any tier holds above its minimum and the buffers; negative inside them",
+    LOCAL_MONEY,
+)
+
+CAPITAL_TIERS = ResultTable(
+    "capital_tiers",
+    "Reported capital, and the tiers that are given, against the rules. Each holds the next.",
+    key=("tier",),
+    columns=(
+        Column("tier", Kind.TEXT, "The tier", choices=("capital", "tier1", "cet1")),
+        Column("amount", Kind.NUMBER, "Its amount today", LOCAL_MONEY),
+        Column("ratio", Kind.NUMBER, "That over risk-weighted assets", FRACTION, nullable=True),
+        Column("minimum", Kind.NUMBER, "The least ratio allowed, if any", FRACTION, nullable=True),
+        Column("with_buffers", Kind.NUMBER, "That plus bank.buffers", FRACTION, nullable=True),
+        Column("surplus", Kind.NUMBER, "What it holds above that", LOCAL_MONEY, nullable=True),
+    ),
+)
 
 SCENARIOS = ResultTable(
     "scenarios",
@@ -54,6 +78,8 @@ CAPITAL_STRESS = ResultTable(
             FRACTION,
             nullable=True,
         ),
+        *TIER_RATIOS,
+        _BUFFER_SURPLUS,
     ),
 )
 
@@ -84,6 +110,8 @@ CAPITAL_DOWNGRADE = ResultTable(
         _FX_GAIN,
         Column("provision_loss", Kind.NUMBER, "The increase in provisions", LOCAL_MONEY),
         *_AFTER,
+        *TIER_RATIOS,
+        _BUFFER_SURPLUS,
         Column("capital_today", Kind.NUMBER, "Capital before the shock", LOCAL_MONEY),
         Column("capital_revaluation", Kind.NUMBER, "The rise of foreign_capital", LOCAL_MONEY),
         Column("rwa_today", Kind.NUMBER, "Risk-weighted assets before the shock", LOCAL_MONEY),

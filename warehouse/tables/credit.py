@@ -313,7 +313,7 @@ CONCENTRATION = ResultTable(
         _share("min_capital_ratio", "The least capital over exposure that covers the loss", True),
         _money(
             "obligor_limit",
-            "The most that one may owe, within credit.legal_limit; null without capital",
+            "The most that one may owe, within the legal limits; null without capital",
             True,
         ),
         _share("min_capital_ratio_independent", "With independent defaults and no recovery", True),

@@ -1,4 +1,5 @@
 from ..declarations import FRACTION, LOCAL_MONEY, Column, Kind, ResultTable
+from .capital_stress import TIER_RATIOS
 
 _CONFIDENCE = Column("confidence", Kind.NUMBER, "The confidence level", FRACTION)
 _FIGURES = (
@@ -25,7 +26,14 @@ _TARGET = Column(
     "target",
     Kind.TEXT,
     "What is reached",
-    choices=("minimum_ratio", "zero_capital", "minimum_ratio_expected"),
+    choices=(
+        "minimum_ratio",
+        "zero_capital",
+        "minimum_ratio_expected",
+        "minimum_tiers",
+        "minimum_tiers_expected",
+        "buffers",
+    ),
 )
 
 ECONOMIC_CAPITAL = ResultTable(
@@ -157,7 +165,13 @@ REVERSE_STRESS = ResultTable(
     key=("target",),
     columns=(
         _TARGET,
-        Column("threshold", Kind.NUMBER, "The capital ratio that this means", FRACTION),
+        Column(
+            "threshold",
+            Kind.NUMBER,
+            "The ratio that this means; null if no tier reaches its own",
+            FRACTION,
+            nullable=True,
+        ),
         Column(
             "depreciation",
             Kind.NUMBER,
@@ -191,6 +205,14 @@ REVERSE_STRESS = ResultTable(
             nullable=True,
         ),
         Column("ratio", Kind.NUMBER, "The capital ratio there", FRACTION, nullable=True),
+        *TIER_RATIOS,
+        Column(
+            "tier",
+            Kind.TEXT,
+            "The tier that reaches its threshold first",
+            nullable=True,
+            choices=("capital", "tier1", "cet1"),
+        ),
         Column("assumed", Kind.TEXT, "The assumed values that the row rests on", nullable=True),
     ),
 )
@@ -239,5 +261,6 @@ RATIO_CURVE = ResultTable(
             FRACTION,
             nullable=True,
         ),
+        *TIER_RATIOS,
     ),
 )

@@ -1,4 +1,5 @@
 from ..declarations import FRACTION, LOCAL_MONEY, ROW_MONEY, Column, Kind, ResultTable
+from .capital_stress import TIER_RATIOS
 from .credit import NOT_STATED
 
 
@@ -158,6 +159,7 @@ CAPITAL_PATH = ResultTable(
         _ratio("ratio", "Capital over rwa, if any"),
         _ratio("ratio_mild", f"The ratio {_MILD}"),
         _ratio("ratio_severe", "The same at the high end"),
+        *TIER_RATIOS,
     ),
 )
 
@@ -171,7 +173,7 @@ CAPITAL_PLAN = ResultTable(
         Column(
             "lowest_month", Kind.INTEGER, "Its first month; 0 if the ratio never falls", "months"
         ),
-        _money("shortfall", "The capital, raised today, that would keep the minimum throughout"),
+        _money("shortfall", "The capital, raised today, that would keep every tier's minimum"),
         _money("credit_loss", "The charges of all 36 months"),
         _ratio("lowest_ratio_mild", f"The lowest ratio {_MILD}"),
         _ratio("lowest_ratio_severe", "The same at the high end"),
@@ -179,6 +181,8 @@ CAPITAL_PLAN = ResultTable(
         _money("shortfall_severe", "The same at the high end"),
         _money("credit_loss_mild", "The charges at the low end"),
         _money("credit_loss_severe", "The same at the high end"),
+        _ratio("lowest_tier1_ratio", "The lowest ratio of tier 1, if given"),
+        _ratio("lowest_cet1_ratio", "The lowest ratio of CET1, if given"),
         _ratio("option_ratio", "The ratio of capital_stress, if any"),
         _ratio("supervisor_ratio", "The ratio of capital_downgrade, if any"),
         Column("assumed", Kind.TEXT, "The assumed values that the row rests on", nullable=True),

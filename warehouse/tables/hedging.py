@@ -65,6 +65,8 @@ HEDGE_EFFECT = ResultTable(
             choices=(
                 "worst_ratio",
                 "worst_ratio_after_cost",
+                "tier1_ratio_worst",
+                "cet1_ratio_worst",
                 "fx_charge",
                 "long_position_share",
                 "short_position_share",

@@ -17,6 +17,7 @@ DERIVED_COLUMNS = (
     Column("in_default", Kind.BOOLEAN, "By its rating, over 90 days past due, or written off"),
     Column("is_performing", Kind.BOOLEAN, "Neither in default nor a credit balance"),
     Column("is_open_ended", Kind.BOOLEAN, "With no maturity, or one over a century away"),
+    Column("is_retail", Kind.BOOLEAN, "To a household, by `asset_class` or else by `credit_type`"),
     Column("provision_held", Kind.NUMBER, "The provision at spot, or 0", LOCAL_MONEY),
     Column("cover_ccy", Kind.NUMBER, "The collateral after its haircut", "collateral_currency"),
     Column("covered", Kind.NUMBER, "The share of the exposure that this covers today", FRACTION),

@@ -16,6 +16,7 @@ from ...engine.batches import Batches
 from ...engine.memo import memoised
 from ...engine.nodes import shared
 from ..market.today import Market
+from .asset_classes import is_retail
 from .classification import classified
 from .columns import BOOK_COLUMNS
 from .security import seniorities, warn_of_unknown_seniorities, with_security
@@ -110,6 +111,7 @@ def completed(
         exposure_ccy=exposure,
         exposure=exposure * spot,
         in_default=in_default,
+        is_retail=is_retail(loans, credit),
         is_performing=~in_default & (owed >= 0),
         is_open_ended=~(loans["maturity_date"] <= loans["as_of"] + _NEVER),
     )

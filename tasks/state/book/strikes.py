@@ -102,6 +102,9 @@ def _by_rating(
     by_rating = looked_up(loans["rating"], settings.rating_tolerances)
     if not settings.rating_tolerances:
         return by_rating
+    if settings.commercial_ratings:
+        is_household = loans["is_retail"] & loans["rating"].isin(settings.commercial_ratings)
+        by_rating = by_rating.mask(is_household)
     unrated = by_segment.fillna(min(settings.assumed_tolerances))
     lowest = unrated.clip(upper=min(settings.rating_tolerances.values()))
     return by_rating.fillna(lowest.where(loans["in_default"]))

@@ -6,13 +6,13 @@ from functools import partial
 import pandas as pd
 
 from ....models.arrays import Floats, Integers
-from ....models.credit.basel import ASSET_CLASSES
 from ....models.mismatch.valuation import average_life
 from ....settings import sections
 from ....settings.messages import Message
 from ...engine.batches import Batches
 from ...engine.memo import memoised
 from ...engine.nodes import shared
+from ..book.asset_classes import CLASS_OF_CREDIT_TYPE, class_of_word
 from ..book.loans import LoanBook
 from ..book.security import loss_given_default
 from ..book.words import translated, warn_of_unknown_words, word_counts
@@ -54,7 +54,7 @@ class CreditTerms:
 
 @shared(version=2)
 def credit_terms(books: Batches[LoanBook], credit: sections.Credit) -> Batches[CreditTerms]:
-    classes = {name: name for name in ASSET_CLASSES} | credit.asset_classes
+    classes = class_of_word(credit)
     counts = books.added(lambda book: word_counts(book.rows["asset_class"]))
     warn_of_unknown_words(counts, classes, Message("counted_as_corporate"))
     return books.kept(partial(_terms, classes, credit))
@@ -63,10 +63,11 @@ def credit_terms(books: Batches[LoanBook], credit: sections.Credit) -> Batches[C
 def _terms(classes: dict[str, str], credit: sections.Credit, book: LoanBook) -> CreditTerms:
     loans = book.rows
     stated = translated(loans["asset_class"], classes).astype("str")
+    by_type = loans["credit_type"].dropna().map(CLASS_OF_CREDIT_TYPE).astype("str")
     rows = {
         "lgd": loss_given_default(loans, loans["covered"]),
         "lgd_source": loans["lgd_source"],
-        "asset_class": stated.fillna("corporate"),
+        "asset_class": stated.fillna(by_type).fillna("corporate"),
         "asset_class_source": pd.Series("stated", stated.index).mask(stated.isna(), "assumed"),
     }
     return CreditTerms(book, pd.DataFrame(rows), credit.irb_maturity)

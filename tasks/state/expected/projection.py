@@ -5,8 +5,10 @@ from functools import cache
 from typing import Literal, NamedTuple
 
 import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
 
-from ....models.capital.ratio import BalanceSheet
+from ....models.arrays import Floats
 from ....models.expected.capital import CapitalPath, Finances, capital_path, smallest_depreciation
 from ....models.expected.credit import PATH_MONTHS, CreditBook, CreditPath
 from ....models.expected.pools import pooled
@@ -70,6 +72,7 @@ class Projection:
         gain, rwa = np.transpose([(0.0, self.accounts.ratios().rwa), *months])
         return capital_path(credit, self.finances, position_gain=gain, gross_rwa=rwa)
 
+    @memoised
     def after(self, depreciation: float) -> CapitalPath:
         """Return the path after every foreign currency rises by so much in the first month."""
         book = self.pools.book
@@ -83,11 +86,22 @@ def projection(
     pools: PooledBook, accounts: Accounts, stated: CapitalInput, settings: sections.Projection
 ) -> Projection:
     # `along` gives each month's RWA. The sheet is for the weight that an allowance takes off it.
-    rows = accounts.by_currency.reindex(pools.book.currencies)
-    assets, weights = rows["assets"].fillna(0.0), rows["risk_weight"].fillna(1.0)
+    sheet, minimums = accounts.sheet, accounts.market.bank.minimums()
+    at = accounts.by_currency.index.get_indexer(pd.Index(pools.book.currencies))
+
+    def in_book_order(amounts: ArrayLike, absent: float) -> Floats:
+        return np.append(amounts, absent)[at]
+
     finances = Finances(
-        BalanceSheet(assets.to_numpy(), weights.to_numpy(), accounts.capital),
-        accounts.market.bank.minimum_ratio,
+        replace(
+            sheet,
+            assets=in_book_order(sheet.assets, 0.0),
+            risk_weights=in_book_order(sheet.risk_weights, 1.0),
+            foreign_capital=in_book_order(sheet.foreign_capital, 0.0),
+            rwa_beyond=0.0,
+        ),
+        minimums.pop("capital"),
+        tier_minimums={tier: it for tier, it in minimums.items() if tier in sheet.tiers},
         profit=next(iter(stated.rows["profit"].dropna()), None),
         tax=settings.tax,
         payout=settings.payout,
@@ -111,3 +125,23 @@ def expected_breach(projection: Projection) -> ExpectedBreach:
     return ExpectedBreach(
         size, None if size is None else projection.after(size), projection.assumed
     )
+
+
+class ExpectedTierBreach(NamedTuple):
+    """The same for the first of tier 1 and CET1 to touch its own minimum."""
+
+    tier: str | None
+    breach: ExpectedBreach
+
+
+@shared(version=1)
+def expected_tier_breach(projection: Projection) -> ExpectedTierBreach:
+    def size_for(tier: str) -> float | None:
+        return smallest_depreciation(lambda size: projection.after(size).of_tier(tier))
+
+    sizes = {tier: size_for(tier) for tier in projection.finances.tier_minimums}
+    if reached := [(size, tier) for tier, size in sizes.items() if size is not None]:
+        size, tier = min(reached)
+        breach = ExpectedBreach(size, projection.after(size), projection.assumed)
+        return ExpectedTierBreach(tier, breach)
+    return ExpectedTierBreach(None, ExpectedBreach(None, None, projection.assumed))

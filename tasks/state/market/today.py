@@ -8,11 +8,12 @@ from typing import NewType, Self
 import pandas as pd
 
 from ....models.arrays import Floats, floats
+from ....models.capital.charges import DOLLAR
 from ....models.market.curves import ZeroCurve
 from ....settings import sections
 from ....settings.errors import DataRefused
 from ...engine.batches import Batches
-from ...engine.inputs import BalanceInput, DerivativesInput
+from ...engine.inputs import BalanceInput, CapitalInput, DerivativesInput
 from ...engine.nodes import shared
 from ..book.splitting import LoanRows, named_in
 from .curves import Curves
@@ -101,16 +102,21 @@ def market(as_of: date, bank: sections.Bank, fixings: Fixings, curves: Curves) -
 
 
 HeldCurrencies = NewType("HeldCurrencies", list[str])
-"""The currencies and indexed units of the balance, the loans and the trades, but the bank's own."""
+"""The currencies and indexed units of the balance, capital, loans and trades, but the bank's."""
 
 
 @shared(version=1)
 def held_currencies(
-    balance: BalanceInput, loans: Batches[LoanRows], trades: DerivativesInput, bank: sections.Bank
+    balance: BalanceInput,
+    capital: CapitalInput,
+    loans: Batches[LoanRows],
+    trades: DerivativesInput,
+    bank: sections.Bank,
 ) -> HeldCurrencies:
     rows = balance.rows
     columns = (
         rows.loc[(rows["assets"] != 0) | (rows["liabilities"] != 0), "currency"],
+        capital.rows.query("foreign_capital > 0")["foreign_capital_currency"].fillna(DOLLAR),
         trades.rows["currency"],
         trades.rows["counter_currency"].dropna(),
     )

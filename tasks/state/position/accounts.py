@@ -15,8 +15,8 @@ from ...engine.nodes import shared
 from ..market.today import Market, Shock
 from .capital import Capital
 from .holdings import Holdings, Position
-
-RWA_PER_CHARGE = 12.5
+from .loan_weights import LoanWeights
+from .tiers import Tiers
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,10 +25,12 @@ class Accounts:
     position: Position
     by_currency: pd.DataFrame
     """The balance before any shock, the bank's own currency first: `assets`, `liabilities`,
-    `structural` and `unbooked` in local money, and `risk_weight`."""
+    `structural`, `unbooked` and `foreign_capital` in local money, and `risk_weight`."""
     capital: float
-    """Before any shock."""
+    """Before any shock. What is added to it is common equity, and reaches every tier."""
+    outside_tier: dict[str, float]
     stated_other_rwa: float
+    loan_weights: LoanWeights
     rules: sections.Capital
 
     @property
@@ -40,13 +42,25 @@ class Accounts:
 
     @property
     def sheet(self) -> BalanceSheet:
-        """Assets and capital before the shock, with the other RWA that follows from it."""
+        """Assets and capital before the shock, with the weights and other RWA that it leads to."""
         other_rwa, rules = self.stated_other_rwa, self.rules
         if rules.charge_in_rwa and self.has_balance:
             charge = position_charges(self.open_positions, rules.weight)[rules.method]
-            other_rwa += RWA_PER_CHARGE * charge
-        assets, weights = (self.by_currency[name].to_numpy() for name in ("assets", "risk_weight"))
-        return BalanceSheet(assets, weights, self.capital, other_rwa)
+            other_rwa += rules.rwa_per_charge * charge
+        assets, weights, foreign = (
+            self.by_currency[name].to_numpy()
+            for name in ("assets", "risk_weight", "foreign_capital")
+        )
+        sheet = BalanceSheet(assets, weights, self.capital, other_rwa, foreign, self.outside_tier)
+        return self._with_loan_weights(sheet) if self.loan_weights.are_used else sheet
+
+    def _with_loan_weights(self, sheet: BalanceSheet) -> BalanceSheet:
+        """Leave the balance's weights to its other assets. A loss takes the loans' mean weight."""
+        currencies = tuple(self.by_currency.index)
+        booked, exposure, rwa = self.loan_weights.by_currency(currencies, self.market)
+        weighted = rwa + np.maximum(sheet.assets - booked, 0) * sheet.risk_weights
+        mean = np.divide(rwa, exposure, out=sheet.risk_weights.copy(), where=exposure > 0)
+        return replace(sheet, risk_weights=mean, rwa_beyond=weighted - sheet.assets * mean)
 
     def ratios(self, less: pd.Series | None = None) -> StressedCapital:
         """Return capital and its ratios, `less` losses by currency, in local money at S′."""
@@ -70,14 +84,16 @@ class Accounts:
         held, move = self._remarked(), self.market.move
         portfolio = held.portfolio.after(np.array([move(each) for each in held.currencies]))
         rows = self.by_currency.mul(1 + self.by_currency.index.map(move).to_numpy(float), axis=0)
+        revaluation = float((rows["foreign_capital"] - self.by_currency["foreign_capital"]).sum())
         return OpenPositions(
             net=dict(zip(held.currencies, portfolio.exposures.tolist(), strict=True)),
             structural={currency: rows["structural"][currency] for currency in held.currencies},
             assets={currency: rows["assets"][currency] for currency in held.currencies},
             local_net=held.local_cash + portfolio.local_option_exposure,
             total_assets=float(rows["assets"].sum()),
-            capital=self.capital + self.fx_gain,
+            capital=self.capital + self.fx_gain + revaluation,
             reports_in_dollars=self.market.local == DOLLAR,
+            foreign_capital={it: rows["foreign_capital"][it] for it in held.currencies},
         )
 
     @memoised
@@ -90,7 +106,9 @@ def accounts(
     market: Market,
     position: Position,
     capital: Capital,
+    tiers: Tiers,
     stated: CapitalInput,
+    loan_weights: LoanWeights,
     rules: sections.Capital,
 ) -> Accounts:
     held = sorted({*position.held_currencies, *position.currencies})
@@ -98,6 +116,11 @@ def accounts(
     rows = position.balance.rows.set_index("currency").reindex(currencies)
     amounts = rows[["assets", "liabilities", "structural", "unbooked"]].fillna(0.0)
     by_currency = amounts.mul(market.spots(currencies).to_numpy(), axis=0)
-    by_currency = by_currency.assign(risk_weight=rows["risk_weight"].fillna(1.0))
+    by_currency = by_currency.assign(
+        risk_weight=rows["risk_weight"].fillna(1.0),
+        foreign_capital=[tiers.foreign.get(currency, 0.0) for currency in currencies],
+    )
     other_rwa = float(stated.rows["other_rwa"].sum())
-    return Accounts(market, position, by_currency, capital, other_rwa, rules)
+    return Accounts(
+        market, position, by_currency, capital, tiers.outside, other_rwa, loan_weights, rules
+    )

@@ -11,6 +11,7 @@ from ...engine.checks import warn
 from ...engine.inputs import CapitalInput
 from ...engine.nodes import shared
 from .holdings import Position
+from .tiers import Tiers
 from .valuation import Valuer
 
 ASSUMED_POSITION, ASSUMED_TRADES = "assumed_position", "assumed_trades"
@@ -20,8 +21,8 @@ Capital = NewType("Capital", float)
 
 
 @shared(version=1)
-def capital(stated: CapitalInput, position: Position) -> Capital:
-    regulatory = float(stated.rows["capital"].sum(min_count=1))
+def capital(stated: CapitalInput, position: Position, tiers: Tiers) -> Capital:
+    regulatory = float(stated.rows["capital"].sum(min_count=1)) + tiers.revaluation
     if not position.balance.exists:
         return Capital(regulatory)
     if stated.latest and not stated.rows.empty:

@@ -137,7 +137,9 @@ def test_a_year_s_loss_is_borne_whole_and_its_gain_is_shared():
 
 
 def test_foreign_capital_moves_with_its_rate_and_is_not_taxed():
-    path = no_loans(Scenario({1: 0.2}), profit=0, foreign_capital=[0, 50])
+    path = no_loans(
+        Scenario({1: 0.2}), profit=0, sheet=replace(SHEET, foreign_capital=np.array([0, 50]))
+    )
     assert path.capital[:3] == pytest.approx([138, 148, 148])
 
 

@@ -131,7 +131,7 @@ def test_the_charge_joins_rwa_only_when_asked(bank):
     bank.load("balance", balance(dollars=100))
     assert accounts(bank).ratios().rwa == 33_000
     bank.configure("[capital]\ncharge_in_rwa = true")
-    assert accounts(bank).ratios().rwa == pytest.approx(37_000)
+    assert accounts(bank).ratios().rwa == pytest.approx(33_000 + 12.5 * 1.2 * 0.08 * 4000)
 
 
 def test_charges_with_two_weights_gold_a_structural_part_and_an_indexed_unit(bank):

@@ -40,7 +40,7 @@ def test_ceilings_and_floors(limits, name, limit, use, status):
 def test_a_packs_limits_apply_and_carry_their_standing(limits):
     rows = limits('rules = "pe"\n[limits]\nlong_position_share = 0.3')["limits"]
     columns = ["value", "threshold", "status", "standing"]
-    assert rows.loc["short_position_share", columns].tolist() == [0.2, 0.1, "breach", "unverified"]
+    assert rows.loc["short_position_share", columns].tolist() == [0.2, 0.1, "breach", "verified"]
     assert rows.loc["long_position_share", columns].tolist() == [0, 0.3, "ok", "settings"]
     assert rows.loc["capital_ratio_reported", "threshold"] == 0.1
 
@@ -57,7 +57,7 @@ def test_a_limit_on_a_missing_figure_stays_with_the_reason(limits):
     assert row["status"] == "not_measured"
     assert "0 daily returns" in row["reason"]
     assert "the limit on fx_var cannot be checked" in results.warnings
-    assert results["figures"].loc["fx_charge", "value"] == pytest.approx(1.6)
+    assert results["figures"].loc["fx_charge", "value"] == pytest.approx(1.2 * 1.6)
 
 
 @pytest.mark.parametrize(

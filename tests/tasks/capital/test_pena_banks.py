@@ -22,7 +22,7 @@ def balance(day, foreign, local, weights=(1, 1)):
 
 
 def test_the_papers_three_banks(bank, cli, prefect_api):
-    bank.configure(STRESSES + "[limits]\ngross_position = 50")
+    bank.configure(STRESSES + "[limits]\ngross_position = 50\n[capital]\nfx_weight = 0.08")
     bank.drop("fx", fixings([25.0] * 3))
     bank.drop(
         "balance",

@@ -282,7 +282,7 @@ def test_the_supervisors_check_holds_through_a_real_run_and_on_the_sheet(tmp_pat
         FROM results.required_provisions JOIN results.downgrade_stress USING (currency, rating)
         JOIN results.capital_downgrade USING (scenario) WHERE scenario = 'shock'"""
     )
-    assert found.to_numpy().tolist() == [pytest.approx([750, 1615, 715, 1000])]
+    assert found.to_numpy().tolist() == [pytest.approx([750, 1615, 715, 1040])]
     reports = bank.workspace.reports / str(TODAY)
     page = (reports / "report.html").read_text()
     assert "the downgrades are assumed" in page

@@ -46,7 +46,7 @@ def test_the_matched_bank_holds_its_ratio_by_going_long_90(bank):
     assert hedge.assumed == "spread, max_buy, max_sell"
     effect = results["hedge_effect"].loc["ratio"]
     assert effect.before["worst_ratio"] == pytest.approx(138 / 1900)
-    assert effect.after[["worst_ratio", "fx_charge"]].tolist() == pytest.approx([0.12, 7.2])
+    assert effect.after[["worst_ratio", "fx_charge"]].tolist() == pytest.approx([0.12, 8.64])
     outcome = results["hedge_summary"]
     assert outcome.isna().binding["ratio"]
     assert "hedging.expected_profit" in outcome.note["raroc"]
@@ -55,7 +55,7 @@ def test_the_matched_bank_holds_its_ratio_by_going_long_90(bank):
 @pytest.mark.parametrize(
     ("head", "settings", "bought", "binding"),
     [
-        ('rules = "pe"', "", 69, "long_position_share"),
+        ('rules = "pe"', "", 13.8, "long_position_share"),
         ("", "[hedging.currency.USD]\nmax_buy = 30", 30, "hedging.currency.USD.max_buy"),
         ("", "[limits]\ngross_position = 40", 40, "gross_position"),
         ("", "[limits]\nlong_position_share = 0", 0, "long_position_share"),
@@ -82,7 +82,7 @@ def test_a_hedge_with_no_spread_still_shows_its_carry(bank, rate, verb):
 
 def test_with_the_charge_in_rwa_the_hedge_allows_for_its_own_charge(bank):
     """RWA gains x·(1 + d), so the ratio is still when x·(1150 + x) = 138·(750 + x)."""
-    results = still(bank, MATCHED, "[capital]\ncharge_in_rwa = true").analyse()
+    results = still(bank, MATCHED, "[capital]\ncharge_in_rwa = true\nfx_weight = 0.08").analyse()
     expected = max(np.roots([1, 1150 - 138, -138 * 750]))
     assert results["hedge"].trade_ccy["ratio", "USD"] == pytest.approx(expected)
 
@@ -218,7 +218,7 @@ def test_dealing_the_hedge_and_running_again_gives_the_promised_figures(bank, ob
     capital, net = again["economic_capital"].xs(0.999, level="confidence"), again["positions"].net
     happened = {
         "worst_ratio": again["capital_stress"].ratio.drop("reported").min(),
-        "fx_charge": 0.08 * max(net.clip(lower=0).sum(), -net.clip(upper=0).sum()),
+        "fx_charge": 0.096 * max(net.clip(lower=0).sum(), -net.clip(upper=0).sum()),
         "gross_position": net.abs().sum(),
         "long_position_share": net.sum() / again["capital_stress"].capital["reported"],
         "accounting_loss": capital["var"]["fx"],
@@ -230,8 +230,9 @@ def test_dealing_the_hedge_and_running_again_gives_the_promised_figures(bank, ob
 def test_the_summary_states_the_trade_and_its_effect(bank):
     still(bank, MATCHED, RAROC, head='rules = "pe"')
     said = summary(bank.workspace, bank.publish())
-    assert "For the worst capital ratio: buy USD 69 a year forward at 1, costing UYU 1" in said
-    assert f"worst ratio from {138 / 1900:.2%} to {(138 + 69 - 0.69) / 1900:.2%}" in said
+    assert "For the worst capital ratio: buy USD 14 a year forward at 1" in said
+    assert "dealing costs UYU 0" in said
+    assert f"worst ratio from {138 / 1900:.2%} to {(138 + 13.8 - 0.138) / 1900:.2%}" in said
     assert "held back by long_position_share" in said
 
 
@@ -271,7 +272,11 @@ def test_an_insolvent_bank_does_not_flatter_its_ratio_by_taking_on_a_charge(bank
     """Capital is −50 and RWA 1,000, of which 600 is foreign: selling 30 holds the ratio still.
     Buying euros against dollars would only swell RWA."""
     rows = ("USD", 300, 300, 1), ("EUR", 300, 300, 1), ("UYU", 400, 450, 1)
-    trades = pegged(bank, rows, "[capital]\ncharge_in_rwa = true").analyse()["hedge"].trade_ccy
+    trades = (
+        pegged(bank, rows, "[capital]\ncharge_in_rwa = true\nfx_weight = 0.08")
+        .analyse()["hedge"]
+        .trade_ccy
+    )
     assert (trades.sum(), trades.abs().sum()) == pytest.approx((-30, 30))
 
 

@@ -25,6 +25,18 @@ def test_the_strike_comes_from_the_best_source_present(bank):
     assert rows.strike.tolist() == pytest.approx([41, 44, 46, 48, 52, np.nan], nan_ok=True)
 
 
+def test_uruguays_tolerances_by_rating_are_not_for_households(bank):
+    kinds = [{"credit_type": "small"}, {"credit_type": "consumer"}, {"asset_class": "Mortgage"}, {}]
+    loans = [loan(at, rating="1C", **kind) for at, kind in enumerate(kinds)]
+
+    def sources(mismatch=""):
+        with_loans(bank, loans, head='rules = "uy"', mismatch=mismatch)
+        return bank.analyse()["loan_mismatch"].tolerance_source.tolist()
+
+    assert sources() == ["rating", "assumed", "assumed", "rating"]
+    assert sources("rating_tolerances = { 1C = 0.3 }") == ["rating"] * 4
+
+
 def test_capacity_covers_all_of_a_borrowers_debts(bank):
     loans = [
         loan(1),
