@@ -53,18 +53,25 @@ class Outcome:
     """The positions of the rows that break it."""
 
 
-def validate(dataset: Dataset, rows: pa.Table, settings: Settings | None) -> list[Outcome]:
-    """Check every rule whose columns the rows have. Without settings, any rating passes."""
+def validate(
+    dataset: Dataset, rows: pa.Table, settings: Settings | None, *, is_whole: bool = True
+) -> list[Outcome]:
+    """Check every rule whose columns the rows have. Without settings, any rating passes.
+
+    Rows that are not the whole of a table cannot show that a key is unique, so they pass that rule.
+    """
     present = {*rows.column_names, *dataset.key}
     rules = [rule for rule in _SUITES[dataset.name](settings) if present >= set(rule.columns)]
+    tried = [rule for rule in rules if len(rows) and (is_whole or not rule.names_twins)]
     declared = rows.select([name for name in dataset.names if name in rows.column_names])
-    frame = declared.to_pandas(date_as_object=False)
+    frame = declared.to_pandas(date_as_object=False, use_threads=False)
     for name in present - set(rows.column_names):
         frame[name] = ""
-    for rule in rules:
+    for rule in tried:
         frame = frame.assign(**rule.derived)
-    failing = failing_rows(dataset.name, frame, rules)
-    return [Outcome(rule, failing[number]) for number, rule in enumerate(rules)]
+    failing = failing_rows(dataset.name, frame, tried) if tried else {}
+    by_rule = {id(rule): failing[number] for number, rule in enumerate(tried)}
+    return [Outcome(rule, by_rule.get(id(rule), np.empty(0, np.int64))) for rule in rules]
 
 
 def failing_rows(name: str, frame: pd.DataFrame, rules: list[Rule]) -> dict[int, NDArray[np.int64]]:

@@ -1,6 +1,8 @@
 """The rows of a table that are not records: broken ones, repeated headers, and filtered ones."""
 
 import re
+from collections import Counter
+from itertools import chain, repeat
 
 import numpy as np
 import pandas as pd
@@ -19,13 +21,11 @@ from .table import TOTAL, Table
 def leave_out_repeated_headers(table: Table, journal: Journal) -> None:
     if table.header is None:
         return
-    header = table.grid.row(table.header)
-    first = next(at for at, text in enumerate(header) if text)
-    alike = np.flatnonzero(table.columns[first].equal_to(header[first]))
-    repeats = [
-        at for at in alike[:10_000].tolist() if table.grid.row(int(table.rows[at])) == header
-    ]
-    journal.leave_out(np.array(repeats, dtype=np.int64), None, "repeats the header")
+    header = table.ends.grid.row(table.header)
+    repeats = np.arange(len(table.rows))
+    for column, text in zip(table.columns, chain(header, repeat("")), strict=False):
+        repeats = repeats[column.take(repeats).equal_to(text)]
+    journal.leave_out(repeats, None, "repeats the header")
 
 
 def leave_out_repeated_rows(rows: pa.Table, dataset: Dataset, journal: Journal) -> None:
@@ -43,20 +43,25 @@ def check_widths(table: Table, journal: Journal) -> None:
     """Fault each row with too many or too few cells: its values may be in the wrong columns."""
     if table.grid.widths is None:
         return
-    widths = table.grid.widths[table.rows]
-    usual = int(np.bincount(widths).argmax())
-    written = named = usual
+    widths, grid, census = table.grid.widths[table.rows], table.ends.grid, table.census
+    assert grid.widths is not None
+    counts = Counter(dict(enumerate(np.bincount(widths).tolist())))
+    written = named = usual = census.settle("usual width", counts, _usual_width)
     if table.header is not None:
-        written = int(table.grid.widths[table.header])
-        named = max(at for at, text in enumerate(table.grid.row(table.header), 1) if text)
+        written = int(grid.widths[table.header])
+        named = max(at for at, text in enumerate(grid.row(table.header), 1) if text)
     beyond = np.any([np.zeros(len(widths), bool), *(c.filled for c in table.columns[written:])], 0)
     expected = usual if usual >= named else written
     fits = ((widths == expected) | (widths == written)) & ~beyond
     short = widths < named
-    if _drops_empty_ends(table, widths, named):
+    evidence = (int(short.sum()), bool((widths == named).any()), _end_in_values(table, widths))
+    drops_ends, are_many_short = census.settle("short rows", evidence, _short_rows)
+    if drops_ends:
         journal.notes.append("Short rows are taken to end in empty cells.")
         fits |= short
-    _refuse_if_cut(table, short[-1] and not (fits[-1] and short.sum() > 2))
+    last = int(grid.widths[table.ends.rows[-1]])
+    last_fits = drops_ends or last in (expected, written)
+    _refuse_if_cut(table.ends, last < named and not (last_fits and are_many_short))
     reasons = {}
     for width in np.unique(widths[~fits]):
         why = [Message("wrong_cell_count", cells=width, expected=written)]
@@ -65,11 +70,19 @@ def check_widths(table: Table, journal: Journal) -> None:
     journal.fault(~fits, None, [reasons[width] for width in widths[~fits]])
 
 
-def _drops_empty_ends(table: Table, widths: Positions, named: int) -> bool:
-    """Say whether the file's writer evidently stops each row at its last value."""
-    filled = np.array([column.filled for column in table.columns])
-    ends_filled = filled[widths - 1, np.arange(len(widths))]
-    return bool((widths < named).sum() > 1 and (widths == named).any() and ends_filled.all())
+def _usual_width(counts: list[Counter[int]]) -> int:
+    total = sum(counts, Counter())
+    return max(sorted(total), key=total.__getitem__)
+
+
+def _end_in_values(table: Table, widths: Positions) -> bool:
+    return all(table.columns[w - 1].filled[widths == w].all() for w in np.unique(widths))
+
+
+def _short_rows(pieces: list[tuple[int, bool, bool]]) -> tuple[bool, bool]:
+    """Say whether the writer evidently stops each row at its last value, and if many are short."""
+    short, has_full_rows, end_in_values = zip(*pieces, strict=True)
+    return sum(short) > 1 and any(has_full_rows) and all(end_in_values), sum(short) > 2
 
 
 def _refuse_if_cut(table: Table, last_is_short: bool) -> None:

@@ -62,6 +62,7 @@ def in_own_currency(
             converted = pa.array(amounts, from_pandas=True)
             rows = rows.set_column(rows.column_names.index(name), name, converted)
     pledged = rows["collateral_currency"] if "collateral_currency" in rows.column_names else None
-    if pledged and set(pledged.unique().to_pylist()) - {None, local}:
+    foreign = pledged and set(pledged.unique().to_pylist()) - {None, local}
+    if journal.census.any("foreign collateral", foreign):
         journal.warnings.append(Message("collateral_not_converted", currency=local))
     return replace(reading, rows=rows)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
@@ -42,6 +42,8 @@ class Cells:
     from_file: bool = True
     merges: NDArray[np.int8] | None = None
     """Each cell's `Merge`, if a sheet has merged any of them."""
+    ends: "Cells | None" = None
+    """If this is a piece of a column, that column's first and last rows."""
 
     @classmethod
     def of(cls, text: list[str] | pa.Array, numbers: Numbers | None = None) -> "Cells":
@@ -74,7 +76,7 @@ class Cells:
 
     @cached_property
     def filled(self) -> Mask:
-        return ~self.equal_to("")
+        return pc.binary_length(self.text).to_numpy() > 0
 
     @property
     def typed_numbers(self) -> Numbers:
@@ -99,14 +101,18 @@ class Cells:
         return pa.array([convert(text) for text in texts], to).take(indices)
 
     def sample(self, size: int = 200) -> list[str]:
-        """Return filled cells from all along the column."""
+        """Return filled cells from all along the column. Every piece of one gives the same."""
+        if self.ends is not None:
+            return self.ends.sample(size)
         filled = np.flatnonzero(self.filled)
         return self.text.take(filled[:: max(1, len(filled) // size)]).to_pylist()
 
     def take(self, rows: Positions) -> "Cells":
         numbers = None if self.numbers is None else self.numbers[rows]
         merges = None if self.merges is None else self.merges[rows]
-        return replace(self, text=self.text.take(rows), numbers=numbers, merges=merges)
+        is_a_run = len(rows) > 1000 and (np.diff(rows) == 1).all()
+        text = self.text.slice(rows[0], len(rows)) if is_a_run else self.text.take(rows)
+        return replace(self, text=text, numbers=numbers, merges=merges)
 
     def overlaid(self, rows: Mask, other: "Cells") -> "Cells":
         """Return this column with the other's cells in these rows."""
@@ -152,8 +158,42 @@ class Grid:
     """The dates that a sheet shows with no day."""
     warnings: tuple[str, ...] = ()
 
+    @classmethod
+    def stack(cls, pieces: Sequence["Grid"]) -> "Grid":
+        """Return pieces of one file end to end."""
+        width, first = max(len(piece.columns) for piece in pieces), pieces[0]
+        columns = zip(*(piece.widened(width).columns for piece in pieces), strict=True)
+        widths = [piece.widths for piece in pieces if piece.widths is not None]
+        return replace(
+            first,
+            columns=[replace(Cells.stack(parts), stacked=()) for parts in columns],
+            lines=np.concatenate([piece.lines for piece in pieces]),
+            widths=np.concatenate(widths) if widths else None,
+        )
+
+    @cached_property
+    def filled(self) -> Mask:
+        """Say which rows have anything in them."""
+        return reduce(
+            np.logical_or, (c.filled for c in self.columns), np.zeros(len(self.lines), bool)
+        )
+
+    def take(self, rows: Positions) -> "Grid":
+        columns = [column.take(rows) for column in self.columns]
+        widths = None if self.widths is None else self.widths[rows]
+        return replace(self, columns=columns, lines=self.lines[rows], widths=widths)
+
+    def widened(self, width: int) -> "Grid":
+        empty = [Cells(pa.repeat("", len(self.lines)))] * (width - len(self.columns))
+        return replace(self, columns=self.columns + empty)
+
     def row(self, at: int | np.integer) -> list[str]:
         return [column[at] for column in self.columns]
+
+
+def one_array(chunks: pa.ChunkedArray) -> pa.Array:
+    """Arrow's own `combine_chunks` copies even a single chunk."""
+    return chunks.chunk(0) if chunks.num_chunks == 1 else chunks.combine_chunks()
 
 
 def mask(booleans: pa.Array) -> Mask:

@@ -3,11 +3,13 @@
 import re
 from dataclasses import replace
 from difflib import get_close_matches
+from functools import lru_cache
 from itertools import product
 
 from ..warehouse.declarations import FRACTION, YEARLY, Column, Dataset, Kind
 from .abbreviations import shortens
 from .cells.dates import looks_like_date
+from .census import Census
 from .grid import Cells
 from .journal import Unreadable, listed, quoted
 from .mapping import AUXILIARY_COLUMNS, Header, Mapping
@@ -16,6 +18,7 @@ from .vocabulary import key, meanings, mentioned, spellings, without
 
 _FORMAT_HINT = re.compile(r"(?i)[(\[]?\b(dd|mm|yyyy|aaaa)[-/.]?(dd|mm)[-/.]?(dd|y+|a+)\b[)\]]?")
 _SURE, _USUAL, _SHORTENED, _VAGUE = range(4)
+_FIGURES = re.compile(r"[-+/:.,\d ]+")
 _LOT = re.compile(r"10*([.,]0+)?")
 
 
@@ -23,6 +26,7 @@ def field_names(dataset: Dataset) -> list[str]:
     return [*dataset.names, *AUXILIARY_COLUMNS.get(dataset.name, ())]
 
 
+@lru_cache(maxsize=10_000)
 def closeness(header: str, field: str) -> int | None:
     """Return how surely a header names a field, the lowest being surest; None if it does not."""
     if key(header) == key(field):
@@ -42,9 +46,11 @@ def closeness(header: str, field: str) -> int | None:
 def recognised(row: list[str], dataset: Dataset, mapping: Mapping) -> int:
     """Count the cells of a row that could be headers of this dataset."""
     mapped = {key(header) for header in mapping.columns.values() if isinstance(header, str)}
+    fields = field_names(dataset)
     return sum(
         key(text) in mapped
-        or any(closeness(text, field) is not None for field in field_names(dataset))
+        # Most of the texts that are tried are figures and dates, which name nothing.
+        or (not _FIGURES.fullmatch(text) and any(closeness(text, f) is not None for f in fields))
         for text in set(row)
         if text and len(text) < 100
     )
@@ -73,7 +79,7 @@ def column_named(columns: list[Cells], header: Header, asker: str) -> Cells:
 
 
 def match_headers(
-    columns: list[Cells], dataset: Dataset, mapping: Mapping, leave: tuple[str, ...] = ()
+    columns: list[Cells], dataset: Dataset, mapping: Mapping, leave: tuple[str, ...], census: Census
 ) -> tuple[dict[str, Cells], list[Cells]]:
     """Return each field's column, and the columns left over. Fields in `leave` are not sought."""
     fields = {
@@ -98,7 +104,8 @@ def match_headers(
             if field == "per" and level == _VAGUE:
                 found = [c for c in found if c.filled.all() and c.where(_LOT.fullmatch).all()]
                 found = [c for c in found if key(c.name) != key(str(mapping.column))]
-            if len(found) > 1 and not all(column.text == found[0].text for column in found):
+            are_same = all(column.text == found[0].text for column in found[1:])
+            if len(found) > 1 and not census.all((field, "same columns"), are_same):
                 if field in tentative:
                     leave = (*leave, field)
                     continue
@@ -145,11 +152,11 @@ def nearest_field(header: str, fields: list[str], cutoff: float) -> str | None:
     return known[close[0]] if close else None
 
 
-def as_extras(columns: list[Cells], dataset: Dataset) -> list[Cells]:
+def as_extras(columns: list[Cells], dataset: Dataset, census: Census) -> list[Cells]:
     """Return the columns to keep as text, renamed where SQL could not tell them from another."""
     extras: list[Cells] = []
     for column in columns:
-        if column.labels or column.filled.any():
+        if column.labels or census.any((column.name, "is filled"), column.filled.any()):
             name = dataset.free_name(column.name, (extra.name for extra in extras))
             extras.append(replace(column, name=name))
     return extras

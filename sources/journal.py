@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..settings.messages import Message
+from .census import Census
 from .grid import Cells, Mask, Positions, Remark
 
 _FIELDS = ["row", "column_name", "value", "reason", "is_fault"]
@@ -21,6 +22,7 @@ class Journal:
     notes: list[str] = field(default_factory=list)
     """What was inferred or assumed."""
     warnings: list[str] = field(default_factory=list)
+    census: Census = field(default_factory=Census)
     _verdicts: list[pd.DataFrame] = field(default_factory=list)
 
     def fault(self, rows: Mask | Positions, cells: Cells | None, why: str | Sequence[str]) -> None:
@@ -72,10 +74,10 @@ class Journal:
             self._verdicts.append(pd.DataFrame(columns))
 
 
-def listed(items: Iterable[object], most: int = 8) -> str:
-    """Return a short list for a message."""
+def listed(items: Iterable[object], most: int = 8, of: int | None = None) -> str:
+    """Return a short list for a message. The items may be only the first `of` so many."""
     names = [str(item) for item in items]
-    shown, more = ", ".join(names[:most]), len(names) - most
+    shown, more = ", ".join(names[:most]), (of or len(names)) - most
     return Message("and_more", items=shown, more=more) if more > 0 else shown
 
 

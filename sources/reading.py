@@ -1,6 +1,6 @@
-"""The one reader: a file's bytes to a dataset's typed rows, and an account of every row."""
+"""The one reader: a table's cells to a dataset's typed rows, and an account of every row."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
@@ -11,14 +11,12 @@ from ..warehouse.declarations import LINE, Column, Dataset, Kind
 from .body import check_widths, filtered_out, leave_out_repeated_headers
 from .cells.spelling import Speller
 from .cells.units import is_rate, refuse_unheeded_rate_unit
-from .flaws import UNCALCULATED, counted_from_1900, leave_out_rows_of_errors
-from .formats.container import read_grids
-from .grid import Cells, Grid, mask, pc
+from .flaws import counted_from_1900, leave_out_rows_of_errors
+from .grid import Cells, mask, pc
 from .headers import column_named, match_headers, others
-from .journal import Journal, Unreadable, listed
-from .layouts.blocks import realigned, without_breaks
+from .journal import Journal, listed
+from .layouts.blocks import without_breaks
 from .layouts.curves import curve_layout
-from .layouts.date_parts import with_whole_dates
 from .layouts.dating import with_date
 from .layouts.fixings import FixingLayout
 from .layouts.layout import Layout, with_constants
@@ -26,15 +24,14 @@ from .layouts.proposal import columns_lacking
 from .layouts.records import record_layout
 from .layouts.scales import refuse_unit_of_no_use, without_scales
 from .layouts.series import PRICE_FIELDS, find_series
-from .layouts.sheets import only_table
 from .layouts.statistics import FIGURE, statistic_layout, statistic_values
-from .layouts.transposed import upright
+from .ledger import Ledger, ledger_of
 from .mapping import Mapping
 from .prices import mid_rates, refuse_doubtful_unit, warn_if_upside_down
 from .sides import side_column, signed
-from .table import SERIES, Table, find_table
+from .table import SERIES, Table
 from .tentative import Tentative
-from .totals import Ledger, find_total_rows
+from .totals import find_total_rows
 from .typed import as_text, translated, type_fields, warn_of_other_symbols
 
 ROW_RATE = "exchange_rate"
@@ -54,23 +51,13 @@ class Reading:
     """Each row's exchange rate, if the mapping names a column of them."""
     tentative: Tentative | None = None
     """The columns that are kept as text, rather than refuse the file, if they are invalid."""
+    ledger: Ledger | None = None
+    """Its control totals, which are tied once every piece has been read."""
 
 
-def read_table(data: bytes, dataset: Dataset, mapping: Mapping, day: date | None = None) -> Reading:
-    """Read a file, or raise Unreadable. `day` dates the rows if they do not date themselves."""
-    grids = read_grids(data, mapping)
-    try:
-        return _read(grids, dataset, mapping, day)
-    except Unreadable as cause:
-        if not any(column.equal_to(UNCALCULATED).any() for g in grids for column in g.columns):
-            raise
-        hint = "It has formulas with no saved value: open the workbook and save it."
-        raise Unreadable(f"{cause}\n  {hint}") from None
-
-
-def _read(grids: list[Grid], dataset: Dataset, mapping: Mapping, day: date | None) -> Reading:
-    table = (_series_table if dataset.name in SERIES else only_table)(grids, dataset, mapping)
-    journal = Journal(list(table.notes), list(table.grid.warnings))
+def read_rows(table: Table, dataset: Dataset, mapping: Mapping, day: date | None) -> Reading:
+    """Read a table or a piece of one, or raise Unreadable. `day` dates rows that have no date."""
+    journal = Journal(list(table.notes), list(table.grid.warnings), table.census)
     if table.grid.description not in _UNREMARKABLE:
         journal.notes.insert(0, f"Read as {table.grid.description}.")
     for option in mapping.of_no_use_to(dataset):
@@ -79,7 +66,7 @@ def _read(grids: list[Grid], dataset: Dataset, mapping: Mapping, day: date | Non
     if dataset.name in SERIES:
         table = without_breaks(table, journal, has_lots=dataset.name == "fx")
     leave = _FOUND_BY_LAYOUT if dataset.name in SERIES else ()
-    fields, spare = match_headers(table.columns, dataset, mapping, leave)
+    fields, spare = match_headers(table.columns, dataset, mapping, leave, table.census)
     if dataset.name not in SERIES:
         required = [fields[c.name] for c in dataset.columns if not c.nullable and c.name in fields]
         leave_out_rows_of_errors(table.columns, required, journal)
@@ -105,18 +92,17 @@ def _read(grids: list[Grid], dataset: Dataset, mapping: Mapping, day: date | Non
     typed = type_fields(certain, _columns(dataset), speller, table, mapping, journal)
     rates = [c.name for c in dataset.columns if is_rate(c) and c.name in typed.as_written]
     if not typed.stated.intersection(rates):
-        used = [fields[name] for name in rates if np.nan_to_num(typed.as_written[name]).any()]
+        is_used = {name: np.nan_to_num(typed.as_written[name]).any() for name in rates}
+        used = [fields[name] for name in rates if table.census.any((name, "used"), is_used[name])]
         refuse_unheeded_rate_unit([cells for cells in used if cells.from_file], table)
 
-    values = dict(typed.values)
+    values, ledger = dict(typed.values), None
     if dataset.name in FIGURE:
         values |= statistic_values(dataset, values, fields, journal)
     elif dataset.name in SERIES:
         values["rate"] = mid_rates(typed, fields, lines, journal)
     else:
-        ledger = Ledger(table, dataset, fields, typed.as_written, mapping, journal)
-        ledger.tie_total_rows(totals)
-        ledger.tie_stated_totals(journal.standing(len(lines), with_faults=True))
+        ledger = ledger_of(table, dataset, fields, typed.as_written, totals, mapping, journal)
     if "side" in fields:
         values["notional"] = signed(values["notional"], fields["side"], journal)
     if dataset.name == "fx":
@@ -135,14 +121,7 @@ def _read(grids: list[Grid], dataset: Dataset, mapping: Mapping, day: date | Non
     rows = tentative.typed(pa.table(columns), speller, table, mapping, journal)
     if not mapping.local_equivalents:
         warn_of_other_symbols(rows, fields, dataset, journal)
-    return Reading(rows, fields, journal, values.get(ROW_RATE), tentative)
-
-
-def _series_table(grids: list[Grid], dataset: Dataset, mapping: Mapping) -> Table:
-    """Return a publisher's table with its dates whole and down a column, and its blocks aligned."""
-    table = only_table([with_whole_dates(upright(grid)) for grid in grids], dataset, mapping)
-    aligned = realigned(table)
-    return replace(find_table(aligned, dataset, mapping), notes=table.notes) if aligned else table
+    return Reading(rows, fields, journal, values.get(ROW_RATE), tentative, ledger)
 
 
 def _layout(

@@ -1,10 +1,13 @@
 """What a file says outside its table, with the place to show the user."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
+from .census import Census
 from .grid import Cells, Grid, Positions, Remark
 
 _FIGURE = re.compile(r"[-+]?[\d.,]+")
@@ -22,24 +25,44 @@ def on_lines(rows: Iterable[list[str]], lines: Iterable[int]) -> list[Remark]:
     ]
 
 
-def beside(columns: list[Cells], lines: Positions, header_line: int | None) -> Iterator[Remark]:
+class _Column(NamedTuple):
+    name: str
+    is_headed: bool
+    rows: int
+    filled: int
+    worded: list[Remark]
+    """Its texts, if it has few enough cells to be beside the table."""
+
+
+def beside(
+    columns: list[Cells], lines: Positions, header_line: int | None, census: Census
+) -> list[Remark]:
     """Return the stray texts to the side of a table: past an empty column, or under no header."""
-    has_begun = is_apart = False
+    seen = []
     for column in columns:
         rows = np.flatnonzero(column.filled)
-        is_unheaded = header_line is not None and not column.labels
-        if len(rows) <= _MOST_BESIDE and (
-            is_apart or (is_unheaded and len(rows) <= len(lines) / 2)
-        ):
-            worded = [row for row in rows if not _FIGURE.fullmatch(column[row])]
-            yield from on_lines(([column[row]] for row in worded), lines[worded])
-        is_header_alone = header_line and column.labels and not len(rows)
-        if is_header_alone and (is_apart or _NO_NAME.match(column.name)):
-            yield Remark(column.name, f"line {header_line}")
-        is_apart = (is_apart and len(rows) <= _MOST_BESIDE) or (
-            has_begun and not len(rows) and not column.labels
+        few = rows if len(rows) <= _MOST_BESIDE else []
+        worded = [row for row in few if not _FIGURE.fullmatch(column[row])]
+        remarks = on_lines(([column[row]] for row in worded), lines[worded])
+        seen.append(_Column(column.name, bool(column.labels), len(lines), len(rows), remarks))
+    return census.settle("beside", seen, partial(_strays, header_line))
+
+
+def _strays(header_line: int | None, pieces: list[list[_Column]]) -> list[Remark]:
+    strays, has_begun, is_apart = [], False, False
+    for parts in zip(*pieces, strict=False):
+        name, is_headed = parts[0].name, parts[0].is_headed
+        rows, filled = sum(part.rows for part in parts), sum(part.filled for part in parts)
+        is_unheaded = header_line is not None and not is_headed
+        if filled <= _MOST_BESIDE and (is_apart or (is_unheaded and filled <= rows / 2)):
+            strays += [remark for part in parts for remark in part.worded]
+        if header_line and is_headed and not filled and (is_apart or _NO_NAME.match(name)):
+            strays.append(Remark(name, f"line {header_line}"))
+        is_apart = (is_apart and filled <= _MOST_BESIDE) or (
+            has_begun and not filled and not is_headed
         )
-        has_begun |= bool(len(rows))
+        has_begun |= bool(filled)
+    return strays
 
 
 def on_cover(grid: Grid) -> list[Remark]:

@@ -1,7 +1,7 @@
 """Finding the table in a grid: below its titles and headers, and above its notes."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,6 +10,7 @@ from ..warehouse.declarations import Dataset
 from .cells.dates import looks_like_date
 from .cells.lots import bare_lot, has_word, lots_in, without_lots
 from .cells.numbers import looks_like_number
+from .census import Census
 from .currencies import known_currency
 from .flaws import unmerged
 from .grid import Cells, Grid, Positions, Remark
@@ -48,6 +49,29 @@ class Table:
     below: list[list[str]]
     header_place: int
     """The header's place in `above`, or its length if there is none."""
+    outline: "Table | None" = None
+    """If this is a piece of a table, that table's first and last rows. `header` is in its grid."""
+    census: Census = field(default_factory=Census)
+
+    @property
+    def ends(self) -> "Table":
+        """A table that starts and ends as the whole of this one does."""
+        return self.outline or self
+
+    def over(self, piece: Grid, census: Census) -> "Table":
+        """Return the rows that a piece of a file has of the table which this one outlines."""
+        width = census.settle("width", max(len(piece.columns), len(self.columns)), max)
+        first, last = self.lines[[0, -1]]
+        rows = np.flatnonzero(piece.filled & (piece.lines >= first) & (piece.lines <= last))
+        piece, nothing = piece.widened(width), Cells.of([""] * len(self.rows))
+        stray = [
+            replace(nothing, name=f"column {at + 1}") for at in range(len(self.columns), width)
+        ]
+        columns = [
+            replace(own.take(rows), name=ends.name, labels=ends.labels, ends=ends)
+            for own, ends in zip(piece.columns, self.columns + stray, strict=True)
+        ]
+        return replace(self, grid=piece, columns=columns, rows=rows, outline=self, census=census)
 
     def place_of(self, column: Cells) -> int:
         """Return the position of a column, or of the one that a mapping made it from."""
@@ -69,10 +93,10 @@ class Table:
 
         These may speak of something else, so they can cast doubt, but settle nothing.
         """
-        grid = self.grid
+        grid = self.ends.grid
         header_line = None if self.header is None else int(grid.lines[self.header])
         name = [Remark(grid.name, "the sheet's name")] if grid.name else []
-        return [*beside(self.columns, self.lines, header_line), *name, *grid.covers]
+        return [*beside(self.columns, self.lines, header_line, self.census), *name, *grid.covers]
 
     def remark(self, text: str) -> Remark:
         """Return a text with its place, given one cell or several that were joined."""
@@ -83,7 +107,7 @@ class Table:
 
 
 def find_table(grid: Grid, dataset: Dataset, mapping: Mapping) -> Table:
-    filled = np.flatnonzero(np.any([column.filled for column in grid.columns], axis=0))
+    filled = np.flatnonzero(grid.filled)
     if not len(filled):
         raise Unreadable("it is empty")
     head = [grid.row(at) for at in filled[:_HEAD_ROWS]]

@@ -5,6 +5,7 @@ A bank's file may have a column of its own under one of these names, such as a `
 column that the mapping names is meant as ours, and is judged like any other.
 """
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +14,7 @@ import pyarrow as pa
 from ..settings.messages import Message
 from ..warehouse.declarations import Dataset
 from .cells.spelling import Speller
+from .census import Census
 from .grid import Cells, Positions
 from .journal import Journal, Unreadable, listed, quoted
 from .mapping import Mapping
@@ -23,6 +25,7 @@ _MEANINGLESS_WITHOUT = {
     "collateral_currency": "collateral_value",
     "foreign_capital_currency": "foreign_capital",
 }
+_LINES_SHOWN = 8
 
 
 @dataclass
@@ -46,7 +49,7 @@ class Tentative:
         columns = {column.name: column for column in self.dataset.columns}
         standing, causes = journal.standing(rows.num_rows), {}
         for name, cells in self.in_use.items():
-            trial = Journal()
+            trial = Journal(census=journal.census)
             trial.leave_out(~standing, None, "is not stored")
             try:
                 typed = type_fields(
@@ -55,8 +58,10 @@ class Tentative:
             except Unreadable as cause:
                 causes[name] = str(cause)
                 continue
-            if len(faults := trial.verdicts().query("is_fault")):
-                causes[name] = self.cause(name, faults["row"].to_numpy(), faults["reason"].iloc[0])
+            faults = (verdicts := trial.verdicts())[verdicts["is_fault"]]
+            failing, reason = faults["row"].to_numpy(), next(iter(faults["reason"]), "")
+            if invalid := self.cause(name, failing, reason, journal.census, "cells"):
+                causes[name] = invalid
             else:
                 rows = rows.append_column(name, typed.values[name])
                 journal.notes += [note for note in trial.notes if note not in journal.notes]
@@ -66,14 +71,13 @@ class Tentative:
         declared = [name for name in self.dataset.names if name in rows.column_names]
         return rows.select(list(dict.fromkeys([*declared, *rows.column_names])))
 
-    def cause(self, name: str, failing: Positions, reason: str) -> Message:
-        """Say what is wrong with the first of some rows, and name the lines of them all."""
-        return Message(
-            "invalid_cells",
-            value=quoted(self.in_use[name][failing[0]]),
-            fault=reason,
-            lines=listed(np.sort(self.lines[failing])),
-        )
+    def cause(
+        self, name: str, failing: Positions, reason: str, census: Census, test: Hashable
+    ) -> Message | None:
+        """Say what is wrong with the first row that fails a test, and name the lines of all."""
+        lines = np.sort(self.lines[failing])[:_LINES_SHOWN].tolist()
+        value = self.in_use[name][failing[0]] if len(failing) else ""
+        return census.settle((name, "invalid", test), (len(failing), lines, value, reason), _cause)
 
     def given_up(self, rows: pa.Table, name: str, cause: str, journal: Journal) -> pa.Table:
         """Return the rows with a column as the file's own text, and warn of it."""
@@ -87,3 +91,11 @@ class Tentative:
         if dependent := _MEANINGLESS_WITHOUT.get(name):
             rows = self.given_up(rows, dependent, Message("needs_column", field=name), journal)
         return rows
+
+
+def _cause(pieces: list[tuple[int, list[int], str, str]]) -> Message | None:
+    if not (failing := [piece for piece in pieces if piece[0]]):
+        return None
+    counts, lines, values, reasons = zip(*failing, strict=True)
+    named = listed((line for some in lines for line in some), _LINES_SHOWN, of=sum(counts))
+    return Message("invalid_cells", value=quoted(values[0]), fault=reasons[0], lines=named)

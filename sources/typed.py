@@ -1,6 +1,5 @@
 """A layout's cells as the typed columns of its dataset."""
 
-import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -79,9 +78,10 @@ def type_fields(
     for name, numbers in as_written.items():
         column, cells = columns[name], fields[name]
         units = [stated_unit(column, part, table, mapping) for part in cells.stacked or [cells]]
-        if all(units) or (spelled[name].percent | spelled[name].shown_as_percent).any():
+        has_percent = (spelled[name].percent | spelled[name].shown_as_percent).any()
+        if all(units) or journal.census.any((name, "percent"), has_percent):
             stated.add(name)
-        refuse_if_fractions_already(column, spelled[name], numbers, mapping)
+        refuse_if_fractions_already(column, spelled[name], numbers, mapping, journal.census)
         numbers = in_standard_unit(column, spelled[name], numbers, units, journal)
         if column.kind is Kind.INTEGER:
             whole = np.round(numbers)
@@ -108,11 +108,15 @@ def _currencies(name: str, cells: Cells, journal: Journal) -> pa.Array:
     why = Message.joined([Message("not_a_currency"), Message("map_it", section=f"[values.{name}]")])
     journal.fault(unread, cells, why)
     used = codes.filter(journal.standing(len(cells))).drop_null().unique().to_pylist()
-    if unknown := sorted(set(used) - known_codes()):
+    if unknown := journal.census.settle((name, "unknown"), set(used) - known_codes(), _in_order):
         journal.warnings.append(
             Message("not_iso_currencies", column=cells.name, codes=listed(unknown))
         )
     return codes
+
+
+def _in_order(pieces: list[set[str]]) -> list[str]:
+    return sorted(set().union(*pieces))
 
 
 def warn_of_other_symbols(
@@ -124,19 +128,19 @@ def warn_of_other_symbols(
             currencies = rows["currency"]
             if f"{name}_currency" in rows.column_names:
                 currencies = pc.coalesce(rows[f"{name}_currency"], currencies)
-            _warn_of_other_symbols(fields[name], currencies.combine_chunks(), journal)
+            warning = _other_symbol(fields[name], currencies, journal)
+            if warning := journal.census.first((name, "symbol"), warning):
+                journal.warnings.append(warning)
 
 
-def _warn_of_other_symbols(amounts: Cells, currencies: pa.Array, journal: Journal) -> None:
-    if not any(re.search("[A-Za-z€£]", text) for text in amounts.sample()):
-        return
-    symbols = Cells(pc.replace_substring_regex(amounts.text, r"[-+0-9.,() ]", ""))
-    other = mask(pc.not_equal(symbols.converted(known_currency, pa.string()), currencies))
-    if len(rows := np.flatnonzero(other & journal.standing(len(amounts)))):
-        value, currency = shortened(amounts[rows[0]]), currencies[int(rows[0])].as_py()
-        journal.warnings.append(
-            Message("amount_in_other_currency", column=amounts.name, value=value, currency=currency)
-        )
+def _other_symbol(amounts: Cells, currencies: pa.ChunkedArray, journal: Journal) -> str | None:
+    rows = np.flatnonzero(matching(amounts.text, "[A-Za-z€£]") & journal.standing(len(amounts)))
+    symbols = Cells(pc.replace_substring_regex(amounts.take(rows).text, r"[-+0-9.,() ]", ""))
+    codes = symbols.converted(known_currency, pa.string())
+    if not len(rows := rows[mask(pc.not_equal(codes, currencies.take(rows).combine_chunks()))]):
+        return None
+    value, currency = shortened(amounts[rows[0]]), currencies[int(rows[0])].as_py()
+    return Message("amount_in_other_currency", column=amounts.name, value=value, currency=currency)
 
 
 def _booleans(name: str, cells: Cells, journal: Journal) -> pa.Array:

@@ -16,6 +16,7 @@ def is_value_date_of(column: Cells, other: Cells) -> bool:
     """
     if _role(column) != "value" or _role(other) == "value":
         return False
+    column, other = (cells if cells.ends is None else cells.ends for cells in (column, other))
     both = DateSpellings.of(Cells.stack([column, other]), in_future=False, year_first=False)
     days = both.values(both.possible_orders()[0])
     ours, theirs = days[: len(column)], days[len(column) :]

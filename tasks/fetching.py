@@ -19,6 +19,7 @@ from ..settings.workspace import Workspace
 from ..sources.services import SERVICES, gaps
 from ..sources.services.failures import ServiceFailed, TokenMissing
 from ..sources.services.service import Series, Service, Span
+from ..warehouse.batches import Batches
 from ..warehouse.datasets import FX
 from ..warehouse.known_inputs import KnownInputs
 from ..warehouse.manifests import Check, Load
@@ -182,7 +183,7 @@ def _store(
         for description in _descriptions(fixings)
     ]
     rejected = [quote._asdict() | {"column_name": "rate"} for quote in set_aside]
-    rejected += accepted.rejected.to_pylist() if accepted.rejected else []
+    rejected += Batches.of(accepted.rejected).whole().to_pylist() if accepted.rejected else []
     accepted = replace(
         accepted, checks=[*accepted.checks, *origins], rejected=pa.Table.from_pylist(rejected)
     )

@@ -21,6 +21,7 @@ from .listing import listed_in_catalogue, loss_error, lost_folders, named
 from .manifests import Run
 from .marks import MARK_KINDS, mark_folders
 from .runs import runs_folder
+from .scratch import spilling_database
 from .sql import literal, private_database
 from .storage import (
     check_format,
@@ -63,7 +64,7 @@ def refresh_catalogue(workspace: Workspace, rebuild: bool = False) -> None:
                 draft.write_bytes(_empty_catalogue())
             else:
                 shutil.copyfile(workspace.catalogue, draft)
-            with private_database() as database:
+            with spilling_database(staging) as database:
                 _open_for_writing(database, draft)
                 writer = CatalogueWriter(database, workspace)
                 database.begin()

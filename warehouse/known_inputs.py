@@ -9,20 +9,23 @@ from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from ..settings.errors import WarehouseError
 from ..settings.workspace import Workspace
 from .datasets import DATASETS
-from .declarations import LINE, Dataset
+from .declarations import Dataset
 from .hashing import file_hash, value_hash
 from .manifests import MANIFEST, Load, Snapshot, Withdrawal
 from .marks import mark_folders
-from .series import Series
+from .ordering import in_key_order
+from .scratch import scratch_folder, spilling_database
+from .series import Series, SeriesHashes
 from .sql import identifier, literal, memory_database, read_files, select_files
 from .storage import check_format, parquet_columns, parquet_path, published_folders
 
 ROWS, REJECTED = "rows", "rejected"
+MOST_ROWS_HELD = 200_000
+"""A longer series, such as a retail bank's ratings, is not kept in memory for its fingerprint."""
 
 
 class _File(NamedTuple):
@@ -160,7 +163,7 @@ class KnownInputs:
                     for day, parts in self.snapshots(dataset).items()
                 }
             else:
-                contents[dataset.name] = self._series(dataset).hashes(self._horizon(dataset))
+                contents[dataset.name] = self._hashes(dataset).hashes(self._horizon(dataset))
         return value_hash(contents)
 
     def loads_hash(self) -> str:
@@ -187,6 +190,11 @@ class KnownInputs:
 
     def _series(self, dataset: Dataset) -> Series:
         return _whole_series(dataset, self._files(self._in_order(dataset)))
+
+    def _hashes(self, dataset: Dataset) -> SeriesHashes:
+        loads = self._in_order(dataset)
+        is_long = dataset.large and sum(load.files[ROWS].rows for load in loads) > MOST_ROWS_HELD
+        return (_stored_series if is_long else _whole_series)(dataset, self._files(loads))
 
     def _chosen(self, dataset: Dataset, only: date | None) -> list[tuple[Load, date]]:
         return [
@@ -217,6 +225,11 @@ class KnownInputs:
                 JOIN (VALUES {labels}) repeated(holder, id, dated)
                 ON held.load_id = repeated.holder"""
         return query
+
+
+def without_labels(query: str) -> str:
+    """Leave out the columns that say where a row came from, which no hash reads."""
+    return f"SELECT * EXCLUDE (load_id, line) FROM ({query})"
 
 
 def _listing(workspace: Workspace) -> tuple[list[Path], list[Path]]:
@@ -269,23 +282,6 @@ def _series_query(dataset: Dataset, files: _Files, until: date) -> str:
     return f"{rows} QUALIFY rank() OVER (PARTITION BY {key} ORDER BY {precedence} DESC) = 1"
 
 
-def in_key_order(dataset: Dataset, rows: pa.Table) -> pa.Table:
-    """Loads are stored in this order, so that reading one seldom has a row to move."""
-    keys = [name for name in (*dataset.key, LINE.name) if name in rows.column_names]
-    return rows if _ascends(rows.select(keys)) else rows.sort_by([(k, "ascending") for k in keys])
-
-
-def _ascends(keys: pa.Table) -> bool:
-    """Compare each row with the next. A key that is only partly filled is left to the sort."""
-    tied = np.ones(max(len(keys) - 1, 0), bool)
-    for key in (key for key in keys.columns if key.null_count < len(key)):
-        pairs = [key[:-1], key[1:]]
-        if key.null_count or (tied & pc.call_function("greater", pairs).to_numpy()).any():
-            return False
-        tied &= pc.call_function("equal", pairs).to_numpy()
-    return True
-
-
 def _read(dataset: Dataset, query: str, files: _Files) -> pa.Table:
     """Sorted in Arrow, which moves only the keys to find the order: DuckDB moves every column.
 
@@ -320,3 +316,19 @@ def with_empty_columns(dataset: Dataset, rows: pa.Table) -> pa.Table:
 def _whole_series(dataset: Dataset, files: _Files) -> Series:
     """Stored files never change, so the dates of a backfill share one reading of them."""
     return Series(dataset, _read(dataset, _series_query(dataset, files, date.max), files))
+
+
+@lru_cache(maxsize=6)
+def _stored_series(dataset: Dataset, files: _Files) -> SeriesHashes:
+    rows = without_labels(_series_query(dataset, files, date.max))
+    workspace = Workspace(files[0].folder.parents[2])
+
+    def between(first: date, last: date) -> pa.Table:
+        with scratch_folder(workspace) as scratch, spilling_database(scratch) as database:
+            return database.sql(
+                f"{rows} WHERE date BETWEEN '{first}' AND '{last}'"
+            ).to_arrow_table()
+
+    with memory_database() as database:
+        days = database.sql(f"SELECT DISTINCT date FROM ({_all_rows(dataset, files)})").fetchall()
+    return SeriesHashes(dataset, sorted(day for (day,) in days), between)

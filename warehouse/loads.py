@@ -1,25 +1,32 @@
 """Storing validated files as loads."""
 
 import secrets
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime
+from itertools import chain
 from pathlib import Path
 
 import pyarrow as pa
 import pyarrow.compute as pc
+import pyarrow.parquet as pq
 
 from ..settings.errors import DataRefused
 from ..settings.workspace import Workspace
 from . import meta
+from .batches import Batches
 from .datasets import DATASETS
-from .declarations import AS_OF, LOAD_ID, Dataset
-from .hashing import content_hash, file_hash
-from .known_inputs import REJECTED, ROWS, KnownInputs, in_key_order, loads_folder, replaces
+from .declarations import AS_OF, LINE, LOAD_ID, Dataset
+from .hashing import content_hash, content_hashes, file_hash
+from .known_inputs import REJECTED, ROWS, KnownInputs, loads_folder, replaces, without_labels
 from .listing import refuse_if_any_lost
-from .manifests import Check, Load, Snapshot
-from .sql import identifier, memory_database
-from .storage import locked, parquet_path, publish, read_parquet, write_parquet
+from .manifests import Check, Load, Snapshot, StoredFile
+from .ordering import in_key_order, sort_keys
+from .scratch import explaining_a_full_disk, spilling_database
+from .sql import identifier
+from .storage import locked, parquet_path, publish, read_parquet, write_pieces
+
+_LABELS_AT_A_TIME = 1 << 20
 
 
 @dataclass(frozen=True)
@@ -27,11 +34,14 @@ class Accepted:
     """A file that passed its checks, or an empty snapshot."""
 
     dataset: Dataset
-    rows: pa.Table
-    """The dataset's columns that the file has, its other columns as text, and `line`."""
+    rows: pa.Table | Batches
+    """The dataset's columns that the file has, its other columns as text, and `line`.
+
+    A snapshot that comes as batches has no repeated key.
+    """
     file: str | None = None
     file_sha256: str | None = None
-    rejected: pa.Table | None = None
+    rejected: pa.Table | Batches | None = None
     """`line`, `column_name`, `value` and `reason` of each row that was set aside."""
     checks: list[Check] = field(default_factory=list)
     empty_as_of: date | None = None
@@ -54,18 +64,15 @@ class StagedLoad:
 
 
 def stage_load(accepted: Accepted, staging: Path) -> StagedLoad:
-    dataset, rows = accepted.dataset, in_key_order(accepted.dataset, accepted.rows)
+    dataset, rows = accepted.dataset, accepted.rows
     load_id = f"{dataset.name}-{secrets.token_hex(6)}"
     folder = staging / load_id
     folder.mkdir()
-    files = {ROWS: write_parquet(_labelled(rows, **{LOAD_ID.name: load_id}), folder, ROWS)}
-    if accepted.rejected is not None and accepted.rejected.num_rows:
-        rejected = _labelled(
-            accepted.rejected, load_id=load_id, dataset=dataset.name, file=accepted.file
-        )
-        files[REJECTED] = write_parquet(rejected.select(meta.REJECTED_ROWS.names), folder, REJECTED)
-
-    dates = sorted(rows[dataset.date_column].unique().to_pylist()) or [accepted.empty_as_of]
+    with explaining_a_full_disk(staging):
+        files = _write(accepted, load_id, folder)
+    counted = read_parquet(folder, ROWS, [dataset.date_column])[0].value_counts().to_pylist()
+    counts = {it["values"]: it["counts"] for it in counted} or {accepted.empty_as_of: 0}
+    dates = list(counts)
     now = datetime.now(UTC)
     load = Load(
         load_id=load_id,
@@ -77,10 +84,10 @@ def stage_load(accepted: Accepted, staging: Path) -> StagedLoad:
         loaded_at=now,
         first_date=dates[0],
         last_date=dates[-1],
-        snapshots=[_snapshot(dataset, rows, day) for day in dates if dataset.is_snapshot],
+        snapshots=_snapshots(accepted, folder, counts) if dataset.is_snapshot else [],
         part=accepted.part,
         declared_parts=accepted.declared_parts,
-        extra_columns=[name for name in rows.column_names if name not in dataset.schema.names],
+        extra_columns=[name for name in rows.schema.names if name not in dataset.schema.names],
         files=files,
         checks=accepted.checks,
         messages={},
@@ -124,26 +131,53 @@ def commit_loads(
         return outcomes
 
 
-def _labelled(rows: pa.Table, **labels: str | None) -> pa.Table:
+def _write(accepted: Accepted, load_id: str, folder: Path) -> dict[str, StoredFile]:
+    dataset, rows, rejected = accepted.dataset, accepted.rows, accepted.rejected
+    if isinstance(rows, Batches):
+        ordered = rows.in_order(sort_keys(dataset, rows.schema))
+    else:
+        ordered = [in_key_order(dataset, rows)]
+    files = {ROWS: _written((_labelled(each, load_id=load_id) for each in ordered), folder, ROWS)}
+    if rejected is not None and rejected.num_rows:
+        labels = {"load_id": load_id, "dataset": dataset.name, "file": accepted.file}
+        ordered = rejected.in_order([LINE.name]) if isinstance(rejected, Batches) else [rejected]
+        labelled = (_labelled(each, **labels).select(meta.REJECTED_ROWS.names) for each in ordered)
+        files[REJECTED] = _written(labelled, folder, REJECTED)
+    return files
+
+
+def _written(batches: Iterator[pa.Table], folder: Path, name: str) -> StoredFile:
+    first = next(batches)
+    return write_pieces(filter(len, chain([first], batches)), first.schema, folder, name)
+
+
+def _labelled(rows: pa.Table, **labels: object) -> pa.Table:
     for name, label in labels.items():
-        rows = rows.append_column(name, pa.repeat(pa.scalar(label, pa.string()), rows.num_rows))
+        kind = pa.date32() if isinstance(label, date) else pa.string()
+        rows = rows.append_column(name, pa.repeat(pa.scalar(label, kind), rows.num_rows))
     return rows
 
 
-def _on(rows: pa.Table, day: date) -> pa.Table:
-    return rows.filter(pc.field("as_of") == day)
-
-
-def _snapshot(dataset: Dataset, rows: pa.Table, day: date) -> Snapshot:
+def _snapshots(accepted: Accepted, folder: Path, counts: dict[date, int]) -> list[Snapshot]:
+    dataset, rows = accepted.dataset, accepted.rows
     # Older loads hold tentative columns as unused text, and must not pass for the same content.
     marked = {it.name: f"{it.name} (in use)" for it in dataset.columns if it.tentative}
-    rows = _on(rows, day).rename_columns([marked.get(name, name) for name in rows.column_names])
-    return Snapshot(as_of=day, rows=rows.num_rows, content=content_hash(dataset, rows))
+    names = [marked.get(name) or name for name in rows.schema.names]
+    if isinstance(rows, Batches):
+        with pq.ParquetFile(parquet_path(folder, ROWS)) as file:
+            hashes = content_hashes(dataset, names, file.reader.read_column, list(counts.values()))
+    else:
+        rows = rows.rename_columns(names)
+        hashes = [content_hash(dataset, rows.filter(pc.field("as_of") == day)) for day in counts]
+    return [
+        Snapshot(as_of=day, rows=count, content=content)
+        for (day, count), content in zip(counts.items(), hashes, strict=True)
+    ]
 
 
 def _stored_once(candidate: StagedLoad, known: KnownInputs) -> Load:
     """If a snapshot repeats an earlier date's line for line, keep only its date and its id."""
-    load, labels = candidate.load, [AS_OF.name, LOAD_ID.name]
+    load = candidate.load
     contents = [snapshot.content for snapshot in load.snapshots if snapshot.rows]
     holders = [
         earlier
@@ -159,11 +193,27 @@ def _stored_once(candidate: StagedLoad, known: KnownInputs) -> Load:
     # A damaged file is no place for rows that have just arrived whole.
     if file_hash(parquet_path(folder, ROWS)) != holder.files[ROWS].sha256:
         return load
-    rows = read_parquet(candidate.folder, ROWS)
-    if not rows.drop_columns(labels).equals(read_parquet(folder, ROWS).drop_columns(labels)):
+    if not _are_alike(parquet_path(candidate.folder, ROWS), parquet_path(folder, ROWS)):
         return load
-    files = load.files | {ROWS: write_parquet(rows.select(labels), candidate.folder, ROWS)}
-    return load.model_copy(update={"files": files, "same_rows_as": holder.load_id})
+    rows = pa.table({LINE.name: pa.nulls(load.files[ROWS].rows)})
+    labels = (
+        _labelled(rows[at : at + _LABELS_AT_A_TIME], as_of=load.last_date, load_id=load.load_id)
+        for at in range(0, len(rows), _LABELS_AT_A_TIME)
+    )
+    stored = _written((each.drop_columns(LINE.name) for each in labels), candidate.folder, ROWS)
+    return load.model_copy(
+        update={"files": load.files | {ROWS: stored}, "same_rows_as": holder.load_id}
+    )
+
+
+def _are_alike(one: Path, other: Path) -> bool:
+    """Compare two loads' rows, but for their labels, a column at a time."""
+    with pq.ParquetFile(one) as ours, pq.ParquetFile(other) as theirs:
+        return ours.schema_arrow == theirs.schema_arrow and all(
+            ours.reader.read_column(at) == theirs.reader.read_column(at)
+            for at, name in enumerate(ours.schema_arrow.names)
+            if name not in (AS_OF.name, LOAD_ID.name)
+        )
 
 
 def _changes_nothing(candidate: StagedLoad, known: KnownInputs) -> bool:
@@ -178,14 +228,21 @@ def _changes_nothing(candidate: StagedLoad, known: KnownInputs) -> bool:
         ]
         return all(snapshot in in_force for snapshot in candidate.load.snapshots)
     new = KnownInputs({}, []).plus(candidate.load, candidate.folder)
+    if not known.loads_of(dataset):
+        return False
+    ours, theirs = new.query(dataset), known.query(dataset)
     same_key = " AND ".join(
         f"old.{name} IS NOT DISTINCT FROM new.{name}" for name in map(identifier, dataset.key)
     )
-    with memory_database() as database:
-        replaced = database.sql(
-            f"FROM ({known.query(dataset)}) old SEMI JOIN ({new.query(dataset)}) new ON {same_key}"
-        ).to_arrow_table()
-    return content_hash(dataset, replaced) == content_hash(dataset, new.rows(dataset))
+    replaced = f"FROM ({theirs}) old SEMI JOIN ({ours}) new ON {same_key}"
+    with spilling_database(candidate.folder.parent) as database:
+        if database.sql(replaced).count("*").fetchall() != [(candidate.load.files[ROWS].rows,)]:
+            return False
+        old, fresh = (
+            content_hash(dataset, database.sql(without_labels(query)).to_arrow_table())
+            for query in (replaced, ours)
+        )
+    return old == fresh
 
 
 def _refuse_if_disjoint(candidate: StagedLoad, known: KnownInputs) -> None:
@@ -203,12 +260,18 @@ def _refuse_if_disjoint(candidate: StagedLoad, known: KnownInputs) -> None:
         ]
         if snapshot.rows == 0 or not replaced:
             continue
-        new = _on(read_parquet(candidate.folder, ROWS, ["as_of", id_column]), snapshot.as_of)
-        rows = KnownInputs(known.folders, replaced).query(dataset, snapshot.as_of)
-        with memory_database() as database:
-            old = database.sql(f"SELECT {identifier(id_column)} FROM ({rows})").to_arrow_table()
+        new = (
+            KnownInputs({}, [])
+            .plus(candidate.load, candidate.folder)
+            .query(dataset, snapshot.as_of)
+        )
+        old = KnownInputs(known.folders, replaced).query(dataset, snapshot.as_of)
+        with spilling_database(candidate.folder.parent) as database:
+            shared = database.sql(
+                f"SELECT 1 FROM ({new}) SEMI JOIN ({old}) USING ({identifier(id_column)}) LIMIT 1"
+            ).fetchall()
         earlier = replaced[-1]
-        if new.join(old, id_column, join_type="left semi").num_rows == 0:
+        if not shared:
             raise DataRefused(
                 f"{candidate.load.file} was refused: it shares no {id_column} with {earlier.file}, "
                 f"which it would replace as the {dataset.name} of {snapshot.as_of}. "

@@ -1,6 +1,7 @@
-"""A series in memory, cut at any date without being read again."""
+"""A series, cut at any date without being read again."""
 
 from bisect import bisect_right
+from collections.abc import Callable
 from datetime import date, timedelta
 from itertools import pairwise
 
@@ -11,17 +12,13 @@ from .declarations import Dataset
 from .hashing import content_hash
 
 
-class Series:
-    def __init__(self, dataset: Dataset, rows: pa.Table) -> None:
-        """`rows` are in order of date."""
-        self._dataset, self._rows = dataset, rows
-        days, counts = np.unique(rows[dataset.date_column].to_numpy(), return_counts=True)
-        self._days: list[date] = days.tolist()
-        self._ends: list[int] = [0, *counts.cumsum().tolist()]
+class SeriesHashes:
+    def __init__(
+        self, dataset: Dataset, days: list[date], rows_between: Callable[[date, date], pa.Table]
+    ) -> None:
+        """`days` are those with rows, in order. `rows_between` includes both of its ends."""
+        self._dataset, self._days, self._rows_between = dataset, days, rows_between
         self._hashes: dict[tuple[int, int], str] = {}
-
-    def until(self, day: date) -> pa.Table:
-        return self._rows[: self._count_until(day)]
 
     def hashes(self, until: date) -> list[str]:
         """Hash the rows up to a date: the last year by month, and earlier ones whole.
@@ -33,13 +30,31 @@ class Series:
         first, last = self._days[0], self._days[days - 1]
         starts = [date(year, 1, 1) for year in range(first.year + 1, last.year + 1)]
         starts += [date(last.year, month, 1) for month in range(2, last.month + 1)]
-        cuts = {0, self._ends[days], *(self._count_until(day - timedelta(1)) for day in starts)}
+        cuts = {0, days, *(bisect_right(self._days, day - timedelta(1)) for day in starts)}
         return [self._hash(*piece) for piece in pairwise(sorted(cuts))]
-
-    def _count_until(self, day: date) -> int:
-        return self._ends[bisect_right(self._days, day)]
 
     def _hash(self, start: int, stop: int) -> str:
         if (start, stop) not in self._hashes:
-            self._hashes[start, stop] = content_hash(self._dataset, self._rows[start:stop])
+            rows = self._rows_between(self._days[start], self._days[stop - 1])
+            self._hashes[start, stop] = content_hash(self._dataset, rows)
         return self._hashes[start, stop]
+
+
+class Series(SeriesHashes):
+    """One that is held in memory."""
+
+    def __init__(self, dataset: Dataset, rows: pa.Table) -> None:
+        """`rows` are in order of date."""
+        days, counts = np.unique(rows[dataset.date_column].to_numpy(), return_counts=True)
+        super().__init__(dataset, days.tolist(), self._between)
+        self._rows = rows
+        self._ends: list[int] = [0, *counts.cumsum().tolist()]
+
+    def until(self, day: date) -> pa.Table:
+        return self._rows[: self._count_until(day)]
+
+    def _between(self, first: date, last: date) -> pa.Table:
+        return self.until(last)[self._count_until(first - timedelta(1)) :]
+
+    def _count_until(self, day: date) -> int:
+        return self._ends[bisect_right(self._days, day)]

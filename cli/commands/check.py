@@ -40,12 +40,14 @@ def check(
     workspace = workspace if workspace.exists() else None
     settings = workspace.settings() if workspace else None
 
-    from ...tasks.intake.acceptance import accept_file
+    from ...tasks.intake.acceptance import accept_file, batching_for
     from ...tasks.intake.preview import preview
 
-    seen = preview(accept_file(file, declared, mapping, settings, workspace), settings, workspace)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")  # whatever the locale, as names have accents
-    print(seen.account, file=sys.stderr if csv else sys.stdout)
-    if csv:
-        seen.write_rows(sys.stdout)
+    with batching_for(file, declared, workspace) as batching:
+        examined = accept_file(file, declared, mapping, settings, workspace, batching)
+        seen = preview(examined, settings, workspace)
+        print(seen.account, file=sys.stderr if csv else sys.stdout)
+        if csv:
+            seen.write_rows(sys.stdout)

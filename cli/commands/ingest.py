@@ -53,11 +53,10 @@ def ingest(
         raise SettingsError("--empty needs the snapshot's date: give --as-of DATE")
     mappings = [(file, options.mapping_for(file, declared, context)) for file in files or []]
 
-    from ...tasks.intake.acceptance import Examined, accept_file
+    from ...tasks.intake.acceptance import Examined, accept_files
     from ...tasks.intake.ingestion import store
 
-    # One at a time, so that only one file's rows are in memory.
-    examined = (accept_file(file, declared, how, settings, workspace) for file, how in mappings)
+    examined = accept_files(mappings, declared, settings, workspace)
     if empty and as_of:
         examined = [Examined(Accepted.empty(declared, parse_date("--as-of", as_of)))]
     for load in store(workspace, examined, moment, replace):

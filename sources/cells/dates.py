@@ -4,6 +4,7 @@ import re
 from calendar import monthrange
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
+from functools import lru_cache
 
 import numpy as np
 import pyarrow as pa
@@ -27,6 +28,7 @@ _TIME = (
 _NO_MATURITY = r"^(00[-/.]00[-/.]0+|0000-?00-?00|(1900|0001)-?01-?01|0?1[-/.]0?1[-/.](1900|0001))$"
 """What systems write in a date that must be filled, where there is none."""
 _NUMERIC = re.compile(r"(\d{1,4}) ?([-/. ]) ?(\d{1,2}) ?\2 ?(\d{1,4})\.?", re.ASCII)
+_ISO = re.compile(r"\d{4}-\d\d-\d\d")
 _MONTH = re.compile(r"(?:(\d{4})[-/Mm](\d\d?)|(\d\d?)[-/](\d{4}))", re.ASCII)
 _SERIAL = re.compile(r"([2-7]\d{4}|2958465|2593224)(?:[.,]\d+)?", re.ASCII)
 """Excel's days from 1954 to 2119, and its 9999-12-31 and 9000-01-01."""
@@ -34,6 +36,8 @@ _EARLIEST_SHORT_YEAR = 1960
 """25/12/31 is likelier to be in another order than in 1931."""
 _LATEST_MATURITY = 2099
 """The latest year that a maturity's two digits stand for."""
+_DAYS_REMEMBERED = 30_000
+"""Each piece of a file has much the same dates."""
 _EXCEL_EPOCH = date(1899, 12, 30)
 _IGNORED = re.compile(
     "de|del|of|st|nd|rd|th|o|feira|(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?"
@@ -65,13 +69,13 @@ class DateSpellings:
         latest = _LATEST_MATURITY if in_future else datetime.now(UTC).year + 1
         return cls(bare, [_readings(text, latest, year_first) for text in bare.distinct[0]])
 
-    def possible_orders(self) -> list[str]:
-        """Return the orders that explain the most cells."""
+    def votes(self) -> list[int]:
+        """Count the cells that each of the `ORDERS` explains."""
         counts = np.bincount(self.cells.distinct[1], minlength=len(self.readings))
-        votes = {
-            order: counts[[order in found for found in self.readings]].sum() for order in ORDERS
-        }
-        return [order for order in ORDERS if votes[order] == max(votes.values())]
+        return [int(counts[[order in found for found in self.readings]].sum()) for order in ORDERS]
+
+    def possible_orders(self) -> list[str]:
+        return possible_orders([self.votes()])
 
     def ambiguous(self, orders: list[str]) -> Mask:
         return self._rows([len({found.get(o) for o in orders}) > 1 for found in self.readings])
@@ -84,21 +88,22 @@ class DateSpellings:
         return self._rows([list(found) == [order] for found in self.readings])
 
     def has_months_alone(self) -> bool:
-        return any(_month(text, 2100) for text in self.cells.distinct[0][:50])
+        return any(_month(text, 2100) for text in self.cells.distinct[0])
 
     def has_serials(self) -> bool:
-        return any(map(_SERIAL.fullmatch, self.cells.distinct[0][:50]))
+        return any(map(_SERIAL.fullmatch, self.cells.distinct[0]))
 
-    def half_converted(self) -> bool:
-        """Spot Excel's habit of swapping day and month where it can, leaving the rest as text."""
+    def swaps(self) -> tuple[set[str], set[str]] | None:
+        """Return a few real dates and a few left as text, unless one rules out `half_converted`."""
         texts = self.cells.distinct[0]
-        converted = [text for text in texts if re.fullmatch(r"\d{4}-\d\d-\d\d", text)]
-        left = [found for found in self.readings if 0 < len(found) < len(ORDERS)]
-        return (
-            min(len(converted), len(left)) >= 3
-            and all(text[-2:] <= "12" for text in converted)
-            and all(len(found) == 1 and max(found.values()).day > 12 for found in left)
+        converted = [text for text in texts if _ISO.fullmatch(text)]
+        left = {
+            t: it for t, it in zip(texts, self.readings, strict=True) if 0 < len(it) < len(ORDERS)
+        }
+        may_be_swapped = all(text[-2:] <= "12" for text in converted) and all(
+            len(found) == 1 and max(found.values()).day > 12 for found in left.values()
         )
+        return (set(converted[:3]), set(list(left)[:3])) if may_be_swapped else None
 
     def missing(self) -> Mask:
         return self.cells.where(is_missing)
@@ -111,6 +116,19 @@ class DateSpellings:
         return np.array(by_text, dtype=bool)[self.cells.distinct[1]]
 
 
+def possible_orders(votes: list[list[int]]) -> list[str]:
+    """Return the orders that explain the most cells, given the votes of a column's pieces."""
+    totals = np.sum(votes, axis=0)
+    return [order for order, total in zip(ORDERS, totals, strict=True) if total == totals.max()]
+
+
+def half_converted(swaps: list[tuple[set[str], set[str]] | None]) -> bool:
+    """Spot Excel's habit of swapping day and month where it can, leaving the rest as text."""
+    found = [piece for piece in swaps if piece]
+    kinds = (set().union(*kind) for kind in zip(*found, strict=True))
+    return len(found) == len(swaps) and min(map(len, kinds)) >= 3
+
+
 def looks_like_date(text: str, *, serials: bool = False) -> bool:
     """Say whether a text can be a date. Short runs of digits count only with `serials`."""
     bare = re.sub(_TIME, "", text)
@@ -119,6 +137,7 @@ def looks_like_date(text: str, *, serials: bool = False) -> bool:
     return bool(_readings(bare, 2100))
 
 
+@lru_cache(maxsize=_DAYS_REMEMBERED)
 def _readings(text: str, latest_year: int, year_first: bool = False) -> Readings:
     text = text.removeprefix("'").removeprefix('="').removesuffix('"')
     if match := _NUMERIC.fullmatch(text):
@@ -166,6 +185,7 @@ def _certain(day: date | None) -> Readings:
     return dict.fromkeys(ORDERS, day) if day else {}
 
 
+@lru_cache(maxsize=_DAYS_REMEMBERED)
 def _month(text: str, latest_year: int) -> date | None:
     if match := _MONTH.fullmatch(text):
         year, month = match[1] or match[4], match[2] or match[3]
@@ -180,7 +200,7 @@ def _month(text: str, latest_year: int) -> date | None:
 
 def _named_month(text: str) -> tuple[list[str], str | None]:
     """Return the numbers in a text, and its month's number if its only word is a month."""
-    if len(text) > 50:
+    if len(text) > 50 or _NUMERIC.fullmatch(text):
         return [], None
     pieces = re.findall(r"[0-9]+|[^0-9 ]+", " ".join(words(text)))
     names = [piece for piece in pieces if not piece.isdigit() and not _IGNORED.fullmatch(piece)]

@@ -63,13 +63,14 @@ class NumberSpellings:
         fits = {mark: matching(bare, _grammar(mark)) for mark in _OTHER_MARK}
         return cls(cells, bare, fits, percent, missing)
 
-    def votes(self, mark: str) -> int:
-        """Count the cells that only this decimal mark can explain."""
-        return int((self.fits[mark] & ~self.fits[_OTHER_MARK[mark]]).sum())
+    def votes(self) -> dict[str, int]:
+        """Count the cells that only each decimal mark can explain."""
+        return {
+            m: int((self.fits[m] & ~self.fits[other]).sum()) for m, other in _OTHER_MARK.items()
+        }
 
     def evident_mark(self) -> str | None:
-        mark = max(_OTHER_MARK, key=self.votes)
-        return mark if self.votes(mark) else None
+        return evident_mark([self.votes()])
 
     def ambiguous(self) -> Mask:
         """Say which cells are one number with a decimal point and another with a comma."""
@@ -84,6 +85,12 @@ class NumberSpellings:
         values = digits.cast(pa.float64()).to_numpy(zero_copy_only=False)
         values = np.where(self.fits[mark], values, self.cells.typed_numbers)
         return np.where(np.isfinite(values), values, np.nan)
+
+
+def evident_mark(votes: list[dict[str, int]]) -> str | None:
+    """Return a column's decimal mark, given the votes of its pieces."""
+    totals = {mark: sum(piece[mark] for piece in votes) for mark in _OTHER_MARK}
+    return max(totals, key=totals.__getitem__) if any(totals.values()) else None
 
 
 def undecorated(text: str) -> str:

@@ -9,8 +9,8 @@ from ...settings.messages import Message
 from ..grid import Cells, Grid, Mask, Numbers, Positions, mask, matching
 from ..journal import Journal, Unreadable, quoted
 from ..mapping import Mapping
-from .dates import DateSpellings
-from .numbers import NumberSpellings
+from .dates import DateSpellings, half_converted, possible_orders
+from .numbers import NumberSpellings, evident_mark
 
 _ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _NOT_IN_ORDER = {
@@ -38,6 +38,7 @@ class Speller:
         self._lines = lines
         self._mapping = mapping
         self._journal = journal
+        self._census = journal.census
         self._marks: set[str] = set()
         self._orders: set[str] = set()
 
@@ -48,27 +49,31 @@ class Speller:
         return other
 
     def numbers(self, columns: dict[str, NumberSpellings]) -> dict[str, Numbers]:
-        evident = {mark for column in columns.values() if (mark := column.evident_mark())}
-        self._marks = evident = evident | self._marks
-        return {name: self._numbers(column, evident) for name, column in columns.items()}
+        marks = {
+            name: self._census.settle((name, "mark"), column.votes(), evident_mark)
+            for name, column in columns.items()
+        }
+        self._marks = self._marks | {mark for mark in marks.values() if mark}
+        return {name: self._numbers(name, column, marks[name]) for name, column in columns.items()}
 
     def dates(self, columns: dict[str, DateSpellings]) -> dict[str, pa.Array]:
-        possible = [column.possible_orders() for column in columns.values()]
-        evident = {orders[0] for orders in possible if len(orders) == 1}
-        self._orders = evident = evident | self._orders
-        return {name: self._dates(column, evident) for name, column in columns.items()}
+        possible = {
+            name: self._census.settle((name, "orders"), column.votes(), possible_orders)
+            for name, column in columns.items()
+        }
+        self._orders = self._orders | {it[0] for it in possible.values() if len(it) == 1}
+        return {name: self._dates(name, column, possible[name]) for name, column in columns.items()}
 
-    def _numbers(self, column: NumberSpellings, evident: set[str]) -> Numbers:
-        mark = (
-            self._mapping.decimal or column.evident_mark() or self._borrowed_mark(column, evident)
-        )
+    def _numbers(self, name: str, column: NumberSpellings, own_mark: str | None) -> Numbers:
+        mark = self._mapping.decimal or own_mark or self._borrowed_mark(name, column)
         other = "," if mark == "." else "."
         values = column.values(mark)
         strays = np.isnan(values) & column.fits[other]
-        if self._grid.widths is None and not self._mapping.decimal and strays.any():
+        may_vary = self._grid.widths is None and not self._mapping.decimal
+        if may_vary and self._census.any((name, "strays"), strays.any()):
             # In a workbook, text among numbers was typed by hand, each cell in its own way.
-            if column.ambiguous().any():
-                raise self._unsettled(column)
+            if self._census.any((name, "ambiguous strays"), column.ambiguous().any()):
+                raise self._unsettled(name, column)
             values = np.where(strays, column.values(other), values)
         else:
             why = Message("other_decimal_mark", mark=_MARK_NAMES[mark])
@@ -80,74 +85,93 @@ class Speller:
             self._note("Numbers have a decimal comma.")
         return values
 
-    def _borrowed_mark(self, column: NumberSpellings, evident: set[str]) -> str:
-        ambiguous = column.ambiguous()
-        if not ambiguous.any():
+    def _borrowed_mark(self, name: str, column: NumberSpellings) -> str:
+        ambiguous, evident = column.ambiguous(), self._marks
+        if not self._census.any((name, "ambiguous"), ambiguous.any()):
             return "."
-        commas = matching(column.bare.filter(ambiguous), ",").any()
+        commas = self._census.any(
+            (name, "commas"), matching(column.bare.filter(ambiguous), ",").any()
+        )
         if not evident and (commas or not self._grid.bare_numbers):
-            unread = (NumberSpellings.of(cells) for cells in self._witnesses)
-            evident = {mark for other in unread if (mark := other.evident_mark())}
+            votes = [NumberSpellings.of(cells).votes() for cells in self._witnesses]
+            evident = self._census.settle((name, "witnesses"), votes, _evident_marks)
         if len(evident) == 1:
             (mark,), cause = evident, "the file's other columns"
         elif self._grid.bare_numbers and not commas:
             mark, cause = ".", "a comma-separated file"
         else:
-            raise self._unsettled(column)
+            raise self._unsettled(name, column)
         self._note(f"{column.cells.name} has a decimal {_MARK_NAMES[mark]}, as in {cause}.")
         return mark
 
-    def _unsettled(self, column: NumberSpellings) -> Unreadable:
+    def _unsettled(self, name: str, column: NumberSpellings) -> Unreadable:
+        example = self._first((name, "first ambiguous"), column.ambiguous(), column.cells)
         return Unreadable(
-            f"{self._first(column.ambiguous(), column.cells)} could have decimals or thousands, "
+            f"{example} could have decimals or thousands, "
             'and nothing in the file settles it. Give the decimal mark: --decimal "," or '
             '--decimal "."'
         )
 
-    def _dates(self, column: DateSpellings, evident: set[str]) -> pa.Array:
-        cells = column.cells
-        order = self._mapping.date_order or self._order(column, evident)
+    def _dates(self, name: str, column: DateSpellings, orders: list[str]) -> pa.Array:
+        cells, census = column.cells, self._census
+        order = self._mapping.date_order or self._order(name, column, orders)
         values = column.values(order)
         self._journal.fault(column.against(order), cells, _NOT_IN_ORDER[order])
         self._journal.fault(
             mask(values.is_null()) & ~column.missing(), cells, Message("not_a_date")
         )
-        if column.half_converted():
+        if census.settle((name, "swaps"), column.swaps(), half_converted):
             raise Unreadable(
                 f"{cells.name} has real dates only up to the 12th, and text for the other days: "
                 "a spreadsheet has swapped days and months. Export the file again"
             )
-        if column.ambiguous(list(_ORDER_NAMES)).any():
+        if census.any((name, "has an order"), column.ambiguous(list(_ORDER_NAMES)).any()):
             self._note(f"Dates in {cells.name} are {_ORDER_NAMES[order]}.")
-        if column.has_serials():
+        if census.any((name, "serials"), column.has_serials()):
             self._note(f"Numbers in {cells.name} are read as Excel's dates.")
-        if column.has_months_alone():
+        if census.any((name, "months"), column.has_months_alone()):
             self._note(f"A month in {cells.name} stands for its last day.")
         return values
 
-    def _order(self, column: DateSpellings, evident: set[str]) -> str:
-        orders = column.possible_orders()
+    def _order(self, name: str, column: DateSpellings, orders: list[str]) -> str:
         ours, theirs = column.only_in(orders[0]), column.against(orders[0])
-        if ours.any() and theirs.sum() > ours.sum() / 20:
+        counts = (int(ours.sum()), int(theirs.sum()))
+        if self._census.settle((name, "two orders"), counts, _is_in_two_orders):
+            one = self._first((name, "first in order"), ours, column.cells)
+            other = self._first((name, "first against"), theirs, column.cells)
             raise Unreadable(
-                f"its dates are in two orders: {self._first(ours, column.cells)} and "
-                f"{self._first(theirs, column.cells)}. Mend the file, or give the right one with "
-                "--date-order"
+                f"its dates are in two orders: {one} and {other}. Mend the file, or give the "
+                "right one with --date-order"
             )
-        if len(evident) == 1 and evident <= set(orders):
-            return next(iter(evident))
-        if (ambiguous := column.ambiguous(orders)).any():
+        if len(self._orders) == 1 and self._orders <= set(orders):
+            return next(iter(self._orders))
+        if example := self._first(
+            (name, "first ambiguous"), column.ambiguous(orders), column.cells
+        ):
             raise Unreadable(
-                f"{self._first(ambiguous, column.cells)} could be "
+                f"{example} could be "
                 f"{' or '.join(_ORDER_NAMES[order] for order in orders)}, and nothing in the file "
                 f"settles it. Say which with {' or '.join(f'--date-order {o}' for o in orders)}"
             )
         return orders[0]
 
-    def _first(self, rows: Mask, cells: Cells) -> str:
-        at = np.flatnonzero(rows)[:1]
-        return f"{quoted(cells[at[0]])} (line {self._lines[at[0]]}, {cells.names_at(at)[0]})"
+    def _first(self, question: tuple[str, str], rows: Mask, cells: Cells) -> str | None:
+        """Describe the file's first such cell, if it has one."""
+        example = None
+        if len(at := np.flatnonzero(rows)[:1]):
+            example = f"{quoted(cells[at[0]])} (line {self._lines[at[0]]}, {cells.names_at(at)[0]})"
+        return self._census.first(question, example)
 
     def _note(self, note: str) -> None:
         if note not in self._journal.notes:
             self._journal.notes.append(note)
+
+
+def _evident_marks(votes: list[list[dict[str, int]]]) -> set[str]:
+    """`votes` has those of each column, for each piece."""
+    return {mark for column in zip(*votes, strict=False) if (mark := evident_mark(list(column)))}
+
+
+def _is_in_two_orders(counts: list[tuple[int, int]]) -> bool:
+    ours, theirs = np.sum(counts, axis=0)
+    return bool(ours and theirs > ours / 20)

@@ -1,10 +1,13 @@
 """Percentages and thousands. A unit is stated, by the user or the file, and is never guessed."""
 
+from functools import partial
+
 import numpy as np
 
 from ...settings.messages import Message
 from ...warehouse.declarations import FRACTION, YEARLY, Column
-from ..grid import Cells, Numbers, Remark
+from ..census import Census
+from ..grid import Cells, Numbers, Positions, Remark
 from ..journal import Journal, Unreadable, cited, quoted
 from ..mapping import Mapping
 from ..table import Table
@@ -110,40 +113,66 @@ def in_standard_unit(
     shown = spelled.shown_as_percent
     unstated = np.repeat([unit is None for unit in units], each) & ~percent & ~shown
     unstated &= journal.standing(len(values)) & (np.nan_to_num(values) != 0)
-    if unstated.any():
-        most = _GREATEST_MEDIAN.get(column.name, 2 if "volatility" in column.name else 1)
-        median = np.median(np.abs(values[unstated]))
-        if column.name in _NAMED_BY_LINE:
-            if column.name == "share" and _DOUBTFUL_SHARE < median <= 1:
-                said = {"column": cells.name, "value": median, "share": median}
-                journal.warnings.append(Message("fractions_look_like_percent", **said))
-            median = 0
-        if percent.any() or median > most:
-            raise unit_needed(cells, int(np.argmax(np.where(unstated, np.abs(values), 0))))
-        if median > _DOUBTFUL_MEDIAN:
-            journal.warnings.append(
-                Message(
-                    "fractions_look_like_percent", column=cells.name, value=median, share=median
-                )
-            )
+    census, sizes = journal.census, np.abs(values[unstated])
+    evidence = (_histogram(sizes), bool(percent.any()))
+    is_refused, doubtful = census.settle(
+        (column.name, "unit"), evidence, partial(_doubt, column.name)
+    )
+    if is_refused:
+        at = int(np.argmax(np.where(unstated, np.abs(values), 0)))
+        largest = (sizes.max(initial=0), str(unit_needed(cells, at)))
+        raise Unreadable(census.settle((column.name, "largest"), largest, _of_the_largest))
+    if doubtful:
+        said = {"column": cells.name, "value": doubtful, "share": doubtful}
+        journal.warnings.append(Message("fractions_look_like_percent", **said))
     divisors = np.repeat([_DIVISORS[unit or "fraction"] for unit in units], each)
     divisors = np.select([percent, shown], [100, 1], divisors)
     # Where a sheet's formats cannot be read, a cell that shows 12.5% arrives as 0.125.
     typed = np.abs(np.nan_to_num(cells.typed_numbers[(divisors == 100) & ~percent]))
-    if 0 < typed.max(initial=0) <= 1:
+    if census.settle((column.name, "typed percent"), typed.max(initial=0), _stays_within_one):
         journal.warnings.append(Message("percent_looks_like_fractions", column=cells.name))
     # Rounded, so that 4.31% is the same number as 0.0431.
     return np.where(divisors == 1, values, np.round(values / divisors, 14))
 
 
+def _histogram(sizes: Numbers) -> tuple[Numbers, Positions]:
+    """Count positive numbers by their first four digits, which is enough to judge their unit."""
+    scale = 10 ** (3 - np.floor(np.log10(sizes.clip(1e-100, 1e100))))
+    return np.unique(np.round(sizes * scale) / scale, return_counts=True)
+
+
+def _doubt(name: str, pieces: list[tuple[tuple[Numbers, Positions], bool]]) -> tuple[bool, float]:
+    """Say whether rates with no unit are refused, and return their median if it needs a warning."""
+    histograms, has_percent = zip(*pieces, strict=True)
+    sizes, counts = map(np.concatenate, zip(*histograms, strict=True))
+    if not len(sizes):
+        return False, 0
+    order, total = np.argsort(sizes), counts.sum()
+    middle = np.searchsorted(counts[order].cumsum(), [(total + 1) // 2, total // 2 + 1])
+    median = float(sizes[order][middle].mean())
+    if name in _NAMED_BY_LINE:
+        return any(has_percent), median if name == "share" and _DOUBTFUL_SHARE < median <= 1 else 0
+    if any(has_percent) or median > _GREATEST_MEDIAN.get(name, 2 if "volatility" in name else 1):
+        return True, 0
+    return False, median if median > _DOUBTFUL_MEDIAN else 0
+
+
+def _of_the_largest(examples: list[tuple[float, str]]) -> str:
+    return max(examples, key=lambda example: example[0])[1]
+
+
+def _stays_within_one(maxima: list[float]) -> bool:
+    return bool(0 < max(maxima) <= 1)
+
+
 def refuse_if_fractions_already(
-    column: Column, spelled: NumberSpellings, values: Numbers, mapping: Mapping
+    column: Column, spelled: NumberSpellings, values: Numbers, mapping: Mapping, census: Census
 ) -> None:
     """One `--unit percent`, given for a book's interest rates, must not make an LGD of 0.45%."""
     if mapping.unit != "percent" or column.name in mapping.units or column.name not in _SHARES:
         return
     bare = np.nan_to_num(values[~spelled.percent & ~spelled.shown_as_percent])
-    if 0 < bare.max(initial=0) <= 1:
+    if census.settle((column.name, "fractions"), bare.max(initial=0), _stays_within_one):
         raise Unreadable(
             f"{spelled.cells.name} is never above 1, so it may be in fractions though the other "
             f'rates are in percent. Say under [units] whether {column.name} is "fraction" or '

@@ -59,7 +59,9 @@ def curve_layout(
         shared["compounding"] = Cells.constant("par", rows, "the titles")
     elif "compounding" not in shared and not is_long:
         journal.warnings.append(Message("compounding_assumed"))
-    return stacked(shared, own, as_extras(unused(spare, chosen), CURVES) if is_long else [])
+    return stacked(
+        shared, own, as_extras(unused(spare, chosen), CURVES, journal.census) if is_long else []
+    )
 
 
 def _with_unit_column(

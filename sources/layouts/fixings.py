@@ -181,7 +181,7 @@ class FixingLayout:
         if len(self.found) > 1:
             self.journal.notes.append(f"{series.title} is the rate. --column chooses another.")
         extras = others(unused(self.spare, [series]), list(naming))
-        return stacked(self._shared(), [own], as_extras(extras, FX))
+        return stacked(self._shared(), [own], as_extras(extras, FX, self.table.census))
 
     def _rows_by_pair(self, sides: dict[str, Cells]) -> dict[Pair, Positions]:
         codes = {

@@ -22,4 +22,4 @@ def record_layout(
             journal.warnings.append(
                 Message("column_not_used", column=shortened(column.name), field=near, line=line)
             )
-    return Layout(fields, as_extras(spare, dataset))
+    return Layout(fields, as_extras(spare, dataset, journal.census))

@@ -66,7 +66,9 @@ def statistic_layout(
         {figure: series.columns[0]} | _described(dataset, series, shared, table.titles, journal)
         for series in chosen
     ]
-    return stacked(shared, own, as_extras(extras, dataset) if _is_long(shared) else [])
+    return stacked(
+        shared, own, as_extras(extras, dataset, table.census) if _is_long(shared) else []
+    )
 
 
 def statistic_values(

@@ -9,7 +9,8 @@ import pandas as pd
 
 from ...warehouse import datasets
 from ...warehouse.declarations import Dataset
-from ...warehouse.known_inputs import KnownInputs, in_key_order
+from ...warehouse.known_inputs import KnownInputs
+from ...warehouse.ordering import in_key_order
 from ...warehouse.sql import memory_database
 from .frames import as_frame
 from .memo import memoised

@@ -3,15 +3,14 @@
 import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 from ...settings.sections import Settings
 from ...settings.workspace import Workspace
-from ...warehouse.storage import staging_folder
+from ...warehouse.scratch import scratch_folder
 
 Mapper = Callable[[Callable[[Any], Any], Sequence[Any]], Iterator[Any]]
 
@@ -41,14 +40,3 @@ def local_workers(workspace: Workspace, settings: Settings) -> Iterator[Workers]
             yield Workers(settings.dask.partition_loans, scratch, threads.map)
         finally:
             threads.shutdown(cancel_futures=True)
-
-
-@contextmanager
-def scratch_folder(workspace: Workspace) -> Iterator[Path]:
-    """A bank's rows stay in its workspace, unless that is read-only, as an auditor's may be."""
-    with ExitStack() as stack:
-        try:
-            folder = stack.enter_context(staging_folder(workspace))
-        except OSError:
-            folder = Path(stack.enter_context(TemporaryDirectory(prefix="descalce-")))
-        yield folder

@@ -8,6 +8,7 @@ import logging
 import shutil
 from itertools import count
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ...settings.errors import DataRefused
 from ...settings.sections import Settings
@@ -16,6 +17,9 @@ from ...warehouse.datasets import DATASETS
 from ...warehouse.manifests import Load
 from ...warehouse.storage import locked
 from .arrival import signature, wait_until_complete
+
+if TYPE_CHECKING:
+    from ...sources.batching import Map
 
 log = logging.getLogger("descalce")
 
@@ -33,8 +37,11 @@ def waiting_files(workspace: Workspace) -> list[Path]:
     ]
 
 
-def ingest_inbox(workspace: Workspace, settings: Settings) -> list[Load]:
-    """Store and archive each waiting file. One that is refused stays, and raises DataRefused."""
+def ingest_inbox(workspace: Workspace, settings: Settings, map: "Map | None" = None) -> list[Load]:
+    """Store and archive each waiting file. One that is refused stays, and raises DataRefused.
+
+    `map` shares out the pieces of a large file. By default, threads do.
+    """
     # Here, so that looking at the inbox does not import pandas.
     from ...warehouse.catalogue import refresh_catalogue
 
@@ -43,7 +50,7 @@ def ingest_inbox(workspace: Workspace, settings: Settings) -> list[Load]:
         warn_of_strays(workspace)
         try:
             for path in waiting_files(workspace):
-                loads += _ingest(path, workspace, settings)
+                loads += _ingest(path, workspace, settings, map)
         finally:
             refresh_catalogue(workspace)
     return loads
@@ -64,11 +71,11 @@ def warn_of_strays(workspace: Workspace) -> None:
             )
 
 
-def _ingest(path: Path, workspace: Workspace, settings: Settings) -> list[Load]:
+def _ingest(path: Path, workspace: Workspace, settings: Settings, map: "Map | None") -> list[Load]:
     """Store and archive one file. If it changes while it is being read, read it again."""
     # Here, so that looking at the inbox does not import pandas.
     from ...sources.mapping import Mapping, load_mapping
-    from .acceptance import accept_file
+    from .acceptance import accept_file, batching_for
     from .ingestion import store
 
     dataset, mapping_file = DATASETS[path.parent.name], path.with_name(MAPPING_FILE)
@@ -80,15 +87,16 @@ def _ingest(path: Path, workspace: Workspace, settings: Settings) -> list[Load]:
                 "Run again when it is complete."
             )
         before = signature(path)
-        try:
-            examined = accept_file(path, dataset, mapping, settings, workspace)
-        except DataRefused:
-            if signature(path) == before:
-                raise
-        else:
-            if signature(path) == before:
-                break
-    loads = store(workspace, [examined], refresh=False)
+        with batching_for(path, dataset, workspace, map) as batching:
+            try:
+                examined = accept_file(path, dataset, mapping, settings, workspace, batching)
+            except DataRefused:
+                if signature(path) == before:
+                    raise
+            else:
+                if signature(path) == before:
+                    loads = store(workspace, [examined], refresh=False)
+                    break
     _archive(path, workspace.archive / dataset.name)
     return loads
 

@@ -9,6 +9,7 @@ import numpy as np
 from ...models.market.screening import is_reciprocal
 from ...settings.workspace import Workspace
 from ...sources.currencies import looks_upside_down
+from ...warehouse.batches import Batches
 from ...warehouse.catalogue import refresh_catalogue
 from ...warehouse.datasets import FX
 from ...warehouse.known_inputs import ROWS, KnownInputs
@@ -83,7 +84,7 @@ def _summary(load: Load) -> str:
 
 def _refuse_inverting_history(workspace: Workspace, accepted: Accepted) -> None:
     """Refuse fixings that are the reciprocals of those they replace: no later check could tell."""
-    new = accepted.rows.to_pandas()
+    new = Batches.of(accepted.rows).whole().to_pandas()
     key = ["date", "base", "quote", "source"]
     new["source"] = new["source"].fillna("") if "source" in new else ""
     old = KnownInputs.stored(workspace).rows(FX).select([*key, "rate"]).to_pandas()

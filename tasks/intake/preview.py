@@ -1,5 +1,6 @@
 """What `check` shows: how a file was understood, and the rows that a run would use."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TextIO
 
@@ -12,11 +13,14 @@ from ...settings.sections.fixings import Fixings
 from ...settings.workspace import Workspace
 from ...sources.journal import listed
 from ...sources.mapping import amounts_of
+from ...warehouse.batches import Batches, records
 from ...warehouse.datasets import FX
 from ...warehouse.declarations import LINE, Dataset
 from ...warehouse.known_inputs import KnownInputs
+from ...warehouse.ordering import sort_keys
 from ..state.market.screening import FLAGGED, SET_ASIDE, screen_fixings
 from .acceptance import Examined
+from .judgement import VERDICT
 
 _SHOWN = 5
 
@@ -24,60 +28,58 @@ _SHOWN = 5
 @dataclass(frozen=True)
 class Preview:
     account: str
-    rows: pa.Table
+    columns: list[str]
+    rows: Iterable[pa.Table]
 
     def write_rows(self, file: TextIO) -> None:
-        rows = self.rows.drop_columns(LINE.name)
-        records = (
-            record
-            for batch in rows.to_batches(50_000)
-            for record in zip(*(column.to_pylist() for column in batch.columns), strict=True)
-        )
-        write_csv(rows.column_names, records, file)
+        write_csv(self.columns, records(rows.select(self.columns) for rows in self.rows), file)
 
 
 def preview(examined: Examined, settings: Settings | None, workspace: Workspace | None) -> Preview:
     accepted = examined.accepted
-    dataset, rows = accepted.dataset, accepted.rows
-    rejected = accepted.rejected.to_pandas() if accepted.rejected else pd.DataFrame()
-    dates = rows[dataset.date_column].to_pandas()
-    span = " to ".join(dict.fromkeys(map(str, (dates.min(), dates.max()))))
+    dataset, rows = accepted.dataset, Batches.of(accepted.rows)
+    rejected = Batches.of(accepted.rejected or VERDICT.empty_table())
+    [dates] = records(rows.query(f"SELECT min({dataset.key[0]}), max({dataset.key[0]}) FROM rows"))
+    span = " to ".join(dict.fromkeys(map(str, dates)))
     lines = [
         f"{accepted.file} is valid as {dataset.name}, {span}. Nothing was stored.",
         *examined.notes,
         *([f"It is the part {accepted.part}."] if accepted.part else []),
-        f"{rows.num_rows + len(rejected):,} rows read: {rows.num_rows:,} to store, "
-        f"{len(rejected):,} set aside.",
+        f"{rows.num_rows + rejected.num_rows:,} rows read: {rows.num_rows:,} to store, "
+        f"{rejected.num_rows:,} set aside.",
         *_reasons(rejected),
         *_sums(dataset, rows),
     ]
     if dataset is FX:
-        rows, findings = _screened(rows, settings, workspace)
+        usable, findings = _screened(rows.whole(), settings, workspace)
+        rows = Batches.of(usable)
         lines += _findings(findings, rows.num_rows)
-    if not dataset.is_snapshot:
-        rows = rows.sort_by([(n, "ascending") for n in dataset.key if n in rows.column_names])
-    return Preview("\n  ".join(lines), rows)
+    shown = rows.read() if dataset.is_snapshot else rows.in_order(sort_keys(dataset, rows.schema))
+    return Preview("\n  ".join(lines), [n for n in rows.schema.names if n != LINE.name], shown)
 
 
-def _reasons(rejected: pd.DataFrame) -> list[str]:
-    if rejected.empty:
-        return []
-    kinds = rejected.groupby(rejected["reason"].str.replace(r" line \d.*", " another", regex=True))
+def _reasons(rejected: Batches) -> list[str]:
+    kinds = rejected.query(
+        rf"""SELECT regexp_replace(reason, ' line \d.*', ' another') AS kind, count(*),
+            if(count(column_name) = 0, 'row', 'cell'),
+            min(DISTINCT line, {_SHOWN}), count(DISTINCT line)
+        FROM rows GROUP BY kind ORDER BY kind"""
+    )
     return [
-        f"  {len(rows):,} where the {'row' if rows['column_name'].isna().all() else 'cell'} "
-        f"{reason}: line {listed(rows['line'].unique(), _SHOWN)}"
-        for reason, rows in kinds
+        f"  {count:,} where the {subject} {reason}: line {listed(first, _SHOWN, of=lines)}"
+        for reason, count, subject, first, lines in records(kinds)
     ]
 
 
-def _sums(dataset: Dataset, rows: pa.Table) -> list[str]:
+def _sums(dataset: Dataset, rows: Batches) -> list[str]:
     amounts = [c.name for c in dataset.columns if c.name in amounts_of(dataset) and not c.optional]
     if not amounts:
         return []
-    sums = rows.select(["currency", *amounts]).to_pandas().groupby("currency").sum()
+    added = ", ".join(f"coalesce(fsum({name}), 0)" for name in amounts)
+    sums = rows.query(f"SELECT currency, {added} FROM rows GROUP BY ALL ORDER BY ALL")
     return [
-        f"{currency}: {', '.join(f'{name} {total:,.2f}' for name, total in totals.items())}"
-        for currency, totals in sums.iterrows()
+        f"{currency}: {', '.join(f'{n} {s:,.2f}' for n, s in zip(amounts, totals, strict=True))}"
+        for currency, *totals in records(sums)
     ]
 
 

@@ -4,8 +4,12 @@ from dataclasses import dataclass
 import pytest
 import xlsxwriter
 
+from descalce.sources.batching import WHOLE
+from descalce.sources.formats.container import open_contents
+from descalce.sources.ledger import tie
 from descalce.sources.mapping import Mapping
-from descalce.sources.reading import read_table
+from descalce.sources.pieces import each_piece
+from descalce.sources.reading import read_rows
 from descalce.warehouse.datasets import DATASETS
 
 
@@ -25,17 +29,27 @@ class Read:
 def read():
     """Read a file's text or bytes, with a mapping's keys, and validate nothing."""
 
-    def call(content, dataset="loans", **keys):
+    def call(content, dataset="loans", batching=WHOLE, **keys):
         data = content.encode() if isinstance(content, str) else content
-        mapping = Mapping.model_validate(keys)
-        reading = read_table(data, DATASETS[dataset], mapping, mapping.as_of)
-        journal, lines = reading.journal, reading.rows["line"].to_pylist()
-        faults, left_out = [], []
-        for row, column, _, reason, is_fault in journal.verdicts().itertuples(index=False):
-            column = column if isinstance(column, str) else None
-            (faults if is_fault else left_out).append((lines[row], column, reason))
-        rows = reading.rows.filter(journal.standing(len(lines))).to_pylist()
-        return Read(rows, faults, left_out, " ".join(journal.notes + journal.warnings))
+        mapping, declared = Mapping.model_validate(keys), DATASETS[dataset]
+        contents = open_contents(io.BytesIO(data), mapping, batching)
+        readings = each_piece(
+            lambda table, _: read_rows(table, declared, mapping, mapping.as_of),
+            contents,
+            declared,
+            mapping,
+            batching,
+        )
+        notes = [*dict.fromkeys(note for it in readings for note in it.journal.notes)]
+        notes += tie([it.ledger for it in readings], mapping) if readings[0].ledger else []
+        found = Read([], [], [], " ".join(notes + readings[0].journal.warnings))
+        for reading in readings:
+            journal, lines = reading.journal, reading.rows["line"].to_pylist()
+            for row, column, _, reason, is_fault in journal.verdicts().itertuples(index=False):
+                column = column if isinstance(column, str) else None
+                (found.faults if is_fault else found.left_out).append((lines[row], column, reason))
+            found.rows += reading.rows.filter(journal.standing(len(lines))).to_pylist()
+        return found
 
     return call
 

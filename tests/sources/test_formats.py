@@ -10,7 +10,7 @@ import pytest
 import xlsxwriter
 
 from descalce.sources import limits
-from descalce.sources.formats.container import read_grids
+from descalce.sources.formats.container import open_contents
 from descalce.sources.journal import Unreadable
 from descalce.sources.mapping import Mapping
 
@@ -192,7 +192,7 @@ def test_damage_to_any_byte_of_a_parquet_file_gives_no_traceback():
     whole, refused = SAVED["parquet"], 0
     for at in range(4, len(whole), 7):
         try:
-            read_grids(whole[:at] + b"\xea" + whole[at + 1 :], Mapping())
+            open_contents(io.BytesIO(whole[:at] + b"\xea" + whole[at + 1 :]), Mapping()).whole()
         except Unreadable:
             refused += 1
     assert refused

@@ -11,8 +11,9 @@ from descalce.settings.errors import DataRefused
 from descalce.settings.workspace import Workspace
 from descalce.tasks.operations.marking import withdraw_load
 from descalce.warehouse.datasets import FX, LOANS, OBLIGORS
-from descalce.warehouse.known_inputs import KnownInputs, in_key_order
+from descalce.warehouse.known_inputs import KnownInputs
 from descalce.warehouse.loads import Accepted, commit_loads, stage_load
+from descalce.warehouse.ordering import in_key_order
 from descalce.warehouse.storage import staging_folder
 
 DAY = date(2025, 12, 31)

@@ -8,7 +8,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ....warehouse.known_inputs import in_key_order, with_empty_columns
+from ....warehouse.known_inputs import with_empty_columns
+from ....warehouse.ordering import in_key_order
 from ....warehouse.sql import identifier, memory_database
 from ...engine.batches import Batches
 from ...engine.dealing import Dealt
