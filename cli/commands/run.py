@@ -28,7 +28,7 @@ def run(
 ) -> None:
     """Load the inbox, then compute and publish a date."""
     from ...flows.launch import run_date
-    from ...reports.summary import details, first_screen
+    from ...reports.summary import details, first_screen, warnings
     from ...reports.writing import PAGE, report_folder
     from ...settings.workspace import Workspace
     from ...tasks.state.calendar import today
@@ -39,7 +39,7 @@ def run(
     moment = parse_knowledge_time(known_at, settings.bank.timezone)
     logging.getLogger("descalce.steps").setLevel(logging.NOTSET if verbose else logging.WARNING)
     result = run_date(workspace, day, moment, force, workers)
-    for warning in dict.fromkeys(it.message for it in result.run.checks if it.status == "warning"):
+    for warning in warnings(result.run, verbose):
         logging.getLogger("descalce").warning(warning)
     print(first_screen(workspace, result.run, result.was_up_to_date))
     if verbose:

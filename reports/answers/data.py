@@ -37,10 +37,12 @@ def _first_warning(report: Report) -> str:
 def _ages(report: Report) -> Iterator[str]:
     """Give the oldest rate and the oldest book."""
     inputs = report.run.manifest.inputs
-    for key, used in (
-        ("rates", [each for each in inputs if each.dataset == FX.name]),
-        ("books", [each for each in inputs if DATASETS[each.dataset].is_snapshot]),
-    ):
+    rates = [each for each in inputs if each.dataset == FX.name]
+    books = [each for each in inputs if DATASETS[each.dataset].is_snapshot]
+    if rates and books and not any(each.age_days for each in rates + books):
+        yield report.say("checks.all_fresh")
+        return
+    for key, used in (("rates", rates), ("books", books)):
         if oldest := max(used, key=lambda each: each.age_days, default=None):
             which = key if len({each.dated for each in used}) == 1 else f"oldest_{key}"
             age = report.say("checks.age" if oldest.age_days else "checks.fresh", oldest.age_days)

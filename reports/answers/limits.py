@@ -61,8 +61,7 @@ def _standing(report: Report, limit: Row) -> str:
         value=report.figure_amount(limit, limit["value"]),
         threshold=report.amount(limit["threshold"], limit["unit"]),
     )
-    status = report.say.term("limits_status", limit["status"])
-    return said if limit["status"] == "ok" else f"{status}. {said}"
+    return report.say("limits.is_close", standing=said) if limit["status"] == "warning" else said
 
 
 def lacking_capital(report: Report) -> str:

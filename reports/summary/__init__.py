@@ -67,9 +67,20 @@ def details(workspace: Workspace, manifest: Run) -> str:
             if section in _FROM_HISTORY and run.has_unfit_history:
                 lines.insert(0, "Unreliable: the exchange-rate history is unfit for this model")
             blocks.append("\n  ".join([title, *lines]))
-    if warnings := sum(check.status == "warning" for check in manifest.checks):
-        blocks.append(f"Warnings: {warnings}, listed in meta.checks")
+    if count := sum(check.status == "warning" for check in manifest.checks):
+        blocks.append(f"Warnings: {count}, listed in meta.checks")
     return "\n\n".join(blocks)
+
+
+def warnings(manifest: Run, verbose: bool = False) -> list[str]:
+    """Return each warning once. A noisy simulation warns for every risk and level: keep one."""
+    found = {it.message: it.name for it in manifest.checks if it.status == "warning" and it.message}
+    noisy = [] if verbose else [said for said, name in found.items() if name == "simulation_error"]
+    return [
+        f"{said} (and {len(noisy) - 1} more like it)" if noisy[1:] and said == noisy[0] else said
+        for said in found
+        if said not in noisy[1:]
+    ]
 
 
 def _heading(run: StoredRun, was_up_to_date: bool) -> list[str]:

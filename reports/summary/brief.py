@@ -1,5 +1,6 @@
 """The first screen for a terminal: the report's answers, and each scenario in three views."""
 
+import re
 import sys
 import textwrap
 from collections.abc import Iterator
@@ -24,6 +25,7 @@ _INDENT, _LINES_EACH, _NAME_COLUMNS = 11, 2, 48
 _RATE_SHIFT = "Higher dollar rates lower the option's value, though borrowers are no safer."
 _FIGURES = ("mismatch_value", "fx_var")
 _AS_TYPED = str.maketrans("\u2212“”", '-""')
+_SENTENCE_ENDS = re.compile(r"(?<=\.) (?=[A-Z\d])")
 _NO_BREAK = "\u00a0"
 
 
@@ -34,7 +36,7 @@ def lines(report: Report, most: int) -> list[str]:
     if (lacking := lacking_capital(report)) and _as_typed(lacking) not in " ".join(
         map(str.strip, said)
     ):
-        said += _labelled("! Economic", lacking)
+        said += _labelled("! Crisis", lacking)
     said += _labelled("  Risk", "; ".join(_figures(report)))
     return said + _three_views(report, most - len(said))
 
@@ -74,7 +76,7 @@ def _as_typed(text: str, keep: str = " ") -> str:
 
 def _answer(answer: Answer) -> list[str]:
     label, text = f"{_MARKS.get(answer.tone, ' ')} {_LABELS[answer.name]}", answer.verdict
-    for detail in answer.details:
+    for detail in _SENTENCE_ENDS.split(" ".join(answer.details)):
         if len(_labelled(label, f"{text} {detail}")) > _LINES_EACH:
             break
         text += f" {detail}"

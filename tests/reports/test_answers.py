@@ -54,7 +54,7 @@ def test_a_bank_under_its_minimum_is_told_so_first(tmp_path, lender, written):
     report = written(bank, bank.publish())
     tone, limits = report.answer("limits")
     assert tone == "bad"
-    assert "No: 1 of 3 limits is breached. Breached. Capital ratio, reported: 11.27%" in limits
+    assert "No: 1 of 3 limits is breached. Capital ratio, reported: 11.27%" in limits
     assert "Not measured: FX VaR" in limits
     assert report.answer("capital")[0] == "bad"
     assert "At today's rate: with no shock the ratio falls to 11." in report.answer("capital")[1]

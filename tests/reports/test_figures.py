@@ -75,7 +75,7 @@ def test_an_exposure_over_no_capital_is_not_a_percentage(tmp_path, lender, writt
     bank.load("balance", balance(("USD", 15.0, 20.0, 1.25), ("UYU", 400.0, 262.0, 1.0)))
     run = bank.publish()
     report = written(bank, run)
-    assert "Breached. Largest borrower or group over tier 1: no tier 1 is left" in report.text
+    assert "over tier 1: no tier 1 is left" in report.answer("limits")[1]
     assert "22,000" not in report.text
     sheets = report.sheets()
     assert sheets["Limits"][4][2:5] == ["no tier 1 is left", 0.25, ""]

@@ -10,8 +10,9 @@ from mismatched import balance, settings
 from descalce.reports.answers.reply import for_a_director
 from descalce.reports.report import Report
 from descalce.reports.stored_run import StoredRun
-from descalce.reports.summary import first_screen, summary
+from descalce.reports.summary import first_screen, summary, warnings
 from descalce.reports.text_table import percent, price
+from descalce.warehouse.manifests import Check
 
 FEW = "[credit]\nscenarios = 1000\npd = { A = 0.01 }\n[crisis]\nscenarios = 1000\n"
 HEDGING = "[hedging]\nexpected_profit = 10\nspread = 0.0\n"
@@ -158,6 +159,14 @@ def test_numbers_have_no_exponent_and_no_negative_zero():
         "1,234.57",
         "0.00001234",
     ]
+
+
+def test_a_warning_is_printed_once(exposed):
+    said = [("peg", "USD"), ("fx", "USD"), ("simulation_error", "a"), ("simulation_error", "b")]
+    checks = [Check(name=name, status="warning", message=text) for name, text in said]
+    run = exposed[1].model_copy(update={"checks": checks})
+    assert warnings(run) == ["USD", "a (and 1 more like it)"]
+    assert warnings(run, verbose=True) == ["USD", "a", "b"]
 
 
 def test_a_warning_is_cut_where_it_turns_to_the_operator():
