@@ -72,7 +72,7 @@ def main() -> None:
         print(f"On {loans:,} loans, whose daily run takes {run:.0f} s")
         for name, seconds in seconds_on(large, about_one_borrower("L00000001", "B0000001")).items():
             print(
-                f"  {name}: {seconds:.2f} s, {seconds / small[name]:.2f} of the demo's (target: 1.5)"
+                f"  {name}: {seconds:.2f} s, {seconds / small[name]:.2f} of the demo (target: 1.5)"
             )
         for name, seconds in seconds_on(large, WHAT_IFS).items():
             print(f"  {name}: {seconds:.1f} s, {seconds / run:.2f} of the run (target: 0.2)")

@@ -112,11 +112,13 @@ def _yearly_losses(bank: AskedBank) -> tuple[float, float]:
 
 def _assumptions(bank: AskedBank) -> list[str]:
     allowances = bank.get(Allowances)
-    if bank.settings.ecl.weights:
-        return allowances.book.assumed
-    shocked = 1 - allowances.weights[BASE_SCENARIO]
-    said = f"Expected loss assumes a {shocked:.0%} chance of a devaluation: set ecl.weights."
-    return [said, *allowances.book.assumed]
+    said = [f"Assumed: {each}." for each in allowances.book.assumed]
+    if not bank.settings.ecl.weights:
+        shocked = 1 - allowances.weights[BASE_SCENARIO]
+        said.append(
+            f"Expected loss assumes a {shocked:.0%} chance of a devaluation: set ecl.weights."
+        )
+    return said
 
 
 def _risk_weight(bank: AskedBank, currency: str, standardised: float) -> float:

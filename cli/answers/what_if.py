@@ -95,7 +95,8 @@ def _remarks(answer: WhatIf) -> list[str]:
             "Higher foreign rates lower the option view's loss, since the forward falls and the "
             "option is discounted more. No view has the harm of dearer interest to borrowers."
         )
-    return [printable(line) for line in (*said, *after.assumed)]
+    said += [f"Assumed: {each}." for each in after.assumed]
+    return [printable(line) for line in said]
 
 
 def _by(outcomes: dict[str, Outcome]) -> list[str]:
