@@ -14,16 +14,16 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..models.arrays import Booleans
 from ..models.market.curves import DAYS_PER_YEAR
 from ..settings.errors import SettingsError
-from ..tasks.engine.frames import rows_at
-from ..tasks.state.book.loans import LoanBook
+from ..tasks.engine.frames import as_frame, rows_at
+from ..tasks.state.book.loans import completed
+from ..tasks.state.credit.histories import RatingHistories
 from ..tasks.state.crisis.parameters import forward_over_spot
 from ..tasks.state.market.curves import Curves
 from ..tasks.state.market.today import HeldCurrencies, Market
 from ..tasks.state.position.trades import Trade, TradeHistory
-from ..warehouse.datasets import BALANCE, LOANS
+from ..warehouse.datasets import BALANCE, LOANS, OBLIGORS
 from ..warehouse.declarations import ROW_MONEY
 from . import costs
 from .conditions import matching
@@ -41,50 +41,46 @@ class Taken(NamedTuple):
 
 def sell(bank: AskedBank, condition: str) -> Taken:
     """Sell loans at book value, and repay funding in their currency."""
-    book = bank.get(LoanBook)
     with _refusals_naming("--sell", condition):
-        is_sold = _chosen(bank, condition)
-        sold = rows_at(book.rows, np.flatnonzero(is_sold))
+        sold = matching(bank, condition).loans
         repaid = funding_of(bank, book_values(sold))
-    kept = rows_at(bank.get(LOANS).rows, np.flatnonzero(~is_sold)).reset_index(drop=True)
-    after = with_balance(bank.with_rows(LOANS, kept), -repaid, -repaid)
+    after = bank.with_loans(sold["loan_id"], as_frame(LOANS.schema.empty_table()))
+    after = with_balance(after, -repaid, -repaid)
     return Taken(after, costs.of_sale(bank, sold, repaid))
 
 
 def convert(bank: AskedBank, condition: str) -> Taken:
     """Turn foreign loans into local currency at today's rate, with their funding."""
-    book, market = bank.get(LoanBook).rows, bank.get(Market)
+    market = bank.get(Market)
     with _refusals_naming("--convert", condition):
-        is_converted = _chosen(bank, condition) & ~book["owes_local"].to_numpy()
-        if not is_converted.any():
+        found = matching(bank, condition)
+        if not (foreign := np.flatnonzero(~found.loans["owes_local"])).size:
             raise SettingsError("every loan that it matches is in local money already")
-        converted = rows_at(book, np.flatnonzero(is_converted))
+        converted, rows = (rows_at(each, foreign) for each in found)
         lent = book_values(converted)
         funding = funding_of(bank, lent)
 
-    rows, spot = bank.get(LOANS).rows, book["spot"].where(is_converted, 1.0)
-    in_local_money = {name: rows[name] * spot for name in _AMOUNTS} | {
-        "currency": rows["currency"].mask(is_converted, market.local),
-        "provision": rows["provision"].mask(
-            is_converted & rows["provision"].notna(), book["provision_held"]
-        ),
-        "provision_currency": rows["provision_currency"].mask(is_converted),
+    in_local_money = {name: rows[name] * converted["spot"] for name in _AMOUNTS} | {
+        "currency": market.local,
+        "provision": converted["provision_held"].where(rows["provision"].notna()),
+        "provision_currency": None,
     }
 
     def moved(amounts: pd.Series) -> pd.Series:
         local = float(amounts.to_numpy() @ market.prices(amounts.index))
         return pd.concat([-amounts, pd.Series({market.local: local})])
 
-    after = bank.with_rows(LOANS, rows.assign(**in_local_money))
+    after = bank.with_loans(rows["loan_id"], rows.assign(**in_local_money), RatingHistories)
     after = with_balance(after, moved(lent), moved(funding))
     return Taken(after, costs.of_conversion(bank, converted, funding))
 
 
 def add_loans(bank: AskedBank, path: Path) -> Taken:
     """Make a file's loans, funded in their currency. Their provisions come off capital."""
-    held, new = bank.get(LOANS).rows, loans_in_file(bank, path)
-    after = bank.with_rows(LOANS, pd.concat([held, new], ignore_index=True))
-    made = after.get(LoanBook).rows.iloc[len(held) :]
+    new = loans_in_file(bank, path)
+    borrowers = bank.get(OBLIGORS).rows_with("obligor_id", new["obligor_id"])
+    made = completed(new[LOANS.schema.names], borrowers, bank.get(Market), bank.settings.credit)
+    after = bank.with_loans(new["loan_id"].iloc[:0], new)
     after = with_balance(after, book_values(made), book_values(made.assign(provision_held=0.0)))
     after = with_equity(after, -made["provision_held"].sum())
     return Taken(after, costs.of_lending(bank, made, path, mapping_file(bank, path)))
@@ -100,7 +96,7 @@ def add_capital(bank: AskedBank, amount: float, cost_of_capital: float | None) -
 def hedge(bank: AskedBank, currency: str, notional: float) -> Taken:
     """Buy a currency forward for a year, or sell it, at the rate that makes it worth nothing."""
     _require_balance(bank, "--hedge")
-    market, trades, held = bank.get(Market), bank.get(TradeHistory), bank.get(HeldCurrencies)
+    market, trades = bank.get(Market), bank.get(TradeHistory)
     if not market.bank.is_foreign(currency):
         raise SettingsError(f"--hedge {currency}: that is local money. Name a foreign currency.")
     rate = market.spot(currency) * forward_over_spot(market, bank.get(Curves), currency)
@@ -118,17 +114,9 @@ def hedge(bank: AskedBank, currency: str, notional: float) -> Taken:
         first_listed=market.as_of,
     )
     after = bank.changed({TradeHistory: replace(trades, dealt=(*trades.dealt, forward))})
-    if currency not in held:
+    if currency not in (held := bank.get(HeldCurrencies)):
         after = after.changed({HeldCurrencies: sorted([*held, currency])})
     return Taken(after, costs.of_forward(bank, forward))
-
-
-def _chosen(bank: AskedBank, condition: str) -> Booleans:
-    """What is written off, or is a credit balance, is no asset to sell or to convert."""
-    is_asset = ~bank.get(LoanBook).rows["status"].isin(["written_off", "credit_balance"])
-    if not (chosen := matching(bank, condition) & is_asset.to_numpy()).any():
-        raise SettingsError("it matches no loan")
-    return chosen
 
 
 def _require_balance(bank: AskedBank, action: str) -> None:

@@ -123,6 +123,8 @@ def _assumptions(bank: AskedBank) -> list[str]:
 
 def _risk_weight(bank: AskedBank, currency: str, standardised: float) -> float:
     """The balance's weight is a mean that includes cash, but may hold a surcharge on dollars."""
+    if bank.settings.capital.loan_weights:
+        return standardised
     balance = bank.get(BALANCE).rows
     return max([standardised, *balance["risk_weight"][balance["currency"] == currency].dropna()])
 

@@ -2,16 +2,19 @@
 
 import json
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import duckdb
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from ..models.arrays import Booleans
+from ..models.arrays import Integers
 from ..settings.errors import SettingsError, suggestion
+from ..tasks.engine.batches import Batches
+from ..tasks.engine.frames import rows_at
 from ..tasks.state.book.loans import LoanBook
+from ..tasks.state.book.splitting import LoanRows
 from ..warehouse.datasets import OBLIGORS
 from ..warehouse.sql import private_database
 from .published import AskedBank
@@ -29,14 +32,14 @@ _CHANGEABLE = """SELECT function_name FROM duckdb_functions()
     WHERE list_contains(?, function_name) AND stability <> 'CONSISTENT'"""
 
 
-def book_column(bank: AskedBank, name: str) -> pd.Series:
-    """Return a column for every loan: the bank's own, the book's, or its borrowers' own."""
-    book, obligors = bank.get(LoanBook), bank.get(OBLIGORS).rows
+def book_column(name: str, local: str, book: LoanBook, stated: LoanRows) -> pd.Series:
+    """Return a column for a batch's loans: the bank's own, the book's, or its borrowers' own."""
+    obligors = stated.obligors
     rows, wanted = book.rows, name.casefold()
     of_borrowers = [it for it in obligors.columns if it not in OBLIGORS.schema.names]
     derived = {
         "mismatched": rows["kind"] != "",
-        "income_currency": rows["income_currency"].fillna(bank.settings.bank.currency),
+        "income_currency": rows["income_currency"].fillna(local),
     }
     own = [book.own_columns[it] for it in book.own_columns.columns if it.casefold() == wanted]
     own += [
@@ -54,20 +57,48 @@ def book_column(bank: AskedBank, name: str) -> pd.Series:
     raise SettingsError(f'"{name}" is not a column of the book: {suggestion(name, known)}')
 
 
-def matching(bank: AskedBank, condition: str) -> Booleans:
-    """Say of each loan whether it meets a condition. Anything but a condition is refused."""
+class Matched(NamedTuple):
+    loans: pd.DataFrame
+    """Rows of the book."""
+    stated: pd.DataFrame
+    """The same loans' rows of `loans`."""
+
+
+def matching(bank: AskedBank, condition: str) -> Matched:
+    """Return the loans that meet a condition. Anything but a condition is refused.
+
+    What is written off, or is a credit balance, is no asset to sell or to convert.
+    """
     if len(condition) > _LONGEST_CONDITION:
         raise SettingsError(f"a condition may have {_LONGEST_CONDITION:,} characters at most")
-    is_met = np.zeros(len(bank.get(LoanBook).rows), dtype=bool)
-    with private_database() as database:
-        database.execute("SET enable_external_access = false; SET lock_configuration = true")
-        columns = {_ROW: pa.array(np.arange(is_met.size))}
-        for name in _columns_named(database, condition):
-            try:
-                columns[name.casefold()] = pa.array(book_column(bank, name), from_pandas=True)
-            except SettingsError as error:
-                raise SettingsError(f"{error} (text goes in single quotes)") from None
-        database.register("book", pa.table(columns))
+    with _closed_database() as database:
+        names, local = _columns_named(database, condition), bank.settings.bank.currency
+
+    def matched(book: LoanBook, stated: LoanRows) -> tuple[pd.DataFrame, pd.DataFrame]:
+        try:
+            columns = {it.casefold(): book_column(it, local, book, stated) for it in names}
+        except SettingsError as error:
+            raise SettingsError(f"{error} (text goes in single quotes)") from None
+        is_asset = ~book.rows["status"].isin(["written_off", "credit_balance"]).to_numpy()
+        at = _rows_that_meet(condition, columns, len(is_asset))
+        return rows_at(book.rows, at[is_asset[at]]), rows_at(stated.loans, at[is_asset[at]])
+
+    found = bank.get(Batches[LoanBook]).map(matched, bank.get(Batches[LoanRows]))
+    if not any(len(loans) for loans, _ in found):
+        raise SettingsError("it matches no loan")
+    return Matched(*map(pd.concat, zip(*found, strict=True)))
+
+
+def _closed_database() -> duckdb.DuckDBPyConnection:
+    database = private_database()
+    database.execute("SET enable_external_access = false; SET lock_configuration = true")
+    return database
+
+
+def _rows_that_meet(condition: str, columns: dict[str, pd.Series], count: int) -> Integers:
+    arrays = {name: pa.array(it, from_pandas=True) for name, it in columns.items()}
+    with _closed_database() as database:
+        database.register("book", pa.table(arrays | {_ROW: np.arange(count)}))
         try:
             # The new line ends any comment.
             [kind] = database.sql(f"SELECT ({condition}\n) FROM book").types
@@ -76,8 +107,7 @@ def matching(bank: AskedBank, condition: str) -> Booleans:
             found = database.sql(f'SELECT "{_ROW}" FROM book WHERE ({condition}\n)').fetchnumpy()
         except duckdb.Error as error:
             raise SettingsError(str(error).splitlines()[0]) from None
-    is_met[found[_ROW]] = True
-    return is_met
+    return np.sort(found[_ROW])
 
 
 def _columns_named(database: duckdb.DuckDBPyConnection, condition: str) -> set[str]:

@@ -123,7 +123,8 @@ def _margin(bank: AskedBank, loans: pd.DataFrame) -> tuple[float | None, list[st
 def _safe_rates(bank: AskedBank, loans: pd.DataFrame) -> pd.Series:
     """Return each loan's zero rate at its average life. NaN for a currency with no curve."""
     market, rates = bank.get(Market), np.full(len(loans), np.nan)
-    days = DAYS_PER_YEAR * average_life(bank.get(LoanBook).schedule(loans)) if len(loans) else rates
+    book = LoanBook(loans, loans[[]], market.as_of, bank.settings.mismatch.open_ended_days)
+    days = DAYS_PER_YEAR * average_life(book.schedule(loans)) if len(loans) else rates
     for currency, at in loans.groupby("currency").indices.items():
         if curve := market.curve(str(currency)):
             rates[at] = curve.at(days[at])

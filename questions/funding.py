@@ -3,6 +3,8 @@
 import pandas as pd
 
 from ..settings.errors import SettingsError
+from ..tasks.state.market.today import HeldCurrencies
+from ..tasks.state.position.loan_weights import LoanWeights
 from ..warehouse.datasets import BALANCE, CAPITAL
 from .published import AskedBank
 
@@ -43,10 +45,17 @@ def with_cash(bank: AskedBank, amount: float) -> AskedBank:
     """Add local assets that weigh nothing."""
     local = bank.settings.bank.currency
     rows = _balance(bank, pd.Index([local]))
-    weighted, weight = rows["assets"][local], rows["risk_weight"].fillna(1.0)[local]
-    rows.loc[local, "risk_weight"] = weight * weighted / (weighted + amount)
+    weights = bank.get(LoanWeights)
+    lent = (
+        weights.pools["booked"][weights.pools["currency"] == local].sum() if weights.are_used else 0
+    )
+    # The balance's weight is that of the assets that have none of their own.
+    before, after = (max(rows["assets"][local] + it - lent, 0.0) for it in (0.0, amount))
+    rows.loc[local, "risk_weight"] = rows["risk_weight"].fillna(1.0)[local] * (
+        before / after if after else 1
+    )
     rows.loc[local, "assets"] = rows["assets"][local] + amount
-    return bank.with_rows(BALANCE, rows.reset_index())
+    return bank.with_rows(BALANCE, rows.reset_index(), HeldCurrencies)
 
 
 def with_equity(bank: AskedBank, amount: float) -> AskedBank:
@@ -54,8 +63,8 @@ def with_equity(bank: AskedBank, amount: float) -> AskedBank:
     rows = bank.get(CAPITAL).rows
     if rows.empty or not amount:
         return bank
-    tiers = [name for name in _TIERS if name in CAPITAL.names]
-    return bank.with_rows(CAPITAL, rows.assign(**{name: rows[name] + amount for name in tiers}))
+    raised = rows.assign(**{name: rows[name] + amount for name in _TIERS})
+    return bank.with_rows(CAPITAL, raised, HeldCurrencies)
 
 
 def _balance(bank: AskedBank, currencies: pd.Index) -> pd.DataFrame:

@@ -21,14 +21,15 @@ def loans_in_file(bank: AskedBank, path: Path) -> pd.DataFrame:
     absent = pa.schema(it for it in LOANS.schema if it.name not in read.column_names)
     rows = as_frame(pa.concat_tables([read, absent.empty_table()], promote_options="default"))
     ids = rows["loan_id"]
-    if (is_taken := ids.isin(loans.rows["loan_id"]) | ids.duplicated()).any():
+    if (is_taken := ids.isin(loans.rows_with("loan_id", ids)["loan_id"]) | ids.duplicated()).any():
         first = rows[is_taken].iloc[0]
         raise DataRefused(
             f'{path.name} was refused: line {first["line"]}, the loan "{first["loan_id"]}" is in '
             "the book already. Give new loans ids of their own."
         )
     book_date = pd.Timestamp(loans.latest or today)
-    theirs = bank.get(OBLIGORS).rows.set_index("obligor_id").reindex(rows["obligor_id"])
+    listed = bank.get(OBLIGORS).rows_with("obligor_id", rows["obligor_id"])
+    theirs = listed.set_index("obligor_id").reindex(rows["obligor_id"])
     assessed = assessment_days(rows, theirs.set_axis(rows.index), book_date, today)
     return rows.assign(
         as_of=book_date,

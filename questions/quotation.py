@@ -90,7 +90,7 @@ def quote(
         days: Its term. Or give `maturity`, the day of its last payment.
         obligor: A known borrower, who fills whatever is not given.
         collateral: Its value before the haircut, in `collateral_currency` or else local money.
-        risk_weight: By default the greater of Basel's standardised one and its currency's.
+        risk_weight: By default the standardised one, or its currency's if that is greater.
         cost_of_capital: The yearly return that equity requires. By default
             `hedging.expected_return_on_capital`, or else 15%.
         as_of: The run's date; by default the last that has a run.

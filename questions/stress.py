@@ -1,12 +1,11 @@
 """A scenario on a run's bank, before and after some actions."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
@@ -21,7 +20,7 @@ from ..tasks.engine.nodes import Skipped
 from ..tasks.market.positions import positions
 from ..tasks.state.limits import limits_in_force
 from ..tasks.state.market.fixings import Fixings
-from ..tasks.state.market.today import HeldCurrencies, Market
+from ..tasks.state.market.today import Market
 from ..tasks.state.scenarios import ExposedCurrencies, shock_of
 from . import actions
 from .arguments import day_of, number_of, numbers_by_currency
@@ -139,18 +138,16 @@ def what_if(
 
     with asking(workspace, as_of, model, (downgrade_stress, *_POSITION_ANALYSES)) as run:
         asked = asked_scenario(run, scenario, shocks, levels)
-        today = _facing(run, asked, with_base=not steps)
-        changed, costs = today, []
+        today = changed = _facing(run.in_batches(), asked, with_base=not steps)
+        rates = _rates(today, asked)
+        # First, so that the changed bank keeps all that its actions do not touch.
+        before = after = outcome_of(today, by)
+        costs = []
         for step in steps:
             changed, cost = step(changed)
             costs.append(cost)
-        rates = _rates(changed, asked)
-        # Fixed, so that a change of the balance alone makes nothing of the loans stale.
-        today = today.changed({HeldCurrencies: today.get(HeldCurrencies)})
-        before = after = outcome_of(today, by)
         if steps:
-            changed = today.changed(_differences(today, changed))
-            after = outcome_of(changed, by)
+            rates, after = _rates(changed, asked), outcome_of(changed, by)
         own = run.settings.bank
         return WhatIf(
             run.run.run_id,
@@ -172,15 +169,6 @@ def _facing(bank: AskedBank, scenario: Scenario, with_base: bool) -> AskedBank:
     stress = [] if scenario.name == BASE_SCENARIO else [downgraded]
     settings = bank.settings.model_copy(update={"stress": stress})
     return bank.changed({Settings: settings, Asked: Asked(scenario.name, bank.model, with_base)})
-
-
-def _differences(today: AskedBank, changed: AskedBank) -> dict[Hashable, Any]:
-    """Return what the actions changed, so that all else that `today` has computed is kept."""
-    values = {key: it for key, it in changed.changes.items() if today.changes.get(key) is not it}
-    values.pop(HeldCurrencies, None)
-    if (held := changed.get(HeldCurrencies)) != today.get(HeldCurrencies):
-        values[HeldCurrencies] = held
-    return values
 
 
 def _rates(bank: AskedBank, scenario: Scenario) -> pd.DataFrame:

@@ -1,26 +1,23 @@
 """One scenario on one bank, in the three views."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ..models.expected.credit import losses_by_loan
+from ..models.expected.credit import WORTH_COMPILING_ONCE
 from ..settings.sections.stress import BASE_SCENARIO, REPORTED_SCENARIO
 from ..tasks.engine.batches import Batches
 from ..tasks.engine.nodes import Skipped, shared
 from ..tasks.state.bank import Bank, Losses
-from ..tasks.state.book.loans import LoanBook
 from ..tasks.state.book.priced_book import PricedBook
-from ..tasks.state.expected.book import ExpectedBook
 from ..tasks.state.expected.projection import PooledBook, Projection
 from ..tasks.state.market.today import Shock
 from ..tasks.state.scenarios import Scenarios
 from ..warehouse.tables.capital_stress import CAPITAL_DOWNGRADE, DOWNGRADE_STRESS
-from ..warehouse.tables.credit import NOT_STATED
-from .conditions import book_column
+from .breakdown import labels_of, losses_by
 from .published import AskedBank
 
 FIGURES = (
@@ -88,7 +85,8 @@ class SupervisorView(dict[str, Any]):
 def expected_view(
     pools: PooledBook, projection: Projection | Skipped, shocks: Scenarios, asked: Asked
 ) -> ExpectedView:
-    credit = pools.path(asked.scenario, "")
+    book = replace(pools.by_end[""], compiled_from=WORTH_COMPILING_ONCE)
+    credit = book.path(pools.book.scenarios[asked.scenario])
     view = ExpectedView(credit_loss=float(credit.credit_loss.sum()), assumed=pools.book.assumed)
     if isinstance(projection, Skipped):
         return view
@@ -147,7 +145,7 @@ _VIEWS = {"expected": expected_view, "option": option_view, "supervisor": superv
 
 def outcome_of(bank: AskedBank, by: str | None) -> Outcome:
     """Work out the views side by side. The bank has been given its `Asked`."""
-    labels = book_column(bank, by).rename(by) if by else None
+    labels = labels_of(bank, by) if by else None
     bank.execution.execute(_VIEWS.values())
     fields, missing = {}, {}
     for name, view in _VIEWS.items():
@@ -157,21 +155,6 @@ def outcome_of(bank: AskedBank, by: str | None) -> Outcome:
             missing[name] = str(reason)
     if len(missing) == len(_VIEWS):
         raise Skipped(missing["option"])
-    if labels is not None:
-        fields["by"] = _losses_by(bank, labels, fields)
+    if labels:
+        fields["by"] = losses_by(bank, labels, bank.get(Asked).scenario, fields.get("loan_stress"))
     return Outcome(**fields, missing=missing)
-
-
-def _losses_by(bank: AskedBank, labels: pd.Series, fields: dict[str, Any]) -> pd.DataFrame:
-    loans = bank.get(LoanBook).rows[["exposure"]].assign(credit_loss=np.nan, option_loss=np.nan)
-    if "credit_loss" in fields:
-        book = bank.get(ExpectedBook)
-        scenario = book.scenarios[bank.get(Asked).scenario]
-        lost = losses_by_loan(book.loans, book.start, book.fit.sensitivities, scenario)
-        loans["credit_loss"] = pd.Series(lost, book.rows.index).reindex(loans.index, fill_value=0)
-    if "loan_stress" in fields:
-        lost = fields["loan_stress"]["loss"].astype(float)
-        loans["option_loss"] = lost.reindex(loans.index, fill_value=0)
-    totals = loans.groupby(labels, dropna=False).sum(min_count=1)
-    totals.index = totals.index.astype(object).fillna(NOT_STATED)
-    return totals.sort_values(["credit_loss", "option_loss", "exposure"], ascending=False)

@@ -17,6 +17,7 @@ from .scenarios import YEAR, Outlook, Scenario, outlook
 
 PATH_MONTHS = 36
 _WORTH_COMPILING = 200
+WORTH_COMPILING_ONCE = 10_000
 
 
 @dataclass(frozen=True)
@@ -65,11 +66,13 @@ class CreditBook:
         loans: The whole book. Pool a large one first, with `pooled`.
         start: Today's pressures.
         sensitivities: How PDs respond to them.
+        compiled_from: How many loans repay loading the compiled code. Raise it for few paths.
     """
 
     loans: Loans
     start: Pressures
     sensitivities: Sensitivities
+    compiled_from: int = _WORTH_COMPILING
 
     def path(self, scenario: Scenario) -> CreditPath:
         """Follow the book for 36 months.
@@ -107,7 +110,7 @@ class CreditBook:
         """Return `plain_amounts` summed by row."""
         loans, (first, row) = self.loans, self._rows
         total = np.zeros((5, first.size, PATH_MONTHS + 1))
-        if len(loans) < _WORTH_COMPILING:
+        if len(loans) < self.compiled_from:
             amounts = plain_amounts(loans, ahead, self.sensitivities)
             np.add.at(total.swapaxes(0, 1), row, amounts.swapaxes(0, 1))
         else:
@@ -147,7 +150,7 @@ def losses_by_loan(
     """Share the whole credit loss among the loans: each pool's, in proportion to exposure."""
     pools, place = pooled_with_places(loans)
     apart = replace(pools, segment=np.arange(len(pools)))
-    path = CreditBook(apart, start, sensitivities).path(scenario)
+    path = CreditBook(apart, start, sensitivities, WORTH_COMPILING_ONCE).path(scenario)
     lost = np.bincount(path.segment, path.credit_loss.sum(axis=1))
     return loans.exposure * (lost / np.where(pools.exposure > 0, pools.exposure, 1))[place]
 

@@ -98,17 +98,18 @@ class Execution:
     def checks(self) -> list[Check]:
         return sorted(self._checks, key=lambda it: (it.name, it.dataset or "", it.message or ""))
 
-    def changed(self, values: Mapping[Hashable, Any]) -> Self:
+    def changed(self, values: Mapping[Hashable, Any], unmoved: Iterable[Hashable] = ()) -> Self:
         """Return an execution in which these inputs or shared values stand in for this one's.
 
-        It keeps whatever is computed already and does not read them. The two share their warnings.
+        It keeps whatever is computed already and does not read them, and the `unmoved` values,
+        which the caller knows that the change leaves as they are. The two share their warnings.
         """
-        other, stale = copy(self), set(values)
+        other, stale, kept = copy(self), set(values), set(unmoved)
         other._given, other.outcomes = {**self._given, **values}, {}
         other._unbatched, other._lock = None, threading.Lock()
         # A node's outcome is listed after those of all that it reads.
         for node, outcome in self.outcomes.copy().items():
-            if stale.isdisjoint([*node.inputs, *node.provides]):
+            if node.provides[0] in kept or stale.isdisjoint([*node.inputs, *node.provides]):
                 other.outcomes[node] = outcome
             else:
                 stale.update(node.provides)

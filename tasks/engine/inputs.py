@@ -1,17 +1,18 @@
 """One dataset, as a run sees it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from typing import Annotated, Any, NewType
 
 import pandas as pd
+import pyarrow as pa
 
 from ...warehouse import datasets
 from ...warehouse.declarations import Dataset
 from ...warehouse.known_inputs import KnownInputs
 from ...warehouse.ordering import in_key_order
-from ...warehouse.sql import memory_database
+from ...warehouse.sql import lent_view, memory_database
 from .frames import as_frame
 from .memo import memoised
 
@@ -75,6 +76,11 @@ class Input:
         with memory_database() as database:
             found = database.sql(f"FROM ({self.query(only)}) WHERE {condition}").to_arrow_table()
         return as_frame(in_key_order(self.dataset, found))
+
+    def rows_with(self, column: str, values: Iterable[str]) -> pd.DataFrame:
+        """Return those that have one of some values in a column of text."""
+        with lent_view(pa.table({column: pa.array(values, pa.string())})) as wanted:
+            return self.rows_where(f"{column} IN (FROM {wanted})")
 
     def place(self, row: Mapping[str, Any] | pd.Series) -> str:
         """Say which file and line a row came from."""
