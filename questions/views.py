@@ -92,7 +92,7 @@ def expected_view(
         return view
     path = projection.along(credit, shocks[asked.scenario])
     flows = ("pressure", "profit", "credit_loss", "fx_gain", "capital", "rwa", "ratio")
-    months = pd.DataFrame({name: getattr(path, name) for name in flows})
+    months = pd.DataFrame({name: getattr(path, name) for name in flows} | path.tier_ratios)
     view.update(capital_path=months.reset_index(names="month"), assumed=projection.assumed)
     view.update(shortfall=path.shortfall)
     if not np.isnan(path.lowest_ratio):

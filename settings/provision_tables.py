@@ -1,6 +1,5 @@
 """The provision tables: a rate for each rating, credit type and part of a loan."""
 
-from collections.abc import Mapping
 from typing import Any
 
 from .sections import Settings
@@ -16,7 +15,7 @@ def provision_rate(settings: Settings, rating: str, credit_type: str, part: str)
     Collateral never raises the rate, and leaves it as it is where its table has no entry.
     """
     tables = settings.provisions
-    by_type: Mapping[Any, float] = tables.by_type.get(rating, {})
+    by_type = dict[Any, float](tables.by_type.get(rating, {}))
     uncovered = by_type.get(credit_type, settings.credit.provision_rates.get(rating))
     if uncovered is None:
         return None

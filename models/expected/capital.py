@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats, checked
-from ..capital.ratio import BalanceSheet
+from ..capital.ratio import NARROW_TIERS, BalanceSheet
 from ..crisis.reverse import first_crossing
 from .credit import PATH_MONTHS, CreditPath
 from .scenarios import LARGEST_RISE, YEAR
@@ -82,7 +82,17 @@ class CapitalPath:
     @property
     def ratio(self) -> Floats:
         """Capital over RWA, and NaN where RWA is not positive."""
-        return self.capital / np.where(self.rwa > 0, self.rwa, np.nan)
+        return self._over_rwa(self.capital)
+
+    def _over_rwa(self, amounts: Floats | float) -> Floats:
+        return amounts / np.where(self.rwa > 0, self.rwa, np.nan)
+
+    @property
+    def tier_ratios(self) -> dict[str, Floats]:
+        """`tier1_ratio` and `cet1_ratio`, which are NaN for a tier that is not given."""
+        return {
+            f"{tier}_ratio": self._over_rwa(self.tiers.get(tier, np.nan)) for tier in NARROW_TIERS
+        }
 
     @property
     def lowest_month(self) -> int:

@@ -10,7 +10,7 @@ from .reply import Reply
 def short_today(report: Report) -> Reply | None:
     """Name the tier that is below its minimum, or else the one that is deepest in the buffers."""
     rows = [row for row in report.run.rows(CAPITAL_TIERS) if row["minimum"] is not None]
-    for tone, level in (("bad", "minimum"), ("caution", "with_buffers")):
+    for level in ("minimum", "with_buffers"):
         if short := [row for row in rows if is_below(row["ratio"], row[level])]:
             row = min(short, key=lambda row: row["surplus"])
             said = report.say(
@@ -19,7 +19,7 @@ def short_today(report: Report) -> Reply | None:
                 ratio=report.show.percent(row["ratio"]),
                 level=report.show.level(row[level]),
             )
-            return Reply(tone, said)
+            return Reply("bad" if level == "minimum" else "caution", said)
     return None
 
 

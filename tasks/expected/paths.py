@@ -5,8 +5,6 @@ from typing import Annotated, Any, get_args
 import numpy as np
 import pandas as pd
 
-from ...models.arrays import Floats
-from ...models.capital.ratio import NARROW_TIERS
 from ...models.expected.capital import CapitalPath
 from ...models.expected.credit import PATH_MONTHS
 from ...models.expected.scenarios import LARGEST_RISE
@@ -97,7 +95,7 @@ def capital_path(
             for it in ("pressure", "profit", "credit_loss", "fx_gain", "capital", "rwa")
         }
         ratios = {f"ratio{end}": path.ratio for end, path in paths.items()}
-        tiers = {f"{tier}_ratio": _tier_ratio(paths[""], tier) for tier in NARROW_TIERS}
+        tiers = paths[""].tier_ratios
         months.append(pd.DataFrame({"scenario": name, "month": _MONTHS} | flows | ratios | tiers))
         ends = {key + end: it for end, path in paths.items() for key, it in _summary(path).items()}
         lowest = {f"lowest_{column}": pd.Series(it).min() for column, it in tiers.items()}
@@ -115,10 +113,6 @@ def capital_path(
         _TO_MINIMUM: breach
         and (LARGEST_RISE if breach.depreciation is None else breach.depreciation),
     }
-
-
-def _tier_ratio(path: CapitalPath, tier: str) -> Floats:
-    return path.of_tier(tier).ratio if tier in path.tiers else np.full(len(_MONTHS), np.nan)
 
 
 def _summary(path: CapitalPath) -> dict[str, Any]:

@@ -72,8 +72,9 @@ def _unwritten(settings: Settings, tiers: Collection[str]) -> list[str]:
 def _value(settings: Settings, setting: str) -> float | None:
     section, key = setting.split(".")
     value = getattr(getattr(settings, section), key)
-    is_minimum = section == "bank" and value is not None
-    return min(value, settings.bank.minimum_ratio) if is_minimum else value
+    if section == "bank" and value is not None:
+        return min(value, settings.bank.minimum_ratio)  # as in `Bank.minimums`
+    return value
 
 
 def _standing(settings: Settings, setting: str, threshold: float) -> str:

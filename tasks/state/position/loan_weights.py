@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from ....models.arrays import Floats
+from ....models.arrays import Floats, floats
 from ....settings import sections
 from ....settings.messages import Message
 from ...engine.batches import Batches, added
@@ -74,7 +74,8 @@ class LoanWeights:
     def by_currency(self, currencies: tuple[str, ...], market: Market) -> tuple[Floats, ...]:
         """Return the loans as the balance holds them, their net exposure, and their RWA."""
         amounts = self.pools["booked"], self.pools["exposure"], self.weighted(market)[1]
-        return tuple(np.bincount(self._places(currencies), it, len(currencies)) for it in amounts)
+        places = self._places(currencies)
+        return tuple(floats(np.bincount(places, it, len(currencies))) for it in amounts)
 
     @memoised
     def _places(self, currencies: tuple[str, ...]) -> np.ndarray:

@@ -6,6 +6,9 @@ import pandas as pd
 import pytest
 from bank import TODAY, Bank, fixings, in_days, loan
 
+from descalce.reports.answers import standing
+from descalce.reports.report import Report
+from descalce.reports.stored_run import StoredRun
 from descalce.settings.errors import DataRefused
 from descalce.sources.mapping import Mapping
 from descalce.tasks.intake.acceptance import accept_file
@@ -145,6 +148,17 @@ def test_perus_position_is_notionals_without_options_and_its_charge_weighs_ten_t
     call = terms | {"trade_id": "2", "kind": "call", "notional": 500.0, "volatility": 0.1}
     bank.load("derivatives", [forward, call])
     assert bank.analyse().figure("long_position_share") == pytest.approx(4 * 25 / 1000)
+
+
+@pytest.mark.parametrize(
+    ("tier1", "tone", "said"),
+    [(400.0, "bad", "5.71%, below its own minimum of 6%"), (550.0, "caution", "start at 8.5%")],
+)
+def test_the_first_screen_says_what_a_sound_total_hides(tmp_path, tier1, tone, said):
+    bank = peruvian(tmp_path, {"capital": 1000.0, "tier1": tier1})
+    reply = standing.reply(Report(StoredRun(bank.workspace, bank.publish()), "en", {}))
+    assert reply.tone == tone
+    assert said in reply.details[0]
 
 
 def read(tmp_path, columns, mapping=None):
