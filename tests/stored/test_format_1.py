@@ -2,7 +2,10 @@
 
 import json
 import shutil
+from pathlib import Path
 
+from descalce.settings.loading import resolve_settings
+from descalce.settings.toml_file import read_toml
 from descalce.settings.workspace import Workspace
 from descalce.tasks.stored_runs import seen_by
 from descalce.warehouse import connect
@@ -36,8 +39,11 @@ def test_its_hashes_and_its_inputs_fingerprints_still_hold(stored, cli):
 
 
 def test_its_settings_are_still_taken_and_an_upgrade_alone_does_not_change_their_hash(stored):
+    """The built-in pack has been corrected since, so the one of release 1 stands in for it."""
+    written = read_toml(stored.settings_file)
+    written["bank"]["rules"] = str(Path(__file__).with_name("release_1_basel.toml"))
     for run in runs_of(stored):
-        for settings in (seen_by(stored, run)[0], stored.settings()):
+        for settings in (seen_by(stored, run)[0], resolve_settings(written, stored.settings_file)):
             assert value_hash(settings.affecting_results()) == run.fingerprints.settings_fingerprint
 
 
