@@ -107,7 +107,7 @@ def test_the_breaking_point_is_the_stored_one_in_the_answer_and_on_the_curve(dem
     row, at_once = rows.loc["minimum_ratio_expected"], rows.loc["minimum_ratio"]
     answer = editions["en"].answer("capital")[1]
     assert f"At USD/MXN {row['rate']:.4f} ({row['depreciation']:.1%} above" in answer
-    assert f"In the option view it does so at {at_once['rate']:.4f}" in answer
+    assert f"The option view breaches at {at_once['rate']:.4f}" in answer
     chart = editions["en"].html.partition('data-chart="capital-ratio"')[2].partition("</figure>")[0]
     minimum_height = re.search(r'<path class="line limit" d="M0.0 ([\d.]+)L', chart)[1]
     x, y = re.search(r'<circle class="callout" cx="([\d.]+)%" cy="([\d.]+)%"', chart).groups()
