@@ -11,9 +11,8 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from daily_run import command
 from retail_book import make_retail_bank
-from timing import best_time
+from timing import Cost, best_time, timed_command
 
 from descalce.demo.workspace import RUN_DATE
 from descalce.flows.server import temporary_server
@@ -36,46 +35,50 @@ def about_one_borrower(loan: str, obligor: str) -> dict[str, tuple[str, ...]]:
     }
 
 
-def seconds_on(folder: Path, questions: dict[str, tuple[str, ...]]) -> dict[str, float]:
+def costs_on(folder: Path, questions: dict[str, tuple[str, ...]], repeats: int) -> dict[str, Cost]:
     return {
-        name: best_time(lambda words=words: command(*words, "-w", folder))[0]
+        name: min(timed_command(*words, "-w", folder) for _ in range(repeats))
         for name, words in questions.items()
     }
 
 
-def daily_run(folder: Path, loans: int) -> float:
+def share(cost: Cost, whole: Cost) -> str:
+    return f"{cost}; {cost.seconds / whole.seconds:.2f} ({cost.cpu / whole.cpu:.2f} by CPU)"
+
+
+def daily_run(folder: Path, loans: int) -> Cost:
     workspace, book = make_retail_bank(folder, loans)
     ingest_inbox(workspace, workspace.settings())
     shutil.move(book, workspace.inbox / "loans")
-    return command("run", "-w", folder, "--as-of", RUN_DATE)[0]
+    return timed_command("run", "-w", folder, "--as-of", RUN_DATE)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--loans", type=int, default=1_000_000)
-    loans = parser.parse_args().loans
+    parser.add_argument("--repeats", type=int, default=3)
+    loans, repeats = vars(parser.parse_args()).values()
     with TemporaryDirectory() as folder:
         demo, large = Path(folder, "demo"), Path(folder, "large")
         with temporary_server() as url:
             os.environ["PREFECT_API_URL"] = url
-            command("demo", demo)
+            timed_command("demo", demo)
             run = daily_run(large, loans)
         imports = [sys.executable, "-c", "import duckdb, pandas, pydantic, scipy.special"]
         floor, _ = best_time(lambda: subprocess.run(imports, check=True))
         print(f"Importing DuckDB, pandas, pydantic and SciPy: {floor:.2f} s")
-        print(f"--help: {best_time(lambda: command('--help'))[0]:.2f} s")
+        print(f"--help: {min(timed_command('--help') for _ in range(repeats))}")
 
         print("On the demo (target: 3 s)")
-        small = seconds_on(demo, about_one_borrower("L0000001", "B000001") | WHAT_IFS)
-        for name, seconds in small.items():
-            print(f"  {name}: {seconds:.2f} s, {seconds / floor:.1f} times the imports")
-        print(f"On {loans:,} loans, whose daily run takes {run:.0f} s")
-        for name, seconds in seconds_on(large, about_one_borrower("L00000001", "B0000001")).items():
-            print(
-                f"  {name}: {seconds:.2f} s, {seconds / small[name]:.2f} of the demo (target: 1.5)"
-            )
-        for name, seconds in seconds_on(large, WHAT_IFS).items():
-            print(f"  {name}: {seconds:.1f} s, {seconds / run:.2f} of the run (target: 0.2)")
+        small = costs_on(demo, about_one_borrower("L0000001", "B000001") | WHAT_IFS, repeats)
+        for name, cost in small.items():
+            print(f"  {name}: {cost}; {cost.seconds / floor:.1f} times the imports")
+        print(f"On {loans:,} loans, whose daily run takes {run}")
+        about_one = about_one_borrower("L00000001", "B0000001")
+        for name, cost in costs_on(large, about_one, repeats).items():
+            print(f"  {name}: {share(cost, small[name])} times the demo's (target: 1.5)")
+        for name, cost in costs_on(large, WHAT_IFS, repeats).items():
+            print(f"  {name}: {share(cost, run)} of the run (target: 0.2)")
 
 
 if __name__ == "__main__":

@@ -1,7 +1,6 @@
 """A scenario on a run's bank, before and after some actions."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from functools import partial
@@ -15,10 +14,6 @@ from ..settings.errors import SettingsError
 from ..settings.sections import Settings
 from ..settings.sections.stress import BASE_SCENARIO, Scenario
 from ..tasks.capital.downgrades import downgrade_stress
-from ..tasks.capital.neutral_position import neutral_position
-from ..tasks.engine.nodes import Skipped
-from ..tasks.market.positions import positions
-from ..tasks.state.limits import limits_in_force
 from ..tasks.state.market.fixings import Fixings
 from ..tasks.state.market.today import Market
 from ..tasks.state.scenarios import ExposedCurrencies, shock_of
@@ -27,10 +22,8 @@ from .arguments import day_of, number_of, numbers_by_currency
 from .asked_scenario import asked_scenario
 from .costs import Cost
 from .published import AskedBank, asking
+from .side_effects import POSITION_ANALYSES, estimates_moved, limits_passed
 from .views import Asked, Outcome, outcome_of
-
-_POSITION_ANALYSES = (positions, neutral_position)
-_LIMIT_COLUMNS = ["figure", "threshold", "before", "after"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +35,8 @@ class WhatIf:
     model: str
     currency: str
     """The bank's, which all amounts are in."""
-    minimum_ratio: float
+    minimums: dict[str, float]
+    """The least ratios: of `capital`, and of `tier1` and `cet1` if they have any."""
     rates: pd.DataFrame
     """By foreign currency, its price `today` and `shocked`."""
     before: Outcome
@@ -51,6 +45,8 @@ class WhatIf:
     """A row an action: `action`, `description`, `amount`, `yearly_cost` and `notes`."""
     limits: pd.DataFrame
     """The position limits that the actions pass: `figure`, `threshold`, `before` and `after`."""
+    estimates: pd.DataFrame
+    """What the changed book estimates otherwise: `estimate`, `before` and `after`."""
 
 
 def what_if(
@@ -136,7 +132,7 @@ def what_if(
             "an action."
         )
 
-    with asking(workspace, as_of, model, (downgrade_stress, *_POSITION_ANALYSES)) as run:
+    with asking(workspace, as_of, model, (downgrade_stress, *POSITION_ANALYSES)) as run:
         asked = asked_scenario(run, scenario, shocks, levels)
         today = changed = _facing(run.in_batches(), asked, with_base=not steps)
         rates = _rates(today, asked)
@@ -154,12 +150,13 @@ def what_if(
             asked,
             run.model,
             own.currency,
-            own.minimum_ratio,
+            own.minimums(),
             rates,
             before,
             after,
             pd.DataFrame(costs, columns=Cost._fields),
-            _limits_passed(today, changed) if steps else pd.DataFrame(columns=_LIMIT_COLUMNS),
+            limits_passed(today, changed),
+            estimates_moved(today, changed),
         )
 
 
@@ -177,19 +174,3 @@ def _rates(bank: AskedBank, scenario: Scenario) -> pd.DataFrame:
     shocked = market.shocked(shock_of(scenario, market.bank, bank.get(Fixings), exposed))
     prices = {"today": market.prices(exposed), "shocked": shocked.prices(exposed)}
     return pd.DataFrame(prices, pd.Index(exposed, name="currency"))
-
-
-def _limits_passed(before: AskedBank, after: AskedBank) -> pd.DataFrame:
-    """List the position limits that the actions take, or push further, past their thresholds."""
-    limits, rows = limits_in_force(before.settings), []
-    figures = [it for node in _POSITION_ANALYSES for it in node.figures if it.name in limits]
-    for figure in figures:
-        with suppress(Skipped):
-            threshold, old, new = (
-                limits[figure.name].threshold,
-                before.get(figure),
-                after.get(figure),
-            )
-            if new > max(threshold, old) * (1 + 1e-9):
-                rows.append((figure.name, threshold, old, new))
-    return pd.DataFrame(rows, columns=_LIMIT_COLUMNS)

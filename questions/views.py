@@ -21,8 +21,9 @@ from .breakdown import labels_of, losses_by
 from .published import AskedBank
 
 FIGURES = (
-    "reported_ratio", "lowest_ratio", "lowest_month", "shortfall", "credit_loss", "option_ratio",
-    "option_loss", "supervisor_ratio", "supervisor_loss",
+    "reported_ratio", "lowest_ratio", "lowest_month", "lowest_tier1_ratio", "lowest_cet1_ratio",
+    "shortfall", "credit_loss", "option_ratio", "option_loss",
+    "supervisor_ratio", "supervisor_loss",
 )  # fmt: skip
 
 
@@ -35,8 +36,10 @@ class Outcome:
     lowest_ratio: float | None = None
     """In the expected view, the lowest of the next three years."""
     lowest_month: int | None = None
+    lowest_tier1_ratio: float | None = None
+    lowest_cet1_ratio: float | None = None
     shortfall: float | None = None
-    """The capital that would keep the minimum ratio throughout."""
+    """The capital that would keep every minimum ratio throughout."""
     credit_loss: float | None = None
     """The charges of those years."""
     option_ratio: float | None = None
@@ -97,6 +100,8 @@ def expected_view(
     view.update(shortfall=path.shortfall)
     if not np.isnan(path.lowest_ratio):
         view.update(lowest_ratio=path.lowest_ratio, lowest_month=path.lowest_month)
+        for tier in projection.accounts.outside_tier:
+            view[f"lowest_{tier}_ratio"] = path.of_tier(tier).lowest_ratio
     return view
 
 

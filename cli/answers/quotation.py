@@ -26,7 +26,7 @@ def as_json(answer: Quote) -> str:
 def as_text(answer: Quote) -> str:
     table = answer.table
     rows = [(label, *map(share, table[name])) for name, label in _ROWS.items()]
-    rows.insert(list(_ROWS).index("pd"), ("",) * (1 + len(table)))
+    rows.insert(list(_ROWS).index("pd"), ("", *[""] * len(table)))
     price = [
         *aligned([("the loan in", *table.index), *rows]),
         f"Capital is {share(answer.minimum_ratio)} of the weighted loan, and costs "

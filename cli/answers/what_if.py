@@ -1,5 +1,8 @@
 """A scenario, before and after some actions."""
 
+import math
+from typing import Any
+
 import pandas as pd
 
 from ...questions.stress import WhatIf
@@ -9,11 +12,13 @@ from ...reports.text_table import aligned, price, printable
 from ...tasks.state.book.priced_book import losses_by_borrower
 from .layout import dumped, in_blocks, money, plain, share
 
-_BORROWERS_LISTED, _VALUES_LISTED = 5, 25
+_BORROWERS_LISTED, _VALUES_LISTED, _ESTIMATES_LISTED = 5, 25, 3
 _FIGURES = {
     "reported_ratio": ("today", "capital ratio"),
     "lowest_ratio": ("expected view", "lowest ratio in three years"),
     "lowest_month": ("", "in month"),
+    "lowest_tier1_ratio": ("", "lowest tier 1 ratio"),
+    "lowest_cet1_ratio": ("", "lowest CET1 ratio"),
     "shortfall": ("", "capital lacking"),
     "credit_loss": ("", "credit loss"),
     "option_ratio": ("option view", "capital ratio"),
@@ -21,17 +26,23 @@ _FIGURES = {
     "supervisor_ratio": ("supervisor's view", "capital ratio"),
     "supervisor_loss": ("", "new provisions"),
 }
+_TIERS = {"lowest_tier1_ratio": "tier1", "lowest_cet1_ratio": "cet1"}
 _BY = {"exposure": "exposure", "credit_loss": "expected loss", "option_loss": "option loss"}
 
 
 def as_json(answer: WhatIf) -> str:
-    def outcome(it: Outcome) -> dict[str, object]:
+    def outcome(it: Outcome) -> dict[str, Any]:
         return it.figures | {"by": it.by, "assumed": it.assumed, "missing": it.missing}
 
     about = {name: getattr(answer, name) for name in ("run_id", "model", "currency", "rates")}
     return dumped(
         {"before": outcome(answer.before), "after": outcome(answer.after)}
-        | {"costs": answer.costs, "limits": answer.limits, "scenario": answer.scenario.name}
+        | {
+            "costs": answer.costs,
+            "limits": answer.limits,
+            "estimates": answer.estimates,
+            "scenario": answer.scenario.name,
+        }
         | about
     )
 
@@ -72,9 +83,12 @@ def _actions(answer: WhatIf) -> list[str]:
 
 
 def _views(answer: WhatIf, outcomes: dict[str, Outcome]) -> list[str]:
-    minimum, rows = answer.minimum_ratio, []
+    rows = []
     for name, labels in _FIGURES.items():
         values, is_ratio = [it.figures[name] for it in outcomes.values()], name.endswith("ratio")
+        if name in _TIERS and values[-1] is None:
+            continue
+        minimum = answer.minimums.get(_TIERS.get(name, "capital"), -math.inf)
         is_below = is_ratio and values[-1] is not None and values[-1] < minimum
         cells = map(share if is_ratio else money, values)
         rows.append((*labels, *cells, f"below {minimum * 100:g}%" * is_below))
@@ -88,6 +102,12 @@ def _remarks(answer: WhatIf) -> list[str]:
         said.append("There is no balance sheet, and so no ratio.")
     if not answer.costs.empty:
         said.append("No ratio includes what the actions cost.")
+    if moved := [
+        f"{name} from {old:.3g} to {new:.3g}"
+        for name, old, new in answer.estimates.head(_ESTIMATES_LISTED).to_numpy()
+    ]:
+        said.append("Part of the change is no effect of the actions, but of estimating again:")
+        said += [f"  {each}" for each in moved]
     if after.supervisor_loss is not None and not isinstance(scenario.downgrades or "", dict):
         said.append("The supervisor's downgrades are derived from the expected view.")
     if any(it > 0 for name, it in scenario.rate_shifts.items() if name != answer.currency):
@@ -121,9 +141,9 @@ def _option_view(answer: WhatIf) -> dict[str, list[str]]:
     losses = [(str(name), *map(money, row)) for name, row in totals.iterrows()]
     header = ("loans in", "value", "less provisions", f"loss in {answer.currency}")
     largest = losses_by_borrower(loans).nlargest(_BORROWERS_LISTED) if losses else pd.Series()
-    rows = capital.astype(object).where(capital.notna(), None).to_dict("records")
+    rows: list[Any] = capital.astype(object).where(capital.notna(), None).to_dict("records")
     return {
         f"Mismatched loans ({answer.model})": aligned([header, *losses]) if losses else ["None"],
-        "Capital ratio in the option view": ratio_table(rows, answer.minimum_ratio),
+        "Capital ratio in the option view": ratio_table(rows, answer.minimums["capital"]),
         "Borrowers who lose most": aligned([(str(it), money(x)) for it, x in largest.items()]),
     }

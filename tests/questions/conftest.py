@@ -5,6 +5,8 @@ from random_bank import SETTINGS, random_inputs
 
 _MORE_SETTINGS = """
 downgrades = "expected"
+[credit]
+min_borrower_years = 3
 [credit.provision_rates]
 AAA = 0.005
 AA = 0.005
@@ -28,16 +30,16 @@ def inputs():
     loans = rows["loans"].assign(Branch=lambda it: ["north", "south", "o'higgins"] * (len(it) // 3))
     loans["segment"] = loans["segment"].fillna("corporate")
     earlier = loans.assign(as_of=in_days(-400), rating=loans["rating"].replace("D", "B"))
-    capital = [{"as_of": TODAY, "capital": 700_000.0, "profit": 50_000.0}]
+    capital = [{"as_of": TODAY, "capital": 700_000.0, "tier1": 500_000.0, "profit": 50_000.0}]
     return rows | {"loans": loans, "earlier": earlier, "capital": pd.DataFrame(capital)}
 
 
 @pytest.fixture(scope="session")
 def bank_of(inputs, tmp_path_factory):
-    """Return that bank, with some datasets replaced."""
+    """Return that bank, with more settings or some datasets replaced."""
 
-    def made(**changed):
-        bank = Bank(tmp_path_factory.mktemp("asked"), SETTINGS + _MORE_SETTINGS)
+    def made(settings="", **changed):
+        bank = Bank(tmp_path_factory.mktemp("asked"), SETTINGS + _MORE_SETTINGS + settings)
         for name, rows in (inputs | changed).items():
             bank.load("loans" if name == "earlier" else name, rows)
         return bank

@@ -57,7 +57,7 @@ def lending(inputs, spot, folder):
     changed = {
         "loans": pd.concat([inputs["loans"], new.assign(assessed_on=TODAY, originated_on=TODAY)]),
         "balance": plus(inputs, {"USD": 8910, "UYU": 50_000}, {"USD": 9000, "UYU": 50_000}),
-        "capital": inputs["capital"].assign(capital=700_000 - 90 * spot),
+        "capital": inputs["capital"].assign(capital=700_000 - 90 * spot, tier1=500_000 - 90 * spot),
     }
     return {"add_loans": folder / "new.csv"}, changed
 
@@ -66,7 +66,10 @@ def equity(inputs, spot, folder):
     sheet = plus(inputs, {"UYU": 200_000}, {"UYU": 0})
     # Cash weighs nothing, so the weighted assets stay as they were.
     sheet["risk_weight"] *= inputs["balance"]["assets"] / sheet["assets"]
-    changed = {"balance": sheet, "capital": inputs["capital"].assign(capital=900_000.0)}
+    changed = {
+        "balance": sheet,
+        "capital": inputs["capital"].assign(capital=900_000.0, tier1=700_000.0),
+    }
     return {"add_capital": 200_000}, changed
 
 
@@ -97,6 +100,36 @@ def test_an_action_gives_what_a_run_of_the_changed_bank_gives(
             list(run[FIGURES]), 1e-9
         )
     assert answer.after.option_ratio != pytest.approx(answer.before.option_ratio, 1e-3)
+
+
+def test_batches_and_loan_weights_give_the_same_as_a_run(
+    inputs, spot, bank_of, tmp_path, monkeypatch
+):
+    settings = "[dask]\npartition_loans = 30\n[capital]\nloan_weights = true\n"
+    bank = bank_of(settings)
+    bank.publish()
+    arguments, changed = several(inputs, spot, tmp_path)
+    real = bank_of(settings, **changed).analyse()["capital_plan"].loc["crisis"]
+    whole = what_if(bank.folder, scenario="crisis", by="branch", **arguments).before
+    monkeypatch.setattr("descalce.questions.published._BATCHES_HELD", 1)
+    batched = what_if(bank.folder, scenario="crisis", by="branch", **arguments)
+    found = [batched.after.figures[name] for name in FIGURES]
+    assert found == pytest.approx(list(real[FIGURES]), 1e-9)
+    pd.testing.assert_frame_equal(batched.before.by, whole.by)
+
+    raised = what_if(bank.folder, add_capital=70_000)
+    assert raised.after.reported_ratio == pytest.approx(1.1 * raised.before.reported_ratio)
+    for outcome in (raised.before, raised.after):
+        path = outcome.capital_path
+        tier1 = (path["capital"] - 200_000) / path["rwa"]
+        assert outcome.lowest_tier1_ratio == pytest.approx(tier1.min())
+
+
+def test_an_estimate_that_an_action_moves_is_named(published):
+    assert what_if(published.folder, add_capital=1).estimates.empty
+    moved = what_if(published.folder, sell="in_default").estimates.set_index("estimate")
+    # They were all rated B a year ago, and a book without them shows no default.
+    assert moved["after"]["the PD of B"] < 0.01 < moved["before"]["the PD of B"]
 
 
 def test_a_hedge_shows_its_carry_and_the_limit_that_it_would_pass(published, spot):

@@ -46,10 +46,8 @@ def test_a_pd_is_the_groups_or_else_the_books_mean(calm):
     assert "book's mean" in unrated.notes[0]
 
 
-def test_a_mismatch_adds_to_expected_loss_and_collateral_takes_from_it(published, bank_of):
-    weighted = bank_of()
-    settings = weighted.workspace.settings_file
-    settings.write_text(settings.read_text() + "[ecl]\nweights = { base = 0.9, crisis = 0.1 }\n")
+def test_a_mismatch_adds_to_expected_loss_and_collateral_takes_from_it(bank_of):
+    weighted = bank_of("[ecl]\nweights = { base = 0.9, crisis = 0.1 }\n")
     weighted.publish()
     terms = {"days": 720, "amount": 1000, "pd": 0.02}
     table = quote(weighted.folder, **terms).table
