@@ -11,8 +11,8 @@ from descalce.demo.workspace import make_demo
 from descalce.settings.workspace import Workspace
 
 SPOTS = {"MXN": 1.0, "USD": 19.0, "EUR": 21.0}
-# Two loans a borrower, half in dollars, 85% amortising monthly, up to ten years, and no two
-# borrowers with the same tolerance.
+# Two loans a borrower, half in dollars, 40% secured, 85% amortising monthly, up to ten years, and
+# no two borrowers with the same tolerance.
 BOOK = f"""
     WITH drawn AS (
         SELECT i, i // 2 AS borrower, hash(i, 1) % 2 = 0 AS in_dollars,
@@ -32,15 +32,19 @@ BOOK = f"""
         round(balance * MAP {PROVISION_RATES}[rating], 2) AS provision,
         round(0.05 + 0.9 * (borrower * 7919 % $loans) / $loans, 8) AS max_depreciation,
         ['households', 'commerce', 'services'][1 + borrower % 3] AS sector,
-        ['north', 'centre', 'west', 'south'][1 + borrower % 4] AS region
+        ['north', 'centre', 'west', 'south'][1 + borrower % 4] AS region,
+        ['consumer', 'mortgage', 'small', 'micro'][1 + (hash(borrower, 8) % 4)::INT] AS segment,
+        if(hash(i, 9) % 5 < 2, round(pesos * (0.3 + hash(i, 10) % 1500 / 1e3), 2), NULL)
+            AS collateral_value,
+        if(collateral_value > 0, 'property', NULL) AS collateral_type,
+        if(collateral_value > 0, 'MXN', NULL) AS collateral_currency
     FROM drawn"""
 
 
 def make_retail_bank(folder: Path, loans: int) -> tuple[Workspace, Path]:
-    """Return a workspace with default settings and all but its loans in the inbox, and those."""
+    """Return a workspace with all but its loans in the inbox, and the file of those."""
     workspace, book = Workspace.at(folder), folder.with_suffix(".csv")
     make_demo(workspace, loans=20, snapshots=1)
-    workspace.settings_file.write_text('[bank]\ncurrency = "MXN"\n')
     for dataset in ("loans", "obligors", "ratings", "balance", "capital"):
         shutil.rmtree(workspace.inbox / dataset)
         workspace.make_inbox([dataset])

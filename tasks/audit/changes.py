@@ -31,6 +31,7 @@ from ..engine.cache import ContentCache
 from ..engine.execution import Execution, sources
 from ..engine.graph import Graph
 from ..engine.nodes import Skipped
+from ..engine.workers import Workers, local_workers
 from ..stored_runs import seen_by, todays_graph, unchanged_analyses
 from ..validation.usability import ratings_off_scale
 from .movers import LoanMove, largest_moves
@@ -89,25 +90,12 @@ def changes_between(
 
     `in_detail` adds the part of time, which costs a run, and the moves between stages.
     """
-    graph = todays_graph(workspace)
-    was, now = (_Point.stored(workspace, graph, run) for run in (before, after))
-    described = was.figures | now.figures
-    for name in figures:
-        if name not in described:
-            raise SettingsError(f'"{name}" is not a figure: {suggestion(name, described)}')
-    is_forward = (before.as_of, before.finished_at) <= (after.as_of, after.finished_at)
-    steps = _steps(was, now) if is_forward else _steps(now, was)
-    sign, explained = 1 if is_forward else -1, []
-    aged = steps[0].aged(steps[-1].as_of) if in_detail else None
-    for name in figures or described:
-        values = was.stored_value(name), now.stored_value(name)
-        if values != (None, None) or figures:
-            row = described[name]
-            unsplit = FigureChange(name, row["meaning"], row["unit"], *values, parts=None)
-            split = _split(unsplit, steps, sign)
-            if aged and split.parts:
-                split = replace(split, time=_time(name, steps[0], aged, sign))
-            explained.append(split)
+    graph, runs = todays_graph(workspace), (before, after)
+    with local_workers(workspace, workspace.settings()) as workers:
+        was, now = (_Point.stored(workspace, graph, workers, run) for run in runs)
+        is_forward = (before.as_of, before.finished_at) <= (after.as_of, after.finished_at)
+        explained = _explained(was, now, figures, is_forward, in_detail)
+        moves = largest_moves(workspace, (before, was.execution), (after, now.execution), loans)
     return Changes(
         before,
         after,
@@ -121,9 +109,31 @@ def changes_between(
             *(dict(_leaves(point.settings.affecting_results())) for point in (was, now))
         ),
         methods=_differences(before.versions, after.versions),
-        loans=largest_moves(workspace, (before, was.execution), (after, now.execution), loans),
+        loans=moves,
         stages=stage_moves(workspace, before, after) if in_detail else None,
     )
+
+
+def _explained(
+    was: "_Point", now: "_Point", figures: Collection[str], is_forward: bool, in_detail: bool
+) -> list[FigureChange]:
+    described = was.figures | now.figures
+    for name in figures:
+        if name not in described:
+            raise SettingsError(f'"{name}" is not a figure: {suggestion(name, described)}')
+    steps = _steps(was, now) if is_forward else _steps(now, was)
+    sign, explained = 1 if is_forward else -1, []
+    aged = steps[0].aged(steps[-1].as_of) if in_detail else None
+    for name in figures or described:
+        values = was.stored_value(name), now.stored_value(name)
+        if values != (None, None) or figures:
+            row = described[name]
+            unsplit = FigureChange(name, row["meaning"], row["unit"], *values, parts=None)
+            split = _split(unsplit, steps, sign)
+            if aged and split.parts:
+                split = replace(split, time=_time(name, steps[0], aged, sign))
+            explained.append(split)
+    return explained
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,6 +142,7 @@ class _Point:
 
     graph: Graph
     cache: ContentCache
+    workers: Workers
     as_of: date
     settings: Settings
     inputs: KnownInputs
@@ -145,16 +156,16 @@ class _Point:
     """A later day on which it is valued, with the market of `as_of`."""
 
     @classmethod
-    def stored(cls, workspace: Workspace, graph: Graph, run: Run) -> "_Point":
+    def stored(cls, workspace: Workspace, graph: Graph, workers: Workers, run: Run) -> "_Point":
         cache = ContentCache.of(workspace, workspace.settings())
         rows = read_result(workspace, run, FIGURES.name)
         figures = {row["name"]: row for row in ([] if rows is None else rows.to_pylist())}
         unchanged = unchanged_analyses(graph, run)
-        return cls(graph, cache, run.as_of, *seen_by(workspace, run), figures, unchanged)
+        return cls(graph, cache, workers, run.as_of, *seen_by(workspace, run), figures, unchanged)
 
     @cached_property
     def execution(self) -> Execution:
-        given = sources(self.as_of, self.settings, self.inputs, self.cache)
+        given = sources(self.as_of, self.settings, self.inputs, self.cache, self.workers)
         if self.still_until:
             return with_still_market(self.graph, given, self.inputs, self.still_until)
         return Execution(self.graph, given)
