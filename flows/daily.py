@@ -19,6 +19,7 @@ from ..tasks.engine.checks import warn
 from ..tasks.engine.execution import NODES_AT_ONCE, Outcome, Submit
 from ..tasks.engine.graph import Graph
 from ..tasks.engine.nodes import Node
+from ..tasks.engine.workers import Workers
 from ..tasks.plan import Plan, plan_run
 from ..tasks.publication import publish_run, stage_run
 from ..tasks.reporting import report_if_missing, report_run
@@ -26,7 +27,7 @@ from ..tasks.state.calendar import knowledge_time, today
 from ..warehouse.catalogue import refresh_catalogue
 from ..warehouse.manifests import Run
 from ..warehouse.storage import staging_folder
-from .cluster import batch_workers
+from .cluster import batch_workers, uses_dask
 from .deployed import prepare_process
 from .intake import take_in
 from .result import RunResult
@@ -51,16 +52,17 @@ def daily_run(
     settings = workspace.settings()
     as_of = as_of or today(settings)
     known_at = known_at and knowledge_time(known_at, settings.bank.timezone)
-    warnings = take_in(workspace, settings, fetch_until=None if known_at else as_of)
-
-    plan = plan_run(workspace, settings, as_of, known_at)
-    if not force and (run := plan.identical_run()):
-        for warning in warnings:
-            log.warning(warning)
-        refresh_catalogue(workspace)
-    else:
-        log.info(f"Running {as_of}…")
-        run = _compute(plan, warnings, force, workers)
+    with batch_workers(workspace, settings, workers) as cluster:
+        pieces = cluster.map if uses_dask(settings, workers) else None
+        warnings = take_in(workspace, settings, None if known_at else as_of, pieces)
+        plan = plan_run(workspace, settings, as_of, known_at)
+        if not force and (run := plan.identical_run()):
+            for warning in warnings:
+                log.warning(warning)
+            refresh_catalogue(workspace)
+        else:
+            log.info(f"Running {as_of}…")
+            run = _compute(plan, warnings, force, cluster)
     result = RunResult(run, was_up_to_date=run.run_id != plan.run_id)
     _present(workspace, result)
     return result
@@ -75,11 +77,8 @@ def _present(workspace: Workspace, result: RunResult) -> None:
     create_markdown_artifact(f"````\n{text}\n````", "descalce-summary", description)
 
 
-def _compute(plan: Plan, warnings: list[str], force: bool, workers: int | None) -> Run:
-    with (
-        batch_workers(plan.workspace, plan.settings, workers) as cluster,
-        staging_folder(plan.workspace) as staging,
-    ):
+def _compute(plan: Plan, warnings: list[str], force: bool, cluster: Workers) -> Run:
+    with staging_folder(plan.workspace) as staging:
         execution = plan.execution(cluster)
         with execution.recording():
             for warning in warnings:

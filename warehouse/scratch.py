@@ -30,7 +30,9 @@ def scratch_folder(workspace: Workspace | None) -> Iterator[Path]:
 
 
 @contextmanager
-def spilling_database(folder: Path) -> Iterator[duckdb.DuckDBPyConnection]:
+def spilling_database(
+    folder: Path, megabytes: int | None = None
+) -> Iterator[duckdb.DuckDBPyConnection]:
     """Lend an engine that keeps in `folder` whatever passes its share of memory."""
     threads = min(os.cpu_count() or 1, _MOST_THREADS)
     with (
@@ -39,7 +41,7 @@ def spilling_database(folder: Path) -> Iterator[duckdb.DuckDBPyConnection]:
         private_database() as database,
     ):
         database.execute(
-            f"""SET threads = {threads}; SET memory_limit = '{MEGABYTES}MB';
+            f"""SET threads = {threads}; SET memory_limit = '{megabytes or MEGABYTES}MB';
             SET temp_directory = {literal(spill)}; SET enable_external_file_cache = false"""
         )
         yield database

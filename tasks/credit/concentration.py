@@ -64,7 +64,7 @@ class _Bucket(NamedTuple):
     name: str
     owed: Floats
     """By group."""
-    count: Integers
+    borrowers: Integers
     at_risk: float
     """Σ exposure × PD."""
     net_exposure: float

@@ -99,12 +99,15 @@ class Batches(Generic[T]):
 
     def _spread(self, function: Callable[..., Any], jobs: Sequence[Any], keep: bool) -> list[Any]:
         folder, answers = self._workers.scratch, []
-        work = partial(_work, folder, Scratch(folder).save(function), keep)
+        work = partial(_work, folder, sent := Scratch(folder).save(function), keep)
         # Unpickled here, so that the run learns of their messages.
         for answer, checks in map(pickle.loads, self._workers.map(work, jobs)):
             answers.append(answer)
             for check in checks:
                 record(check)
+        # A kept answer may point into it.
+        if not keep:
+            sent.pickled.path.unlink()
         return answers
 
 

@@ -19,6 +19,7 @@ from .memo import memoised
 class ChangedInput(Input):
     """Every reader sees the new rows, in a frame or in SQL, as if their file had been loaded."""
 
+    _is_stored = False
     _rows: pd.DataFrame
     _day: date
     _closing: ExitStack
@@ -64,6 +65,7 @@ class ChangedInput(Input):
 class EditedLoans(Input):
     """The latest book less some loans and with others. Only those are held in memory."""
 
+    _is_stored = False
     _before: Input
     _dropped: str
     _added: str

@@ -52,6 +52,10 @@ class Dealt:
         spans = (at + it[batch : batch + 2] for at, it in zip(starts, self.bounds, strict=False))
         return np.concatenate([np.arange(*span) for span in spans])
 
+    def remove(self) -> None:
+        for piece in self.pieces:
+            piece.pickled.path.unlink()
+
     def rows(self, batch: int) -> pa.Table:
         pieces = zip(map(Scratch(self.folder).load, self.pieces), self.bounds, strict=True)
         own = (piece[bounds[batch] : bounds[batch + 1]] for piece, bounds in pieces)

@@ -1,10 +1,12 @@
 """One dataset, as a run sees it."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from datetime import date
-from typing import Annotated, Any, NewType
+from typing import Annotated, Any, ClassVar, NewType
 
+import duckdb
 import pandas as pd
 import pyarrow as pa
 
@@ -12,9 +14,13 @@ from ...warehouse import datasets
 from ...warehouse.declarations import Dataset
 from ...warehouse.known_inputs import KnownInputs
 from ...warehouse.ordering import in_key_order
+from ...warehouse.scratch import spilling_database
 from ...warehouse.sql import lent_view, memory_database
 from .frames import as_frame
 from .memo import memoised
+from .workers import Workers
+
+_JOIN_MEGABYTES = 1200
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +29,8 @@ class Input:
 
     dataset: Dataset
     _known: KnownInputs
+    _is_stored: ClassVar[bool] = True
+    """Rows that are held in memory are seen by `memory_database` alone."""
 
     @property
     def exists(self) -> bool:
@@ -69,6 +77,12 @@ class Input:
     def query(self, only: date | None = None) -> str:
         """Return DuckDB SQL for the rows of every date, or `only` of one snapshot."""
         return self._known.query(self.dataset, only)
+
+    def database(self, workers: Workers) -> AbstractContextManager[duckdb.DuckDBPyConnection]:
+        """Lend an engine for joins of these rows. For a large snapshot, it spills to disk."""
+        if workers.batches_for(self.size) == 1 or not self._is_stored:
+            return memory_database()
+        return spilling_database(workers.scratch, _JOIN_MEGABYTES)
 
     def rows_where(self, condition: str) -> pd.DataFrame:
         """Return those of `rows` that meet an SQL condition, without holding the others."""

@@ -4,14 +4,18 @@ Arrays are stored beside the pickle, so a column that is never read is never loa
 came from another scratch file is not written again: a value costs only what it adds.
 """
 
+import io
 import mmap
 import pickle
 import secrets
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import BinaryIO, Generic, NamedTuple, TypeVar
+from typing import Any, BinaryIO, Generic, NamedTuple, TypeVar
 
 import cloudpickle
+import numpy as np
+import pandas as pd
 import pyarrow as pa
 
 T = TypeVar("T")
@@ -34,6 +38,17 @@ class Spilled(Generic[T]):
     arrays: tuple[_Place, ...]
 
 
+class _Pickler(cloudpickle.Pickler):
+    """Left to themselves, columns of text and of dates would be copied into every file."""
+
+    def reducer_override(self, obj: Any) -> Any:
+        if isinstance(obj, pd.arrays.ArrowStringArray):
+            return partial(pd.arrays.ArrowStringArray, dtype=obj.dtype), (obj.__arrow_array__(),)
+        if type(obj) is np.ndarray and obj.dtype.kind == "M" and obj.ndim:
+            return np.ndarray.view, (obj.view(np.int64), obj.dtype)
+        return super().reducer_override(obj)
+
+
 class Scratch:
     """One job's view of a scratch folder. What it loads is read-only."""
 
@@ -52,12 +67,12 @@ class Scratch:
                 arrays.append(pa.py_buffer(array.raw()))
             return is_small
 
-        pickled = cloudpickle.dumps(value, protocol=5, buffer_callback=is_inlined)
+        _Pickler(pickled := io.BytesIO(), protocol=5, buffer_callback=is_inlined).dump(value)
         distinct = {(array.address, array.size): array for array in arrays}
         try:
             with path.open("wb") as file:
                 places = {key: self._find(it) or _append(file, it) for key, it in distinct.items()}
-                stored = _append(file, pa.py_buffer(pickled))
+                stored = _append(file, pa.py_buffer(pickled.getbuffer()))
         except OSError as error:
             cause = f"{error.strerror}: a large book needs about 1 GB for each million loans in"
             raise OSError(error.errno, cause, str(self._folder)) from None

@@ -17,7 +17,6 @@ from ..engine.checks import warn
 from ..engine.dealing import by_borrower
 from ..engine.frames import rows_at
 from ..engine.nodes import Skipped, analysis
-from ..engine.workers import Workers
 from ..state.book.anchors import Anchors
 from ..state.book.classification import classified
 from ..state.book.loans import LoanBook
@@ -37,7 +36,6 @@ _COLUMNS = [
 def tolerance_backtest(
     past: PastBooks,
     anchors: Anchors,
-    workers: Workers,
     bank: sections.Bank,
     settings: sections.Mismatch,
 ) -> pd.DataFrame:
@@ -45,7 +43,7 @@ def tolerance_backtest(
     with past.database() as database:
         for start in _apart(past.starts):
             day = past.days[start]
-            loans = by_borrower(database.sql(past.cohort(start, _COLUMNS)), workers)
+            loans = by_borrower(database.sql(past.cohort(start, _COLUMNS)), past.workers)
             try:
                 then = _as_on(day, anchors)
                 cohorts.append(loans.map(partial(_sides, then, bank, past.credit, settings)))

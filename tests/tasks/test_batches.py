@@ -30,6 +30,8 @@ min_borrower_years = 5
 provision_rates = { AAA = 0, AA = 0, A = 0, BBB = 0, BB = 0.1, B = 0.2, NR = 0.2, CCC = 0.5, D = 1 }
 [credit.sector.farms]
 factor_correlation = 0.6
+[capital]
+loan_weights = true
 [crisis]
 scenarios = 10_000
 """

@@ -18,7 +18,6 @@ from ...engine.frames import rows_at
 from ..market.today import Market
 from .anchors import Anchors
 from .loans import LoanBook
-from .security import cover
 from .strikes import debts_by_currency, earners_legs, with_strikes
 from .traders import Traders
 
@@ -102,13 +101,14 @@ class PairBook:
         rows, rate = self.rows, self.rate(market)
         owed = rows["exposure_ccy"].to_numpy() if exposure_ccy is None else exposure_ccy
         exposure, owes_local = owed * self.spots(market), rows["owes_local"].to_numpy()
-        worth = np.divide(cover(rows, market), exposure, out=np.ones(len(rows)), where=exposure > 0)
+        codes, pledged = self._pledged
+        cover = rows["cover_ccy"].to_numpy() * market.prices(pledged)[codes]
+        worth = np.divide(cover, exposure, out=np.ones(len(rows)), where=exposure > 0)
         # Collateral in a third foreign currency is taken to move with the risk currency against
         # local money, and to stand still in a cross.
-        named = rows["collateral_currency"].dropna().unique()
         is_cross = self.quote != self.local
-        moving = [self.base] if is_cross else [it for it in named if market.bank.is_foreign(it)]
-        moves = rows["collateral_currency"].isin(moving).to_numpy()
+        moving = [it == self.base if is_cross else market.bank.is_foreign(it) for it in pledged]
+        moves = np.array(moving)[codes]
         still, with_rate = worth * ~moves, worth * moves
         return (
             np.where(owes_local, -with_rate / rate, 1 - with_rate),
@@ -135,7 +135,12 @@ class PairBook:
         due = {name: getattr(self, name)[at] for name in SCHEDULES}
         return replace(self, rows=rows, debts=debts, **due)
 
-    # Every scenario and model needs these again.
+    def prepared(self) -> "PairBook":
+        """Work out now what every scenario and model needs, so that it is kept with the batch."""
+        _ = self._earners, self._traders, self._currencies, self._pledged
+        _ = self.whole.schedule.steps, self.capped.schedule.steps
+        return self
+
     @cached_property
     def _earners(self) -> Loans:
         """The loans with only the legs that no market moves."""
@@ -160,6 +165,10 @@ class PairBook:
     @cached_property
     def _currencies(self) -> tuple[np.ndarray, Iterable[str]]:
         return self.rows["currency"].factorize()
+
+    @cached_property
+    def _pledged(self) -> tuple[np.ndarray, Iterable[str]]:
+        return self.rows["collateral_currency"].fillna(self.local).factorize()
 
 
 def pair_book(

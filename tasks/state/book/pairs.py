@@ -59,11 +59,11 @@ def _by_pair(
     anchors: Anchors,
     settings: sections.Mismatch,
 ) -> Batches[Any]:
-    def prepared(book: LoanBook) -> list[PairBook]:
+    def pairs_of(book: LoanBook) -> list[PairBook]:
         by_pair = (rows_at(book.rows, at) for at in book.mismatched_pairs(status).values())
         return [pair_book(rows, book, market, anchors, settings) for rows in by_pair]
 
-    return _with_whole_sizes(books.kept(prepared))
+    return _with_whole_sizes(books.kept(pairs_of))
 
 
 def _with_whole_sizes(batches: Batches[list[PairBook]]) -> Batches[list[PairBook]]:
@@ -80,6 +80,8 @@ def _with_whole_sizes(batches: Batches[list[PairBook]]) -> Batches[list[PairBook
 
     def resized(pair: PairBook) -> PairBook:
         own = {name: whole[pair.base, pair.quote, name] for name in SCHEDULES}
-        return replace(pair, **{name: replace(getattr(pair, name), **own[name]) for name in own})
+        return replace(
+            pair, **{name: replace(getattr(pair, name), **own[name]) for name in own}
+        ).prepared()
 
     return batches.kept(lambda pairs: [*map(resized, pairs)])

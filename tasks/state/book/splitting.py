@@ -50,7 +50,10 @@ def loan_rows(loans: LoansInput, obligors: ObligorsInput, workers: Workers) -> B
         )
         return LoanRows(rows.set_index(_POSITION).rename_axis(None), theirs) if own else None
 
-    return Batches.numbered(count, workers).kept(batch)
+    batches = Batches.numbered(count, workers).kept(batch)
+    lent.remove()
+    borrowers.remove()
+    return batches
 
 
 def named_in(batches: Batches[LoanRows], column: str) -> set[str]:

@@ -13,10 +13,11 @@ from ....settings import sections
 from ....settings.messages import Message
 from ....warehouse.datasets import LOANS, RATINGS
 from ....warehouse.declarations import Dataset
-from ....warehouse.sql import literal, memory_database
+from ....warehouse.sql import literal
 from ...engine.checks import warn
 from ...engine.inputs import Input, LoansInput, RatingsInput
 from ...engine.nodes import shared
+from ...engine.workers import Workers
 from ..book.loans import default_condition
 
 _TOLERATED_STRANGERS = 0.1
@@ -53,10 +54,11 @@ def rating_histories(
     ratings: RatingsInput,
     credit: sections.Credit,
     ages: sections.Inputs,
+    workers: Workers,
 ) -> RatingHistories:
     snapshots, histories, default = loans.whole_snapshots, {}, len(credit.performing)
     ids = {}
-    with memory_database() as database:
+    with loans.database(workers) as database:
         _gather_events(database, loans, ratings, credit)
         if ratings.exists:
             _warn_of_two_ratings(database)

@@ -11,12 +11,12 @@ from ....models.arrays import Floats, Integers
 from ....models.credit.scaling import defaults_by_cell, pd_factor
 from ....settings import sections
 from ....warehouse.datasets import BORROWER_COLUMNS
-from ....warehouse.sql import memory_database
 from ....warehouse.tables.credit import NOT_STATED, SEGMENT_PD
 from ...engine.batches import Batches
 from ...engine.frames import as_frame
 from ...engine.inputs import Input, LoansInput, ObligorsInput
 from ...engine.nodes import shared
+from ...engine.workers import Workers
 from ..book.classification import CLASSIFIED_BY, classified
 from .histories import RatingHistories
 from .ratings import RatingModel
@@ -44,10 +44,11 @@ def segment_factors(
     obligors: ObligorsInput,
     credit: sections.Credit,
     bank: sections.Bank,
+    workers: Workers,
 ) -> SegmentFactors:
     if not (loans.size and (ratings.states["pd_source"] == "duration").any()):
         return SegmentFactors(pd.DataFrame(columns=SEGMENT_PD.names))
-    former = _former_loans(loans, obligors, bank)
+    former = _former_loans(loans, obligors, bank, workers)
     if any(batches.map(lambda terms: terms.book.rows["segment"].notna().any())):
         # A book from before segments were recorded would put its defaults in a cell of their own,
         # and leave every real segment with the survivors.
@@ -94,7 +95,9 @@ def _cells(loans: pd.DataFrame, borrower: Integers) -> pd.DataFrame:
     return pd.DataFrame(cells)
 
 
-def _former_loans(loans: Input, obligors: Input, bank: sections.Bank) -> pd.DataFrame:
+def _former_loans(
+    loans: Input, obligors: Input, bank: sections.Bank, workers: Workers
+) -> pd.DataFrame:
     """Return the loans of borrowers who have left, from the last snapshot that holds each."""
     of_borrower = {column.name for column in BORROWER_COLUMNS}
     names = ["segment", *CLASSIFIED_BY]
@@ -102,7 +105,7 @@ def _former_loans(loans: Input, obligors: Input, bank: sections.Bank) -> pd.Data
     filled = ", ".join(
         f"coalesce(loans.{it}, stated.{it}) AS {it}" if it in of_borrower else it for it in names
     )
-    with memory_database() as database:
+    with loans.database(workers) as database:
         found = database.sql(
             f"""WITH gone AS MATERIALIZED (
                 SELECT obligor_id, max(as_of) AS as_of FROM ({loans.query()})

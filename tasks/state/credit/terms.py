@@ -10,7 +10,6 @@ from ....models.mismatch.valuation import average_life
 from ....settings import sections
 from ....settings.messages import Message
 from ...engine.batches import Batches
-from ...engine.memo import memoised
 from ...engine.nodes import shared
 from ..book.asset_classes import CLASS_OF_CREDIT_TYPE, class_of_word
 from ..book.loans import LoanBook
@@ -24,27 +23,9 @@ class CreditTerms:
     rows: pd.DataFrame
     """`lgd`, `lgd_source`, `asset_class` and `asset_class_source`, on the book's index."""
     irb_maturity: float | None
-
-    @property
-    @memoised
-    def average_lives(self) -> Floats:
-        return average_life(self.book.schedule(self.book.rows))
-
-    @property
-    @memoised
-    def borrower(self) -> Integers:
-        """Each loan's borrower or pool, numbered from zero.
-
-        Pooled rows are loans to the same borrowers if their id, count, rating and segment agree.
-        """
-        rows = self.book.rows
-        number = pd.factorize(rows["obligor_id"])[0]
-        if (is_pooled := (rows["borrowers"] > 1).to_numpy()).any():
-            keys = ["obligor_id", "borrowers", "rating", "segment"]
-            pool = rows[keys][is_pooled].groupby(keys, dropna=False, sort=False).ngroup()
-            number[is_pooled] = len(rows) + pool.to_numpy()
-            return pd.factorize(number)[0]
-        return number
+    average_lives: Floats
+    borrower: Integers
+    """Each loan's borrower or pool, numbered from zero."""
 
     @property
     def irb_maturities(self) -> Floats:
@@ -70,4 +51,16 @@ def _terms(classes: dict[str, str], credit: sections.Credit, book: LoanBook) -> 
         "asset_class": stated.fillna(by_type).fillna("corporate"),
         "asset_class_source": pd.Series("stated", stated.index).mask(stated.isna(), "assumed"),
     }
-    return CreditTerms(book, pd.DataFrame(rows), credit.irb_maturity)
+    lives = average_life(book.schedule(loans))
+    return CreditTerms(book, pd.DataFrame(rows), credit.irb_maturity, lives, _borrowers(loans))
+
+
+def _borrowers(rows: pd.DataFrame) -> Integers:
+    """Pooled rows are loans to the same borrowers if their id, count, rating and segment agree."""
+    number = pd.factorize(rows["obligor_id"])[0]
+    if (is_pooled := (rows["borrowers"] > 1).to_numpy()).any():
+        keys = ["obligor_id", "borrowers", "rating", "segment"]
+        pool = rows[keys][is_pooled].groupby(keys, dropna=False, sort=False).ngroup()
+        number[is_pooled] = len(rows) + pool.to_numpy()
+        return pd.factorize(number)[0]
+    return number

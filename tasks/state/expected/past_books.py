@@ -13,9 +13,9 @@ from ....models.expected.scenarios import YEAR
 from ....settings import sections
 from ....settings.messages import Message
 from ....warehouse.datasets import BORROWER_COLUMNS, LOANS
-from ....warehouse.sql import memory_database
 from ...engine.inputs import Input, LoansInput, ObligorsInput
 from ...engine.nodes import Skipped, shared
+from ...engine.workers import Workers
 from ..book.loans import default_condition
 
 _OF_BORROWERS = {column.name for column in BORROWER_COLUMNS}
@@ -30,11 +30,12 @@ class PastBooks:
     loans: Input
     obligors: Input
     credit: sections.Credit
+    workers: Workers
 
     @contextmanager
     def database(self) -> Iterator[duckdb.DuckDBPyConnection]:
         """Open a database in which `cohort` can be run."""
-        with memory_database() as database:
+        with self.loans.database(self.workers) as database:
             database.execute("CREATE TEMP TABLE defaults (obligor_id VARCHAR, day DATE)")
             for day in self.days.values():
                 database.execute(
@@ -70,11 +71,13 @@ class PastBooks:
 
 
 @shared(version=1, needs=[LOANS])
-def past_books(loans: LoansInput, obligors: ObligorsInput, credit: sections.Credit) -> PastBooks:
+def past_books(
+    loans: LoansInput, obligors: ObligorsInput, credit: sections.Credit, workers: Workers
+) -> PastBooks:
     days = {pd.Period(day, "M"): day for day in sorted(loans.whole_snapshots)}
     starts = [month for month in days if month + YEAR in days]
     if not starts:
         raise Skipped(Message("no_cohort"))
     starts = [month for month in starts if month > starts[-1] - MEMORY_MONTHS]
     days = {month: day for month, day in days.items() if starts[0] <= month <= starts[-1] + YEAR}
-    return PastBooks(days, starts, loans, obligors, credit)
+    return PastBooks(days, starts, loans, obligors, credit, workers)
