@@ -97,7 +97,7 @@ def expected_view(
     flows = ("pressure", "profit", "credit_loss", "fx_gain", "capital", "rwa", "ratio")
     months = pd.DataFrame({name: getattr(path, name) for name in flows} | path.tier_ratios)
     view.update(capital_path=months.reset_index(names="month"), assumed=projection.assumed)
-    view.update(shortfall=path.shortfall)
+    view.update(shortfall=path.shortfall, reported_ratio=projection.accounts.ratios().ratio)
     if not np.isnan(path.lowest_ratio):
         view.update(lowest_ratio=path.lowest_ratio, lowest_month=path.lowest_month)
         for tier in projection.accounts.outside_tier:

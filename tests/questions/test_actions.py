@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 import pytest
-from bank import TODAY, in_days, loan
+from bank import TODAY, fixings, in_days, loan
+from mismatched import balance
 from random_bank import AMOUNTS
 
 from descalce.questions import what_if
@@ -148,6 +149,18 @@ def test_losses_by_a_column_add_up_to_the_totals(published):
     for outcome in (answer.before, answer.after):
         assert outcome.by["option_loss"].sum() == pytest.approx(outcome.option_loss)
         assert outcome.by["credit_loss"].sum() == pytest.approx(outcome.credit_loss)
+
+
+def test_todays_ratio_needs_no_option_view(bank):
+    bank.configure("[inputs]\npinned_rates = { UYU = 0.09, USD = 0.04 }")
+    bank.load("fx", fixings([40.0]))
+    bank.load("loans", [loan(1, balance=5.0, pd=0.02)])
+    bank.load("balance", balance(("USD", 10, 10, 1), ("UYU", 600, 450, 1)))
+    bank.load("capital", [{"as_of": TODAY, "capital": 150.0}])
+    bank.publish()
+    before = what_if(bank.folder, depreciation=0.2).before
+    assert "daily returns" in before.missing["option"]
+    assert before.reported_ratio == pytest.approx(150 / 1000)
 
 
 def test_selling_the_whole_book_leaves_no_loss(published):
