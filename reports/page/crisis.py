@@ -98,6 +98,8 @@ def _capital(report: Report) -> Iterator[Block]:
         for r in [row for row in rows if row["risk"] != "joint_expected"][-1:]
         if r["note"]
     ]
+    if any(row["risk"] == "joint_expected" for row in rows):
+        notes.insert(0, report.say("crisis.two_views"))
     yield from stored_table(
         report,
         report.say(

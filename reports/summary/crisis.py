@@ -36,6 +36,8 @@ def economic_capital(run: StoredRun) -> list[str]:
     if run.has_calm_drift:
         drift = "Rates average their forwards in calm years, and crises come on top"
     said = [*aligned([heading, *table]), drift]
+    if "joint_expected" in booked:
+        said.append("joint_expected has more defaults in place of the mismatch, and may pass joint")
     headline = [row for row in rows if row["risk"] != "joint_expected"][-1]
     for label, column in ("Note", "note"), ("Assumed", "assumed"):
         if text := headline[column]:
