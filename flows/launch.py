@@ -1,6 +1,7 @@
 """Starting flows from a command, without waking Prefect for dates that are up to date."""
 
 from datetime import date, datetime
+from importlib import import_module
 
 from ..settings.sections import Settings
 from ..settings.workspace import Workspace
@@ -30,7 +31,7 @@ def run_date(
         refresh_catalogue(workspace)
         report_if_missing(workspace, current)
         return RunResult(current, was_up_to_date=True)
-    with prefect_server():
+    with prefect_server(meanwhile=_import_libraries):
         from .daily import daily_run
 
         return daily_run(str(workspace.root), as_of, known_at, force, workers)
@@ -48,7 +49,7 @@ def backfill_dates(
             result = BackfillResult.of(wanted, [])
             result.raise_unless_whole()
             return result
-    with prefect_server():
+    with prefect_server(meanwhile=_import_libraries):
         from .backfill import backfill
 
         return backfill(str(workspace.root), first, last, dates, workers)
@@ -59,3 +60,9 @@ def inputs_may_change(workspace: Workspace, settings: Settings, fetch_until: dat
     if waiting_files(workspace):
         return True
     return fetch_until is not None and has_missing_days(workspace, settings, fetch_until)
+
+
+def _import_libraries() -> None:
+    """Import what every flow needs, which takes about as long as a server takes to start."""
+    for module in (".daily", "..expectations.validation", "..expectations.results"):
+        import_module(module, __package__)

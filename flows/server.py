@@ -6,7 +6,7 @@ import secrets
 import socket
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -23,8 +23,11 @@ log = logging.getLogger("descalce")
 
 
 @contextmanager
-def prefect_server() -> Iterator[None]:
-    """Point Prefect at a server that answers, for as long as the block lasts."""
+def prefect_server(meanwhile: Callable[[], None]) -> Iterator[None]:
+    """Point Prefect at a server that answers, for as long as the block lasts.
+
+    If one has to be started, `meanwhile` is called while it starts.
+    """
     from prefect.settings import PREFECT_API_URL
 
     if PREFECT_API_URL.value():
@@ -33,16 +36,16 @@ def prefect_server() -> Iterator[None]:
             return
         log.warning(fault)
     log.info("Starting a temporary Prefect server…")
-    with temporary_server():
+    with temporary_server(meanwhile):
         yield
 
 
 @contextmanager
-def temporary_server() -> Iterator[str]:
+def temporary_server(meanwhile: Callable[[], None] | None = None) -> Iterator[str]:
     """Run a server with no schedules and no memory, point Prefect at it, and yield its address."""
     with (
         TemporaryDirectory(prefix="descalce-prefect-") as home,
-        _server(Path(home), port=0, password=_new_password(), is_temporary=True) as url,
+        _server(Path(home), 0, _new_password(), is_temporary=True, meanwhile=meanwhile) as url,
     ):
         yield url
 
@@ -75,7 +78,13 @@ def _new_password() -> str:
 
 
 @contextmanager
-def _server(home: Path, port: int, password: str, is_temporary: bool) -> Iterator[str]:
+def _server(
+    home: Path,
+    port: int,
+    password: str,
+    is_temporary: bool,
+    meanwhile: Callable[[], None] | None = None,
+) -> Iterator[str]:
     with ExitStack() as stack:
         output = stack.enter_context((home / "server.log").open("wb"))
         # Bound here and handed down, so that nothing else can take the port in between.
@@ -96,6 +105,8 @@ def _server(home: Path, port: int, password: str, is_temporary: bool) -> Iterato
         stack.enter_context(process)
         if is_temporary:
             stack.callback(process.kill)
+        if meanwhile:
+            meanwhile()
         try:
             health = httpx.get(f"{url}/health", timeout=_START_UP_SECONDS, trust_env=False)
             health.raise_for_status()
