@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALLED := .venv/installed
 PACKAGES := cli demo expectations flows models plugins questions reports settings sources tasks warehouse
 BENCHMARKS := option_prices default_simulation cohort_migration read_million daily_run questions \
-	backfill query_growth expected_view sensitivity_recovery
+	derivatives cold_start backfill query_growth expected_view sensitivity_recovery
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses=2 --dist=loadfile --no-loadscope-reorder
 QUICK_TESTS := tests/settings tests/sources tests/expectations tests/stored tests/docs \
 	tests/cli/test_main.py tests/cli/test_check.py tests/cli/test_questions.py \

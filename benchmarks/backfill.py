@@ -18,9 +18,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
+from timing import server_up
 
 from descalce.demo.workspace import RUN_DATE, make_demo
-from descalce.flows.server import temporary_server
 from descalce.settings.workspace import Workspace
 from descalce.tasks.intake.inbox import ingest_inbox
 from descalce.tasks.state.calendar import business_days
@@ -29,7 +29,7 @@ from descalce.warehouse.catalogue import refresh_catalogue
 DESCALCE = Path(sys.executable).with_name("descalce")
 
 
-def cost(loaded: Workspace, api: str, *arguments: object) -> np.ndarray:
+def cost(loaded: Workspace, *arguments: object) -> np.ndarray:
     """Return a command's seconds on the clock, and of its own processor time."""
 
     def now() -> np.ndarray:
@@ -42,7 +42,6 @@ def cost(loaded: Workspace, api: str, *arguments: object) -> np.ndarray:
         started = now()
         done = subprocess.run(
             [DESCALCE, *map(str, arguments), "-w", copy.root],
-            env=os.environ | {"PREFECT_API_URL": api},
             capture_output=True,
             text=True,
         )
@@ -52,7 +51,7 @@ def cost(loaded: Workspace, api: str, *arguments: object) -> np.ndarray:
 
 
 def main(count: int = 60) -> None:
-    with TemporaryDirectory() as folder, temporary_server() as api:
+    with TemporaryDirectory() as folder, server_up():
         demo = Workspace.at(folder)
         make_demo(demo, snapshots=2 + count // 20)
         ingest_inbox(demo, demo.settings())
@@ -61,12 +60,12 @@ def main(count: int = 60) -> None:
 
         def short_commands() -> tuple[np.ndarray, np.ndarray]:
             one_day = ("backfill", "--from", days[0], "--to", days[0])
-            return cost(demo, api, "run", "--as-of", RUN_DATE), cost(demo, api, *one_day)
+            return cost(demo, "run", "--as-of", RUN_DATE), cost(demo, *one_day)
 
-        cost(demo, api, "run", "--as-of", RUN_DATE)  # compiles the kernels
+        cost(demo, "run", "--as-of", RUN_DATE)  # compiles the kernels
         # Before and after the long one, since a machine's speed drifts.
         before = [short_commands() for _ in range(2)]
-        whole = cost(demo, api, "backfill", "--from", days[0], "--to", days[-1])
+        whole = cost(demo, "backfill", "--from", days[0], "--to", days[-1])
         single, first = np.median([*before, *(short_commands() for _ in range(2))], axis=0)
     further = (whole - first) / (count - 1)
     print(f"{'':24}{'clock':>8}{'processor':>11}")

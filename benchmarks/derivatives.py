@@ -6,16 +6,14 @@ backtest's days. A small book is run first and not timed, so that compiled code 
 """
 
 import argparse
-import os
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
 import pandas as pd
-from timing import timed_command
+from timing import server_up, timed_command
 
 from descalce.demo.workspace import RUN_DATE, make_demo
-from descalce.flows.server import temporary_server
 from descalce.settings.workspace import Workspace
 
 _SHARES = {"forward": 0.2, "european": 0.4, "american": 0.2, "barrier": 0.2}
@@ -63,8 +61,7 @@ def main() -> None:
     parser.add_argument("--trades", type=int, default=5000)
     parser.add_argument("--american-barriers", type=float, default=0, help="their share, 0 to 1")
     chosen = parser.parse_args()
-    with TemporaryDirectory() as folder, temporary_server() as url:
-        os.environ["PREFECT_API_URL"] = url
+    with TemporaryDirectory() as folder, server_up():
         _, none, many = (
             timed_command("run", "-w", make_bank(Path(folder, name), trades), "--as-of", RUN_DATE)
             for name, trades in (

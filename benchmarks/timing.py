@@ -4,7 +4,8 @@ import os
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
@@ -45,3 +46,20 @@ def timed_command(*arguments: object) -> Cost:
         raise SystemExit(said)
     gigabytes = usage.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6)
     return Cost(time.perf_counter() - started, usage.ru_utime + usage.ru_stime, gigabytes)
+
+
+@contextmanager
+def server_up() -> Iterator[None]:
+    """Run a Prefect server for the block's commands. Without its password they start their own."""
+    from descalce.flows.server import temporary_server
+
+    with temporary_server() as url:
+        from prefect.settings import PREFECT_API_AUTH_STRING
+
+        login = {"PREFECT_API_URL": url, "PREFECT_API_AUTH_STRING": PREFECT_API_AUTH_STRING.value()}
+        os.environ.update(login)
+        try:
+            yield
+        finally:
+            for name in login:
+                del os.environ[name]
