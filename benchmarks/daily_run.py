@@ -19,11 +19,10 @@ from tempfile import TemporaryDirectory
 
 import duckdb
 from retail_book import make_retail_bank
-from timing import best_time, timed_command
+from timing import best_time, server_up, timed_command
 
 from descalce.demo.workspace import RUN_DATE
 from descalce.flows.cluster import dask_client
-from descalce.flows.server import temporary_server
 from descalce.settings.workspace import Workspace
 from descalce.tasks.intake.inbox import ingest_inbox
 from descalce.warehouse import connect
@@ -84,8 +83,7 @@ def main() -> None:
     parser.add_argument("--cold", action="store_true")
     parser.add_argument("--workers", type=int, default=0)
     chosen = parser.parse_args()
-    with TemporaryDirectory() as folder, temporary_server() as url:
-        os.environ["PREFECT_API_URL"] = url
+    with TemporaryDirectory() as folder, server_up():
         if chosen.cold:
             os.environ["NUMBA_CACHE_DIR"] = str(Path(folder, "compiled"))
         times = [

@@ -151,5 +151,5 @@ def problem_loans(random: np.random.Generator, real_dollar: pd.Series) -> pd.Dat
     """Return made-up shares of overdue dollar loans, which rise after a year of a dear dollar."""
     dearness = real_dollar / real_dollar.rolling(36, min_periods=1).mean() - 1
     strain = dearness.clip(lower=0).ewm(span=24).mean()
-    shares = 0.03 * np.exp(7 * strain + random.normal(0, 0.02, len(strain)))
+    shares = 0.03 * np.exp(25 * strain + random.normal(0, 0.02, len(strain)))
     return shares.round(4).rename("share").tail(37).reset_index().assign(currency="USD")

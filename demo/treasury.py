@@ -16,7 +16,7 @@ _RISK_WEIGHTS = {"MXN": 0.0, "USD": 0.2, "EUR": 0.2}
 """Of the assets that are not loans: government paper, and deposits abroad."""
 _LONG_POSITION = {"USD": 0.02, "EUR": 0.1}
 """As a share of the currency's assets."""
-_CAPITAL_RATIO, _OTHER_RWA = 0.16, 0.1
+_CAPITAL_RATIO, _OTHER_RWA = 0.135, 0.1
 _TIERS, _DOLLAR_DEBT = {"tier1": 0.82, "cet1": 0.76}, 0.1
 """As shares of capital. The debt is subordinated, and part of tier 2."""
 _PROFIT = 0.2
