@@ -52,10 +52,10 @@ def declared(dataset: Dataset) -> list[Rule]:
 
 
 def _plausible_date(column: str) -> Rule:
-    """Systems write 1900-01-01 for "unknown". The year is checked, as dates would go one by one."""
+    """Systems write 1900-01-01 for "unknown". The year is checked: only floats are fast."""
     name = f"year of {column}"
     within = gxe.ExpectColumnValuesToBeBetween(column=name, min_value=1901, max_value=2199)
-    derived = {name: lambda frame: frame[column].dt.year}
+    derived = {name: lambda frame: frame[column].dt.year.astype(float)}
     return Rule(within, (column,), Message("implausible_date"), derived=derived)
 
 

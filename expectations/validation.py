@@ -1,5 +1,6 @@
 """Running a dataset's suite on typed rows."""
 
+import gc
 import threading
 from dataclasses import dataclass
 
@@ -7,6 +8,7 @@ import great_expectations as gx
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+from great_expectations.data_context.data_context.context_factory import set_context
 from great_expectations.data_context.types.base import (
     DataContextConfig,
     InMemoryStoreBackendDefaults,
@@ -44,6 +46,7 @@ _SUITES = {
 }
 # Great Expectations keeps its current context in a global.
 _ONE_AT_A_TIME = threading.Lock()
+_MANY_ROWS = 20_000
 
 
 @dataclass(frozen=True)
@@ -77,7 +80,12 @@ def validate(
 def failing_rows(name: str, frame: pd.DataFrame, rules: list[Rule]) -> dict[int, NDArray[np.int64]]:
     """Run rules as one suite, and return the positions of the rows that break each."""
     with _ONE_AT_A_TIME:
-        return _failing_rows(name, frame, rules)
+        failing = _failing_rows(name, frame, rules)
+        if len(frame) > _MANY_ROWS:
+            # Its context holds the frame in a cycle, which would outlast many batches of a file.
+            set_context(None)
+            gc.collect(1)
+        return failing
 
 
 def _failing_rows(

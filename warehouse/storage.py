@@ -101,7 +101,14 @@ def write_pieces(
 ) -> StoredFile:
     """Write one file from rows that come a piece at a time."""
     path, count = parquet_path(folder, name), 0
-    with path.open("wb") as file, pq.ParquetWriter(file, schema, compression="zstd") as writer:
+    # A dictionary of amounts or of loans' ids takes longer to write, and more room.
+    repetitive = [
+        it.name
+        for it in schema
+        if it.type != pa.float64() and it.name not in ("loan_id", "obligor_id", "line")
+    ]
+    options = {"compression": "zstd", "use_dictionary": repetitive}
+    with path.open("wb") as file, pq.ParquetWriter(file, schema, **options) as writer:
         for rows in pieces:
             writer.write_table(rows, _ROWS_A_GROUP)
             count += rows.num_rows

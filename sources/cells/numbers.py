@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 import pyarrow as pa
@@ -44,10 +44,11 @@ class NumberSpellings:
     percent: Mask
     missing: Mask
 
-    @property
+    @cached_property
     def shown_as_percent(self) -> Mask:
         """Say which cells a workbook shows with a % sign. Their numbers are fractions already."""
-        return ~np.isnan(self.cells.typed_numbers) & mask(pc.ends_with(self.cells.text, "%"))
+        typed = ~np.isnan(self.cells.typed_numbers)
+        return typed & mask(pc.ends_with(self.cells.text, "%")) if typed.any() else typed
 
     @classmethod
     def of(cls, cells: Cells) -> "NumberSpellings":

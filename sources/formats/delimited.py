@@ -52,6 +52,7 @@ def _split(
     """Return the columns, and each row's line and width. Arrow splits the rows of usual width."""
     separator, width = dialect.separator, dialect.width
     odd: dict[int, str] = {}
+    has_quotes = b'"' in data
 
     def keep_for_later(row: arrow_csv.InvalidRow) -> str:
         odd[row.number - 1] = row.text
@@ -67,11 +68,13 @@ def _split(
             ),
             arrow_csv.ParseOptions(
                 delimiter=separator,
-                newlines_in_values=True,
+                newlines_in_values=has_quotes,
                 ignore_empty_lines=False,
                 invalid_row_handler=keep_for_later,
             ),
-            arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
+            arrow_csv.ConvertOptions(
+                column_types=dict.fromkeys(names, pa.string()), check_utf8=False
+            ),
         )
     except pa.ArrowInvalid as error:
         raise Unreadable(f"it cannot be split into cells; a quote may be open ({error})") from None
@@ -82,7 +85,7 @@ def _split(
         _refuse_if_too_wide(cells, first_line, dialect)
         columns, widths = _merged(columns, cells)
     lines = np.arange(first_line, first_line + len(widths))
-    if b'"' in data:
+    if has_quotes:
         line_count = data.count(b"\n")
         if len(widths) != line_count or any(c[-1].as_py().endswith("\n") for c in columns):
             lines = _lines_of_tall_rows(columns, dialect, first_line, line_count)

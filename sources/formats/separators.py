@@ -49,7 +49,7 @@ def separator_of(sample: str) -> str | None:
 def without_spaces_before_quotes(data: bytes, separator: str) -> bytes:
     """Make `a, "b, c"` two cells, as its writer meant."""
     mark = re.escape(separator.encode())
-    if b' "' not in data:
+    if b'"' not in data or b' "' not in data:
         return data
     cell = rb'((?:^|%b)) +("[^"\n]*") *(?=%b|$)' % (mark, mark)
     whole_cell = rb'(?:^|(?<=%b))"(?:[^"]|"")*+"' % mark
