@@ -3,20 +3,25 @@
     python benchmarks/read_million.py [ROWS]
 
 Both sides run in this process, in turn, and each one's best time counts. Imports are not timed.
+Memory is that of `descalce ingest`, in a process of its own.
 """
 
+import shutil
 import sys
 import time
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import duckdb
+from timing import timed_command
 
 import descalce.expectations.validation  # noqa: F401  (so that importing it is not timed)
 from descalce.settings.workspace import Workspace
 from descalce.sources.mapping import Mapping
-from descalce.tasks.intake.acceptance import accept_file
+from descalce.tasks.intake.acceptance import accept_files
 from descalce.tasks.intake.ingestion import store
 from descalce.warehouse import connect
 from descalce.warehouse.datasets import LOANS
@@ -47,9 +52,13 @@ def write_twins(clean: Path, spanish: Path, rows: int) -> None:
     with duckdb.connect() as database:
         database.execute(f"CREATE TABLE book AS {BOOK}", {"rows": rows})
         database.table("book").write_csv(str(clean))
-        database.sql(IN_SPANISH).write_csv(str(spanish), sep=";")
-    text = "Cartera de créditos\n\n" + spanish.read_text(encoding="utf-8")
-    spanish.write_text(text, encoding="cp1252", newline="\r\n")
+        database.sql(IN_SPANISH).write_csv(str(spanish.with_suffix(".utf8")), sep=";")
+    with (
+        spanish.with_suffix(".utf8").open(encoding="utf-8") as lines,
+        spanish.open("w", encoding="cp1252", newline="\r\n") as file,
+    ):
+        file.write("Cartera de créditos\n\n")
+        shutil.copyfileobj(lines, file)
 
 
 def load_with_duckdb(file: Path, target: Path) -> None:
@@ -60,8 +69,7 @@ def load_with_duckdb(file: Path, target: Path) -> None:
 def load_with_descalce(file: Path, target: Path) -> None:
     workspace = Workspace.at(target)
     workspace.write_starter_files("UYU", "basel", "en")
-    examined = accept_file(file, LOANS, Mapping(), workspace.settings(), workspace)
-    store(workspace, [examined])
+    store(workspace, accept_files([(file, Mapping())], LOANS, workspace.settings(), workspace))
 
 
 def seconds(load: Callable[[Path, Path], None], file: Path, target: Path) -> float:
@@ -74,7 +82,11 @@ def main(rows: int) -> None:
     with TemporaryDirectory() as temporary:
         folder = Path(temporary)
         clean, spanish = folder / "clean.csv", folder / "cartera.csv"
-        write_twins(clean, spanish, rows)
+        # Elsewhere, since a command's peak memory starts from its parent's.
+        with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+            pool.submit(write_twins, clean, spanish, rows).result()
+        Workspace.at(folder / "alone").write_starter_files("UYU", "basel", "en")
+        cost = timed_command("ingest", spanish, "--dataset", "loans", "-w", folder / "alone")
         times = [
             (
                 seconds(load_with_duckdb, clean, folder / f"plain{turn}.duckdb"),
@@ -89,6 +101,7 @@ def main(rows: int) -> None:
                 raise SystemExit("The two loads differ.")
     theirs, ours = map(min, zip(*times, strict=True))
     print(f"{rows:,} rows: DuckDB {theirs:.2f} s, descalce {ours:.2f} s, ratio {ours / theirs:.1f}")
+    print(f"  the whole command: {cost}")
 
 
 if __name__ == "__main__":

@@ -81,7 +81,9 @@ def _split(
     columns = [one_array(column) for column in table.columns]
     widths = np.full(table.num_rows, width)
     if odd:
-        cells = {at: (records(text, separator) or [[]])[0] for at, text in odd.items()}
+        cells = {
+            at: (records(text, separator, first_line + at) or [[]])[0] for at, text in odd.items()
+        }
         _refuse_if_too_wide(cells, first_line, dialect)
         columns, widths = _merged(columns, cells)
     lines = np.arange(first_line, first_line + len(widths))

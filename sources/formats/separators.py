@@ -17,14 +17,19 @@ def sample_of(data: bytes) -> str:
     return "\n".join(lines[: min(_SAMPLE_LINES, max(1, len(lines) - (len(data) > SAMPLE_BYTES)))])
 
 
-def records(text: str, separator: str) -> list[list[str]]:
+def records(text: str, separator: str, first_line: int = 1) -> list[list[str]]:
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    found, line = [], first_line
     try:
-        return list(csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True))
+        for record in reader:
+            found.append(record)
+            line = first_line + reader.line_num
     except csv.Error:
         raise Unreadable(
             f"it has a cell of over {limits.MAX_CELL_LENGTH:,} characters, which is the limit. "
-            "A quote may have been left open"
+            f"A quote may have been left open, on line {line} or soon after"
         ) from None
+    return found
 
 
 def usual_width(text: str, separator: str) -> tuple[int, int]:
