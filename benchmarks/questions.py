@@ -5,18 +5,18 @@ Each command runs as a user would start it, in a process of its own.
 
 import argparse
 import os
-import shutil
 import subprocess
 import sys
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from retail_book import make_retail_bank
+from daily_run import prepare
 from timing import Cost, best_time, timed_command
 
 from descalce.demo.workspace import RUN_DATE
 from descalce.flows.server import temporary_server
-from descalce.tasks.intake.inbox import ingest_inbox
 
 SHOCK = ("what-if", "--depreciation", "0.45")
 WHAT_IFS = {
@@ -47,9 +47,9 @@ def share(cost: Cost, whole: Cost) -> str:
 
 
 def daily_run(folder: Path, loans: int) -> Cost:
-    workspace, book = make_retail_bank(folder, loans)
-    ingest_inbox(workspace, workspace.settings())
-    shutil.move(book, workspace.inbox / "loans")
+    # Elsewhere, since a command's peak of memory starts at that of the process that starts it.
+    with ProcessPoolExecutor(1, get_context("spawn")) as other:
+        other.submit(prepare, folder, loans).result()
     return timed_command("run", "-w", folder, "--as-of", RUN_DATE)
 
 

@@ -13,6 +13,7 @@ from ..models.credit.intensity import with_default_column
 from ..models.expected.fit import Estimate, Fit
 from ..tasks.credit.rating_pd import rating_pd
 from ..tasks.engine.inputs import Input
+from ..tasks.engine.nodes import Skipped
 from ..tasks.expected.sensitivity import default_sensitivity, pressure
 from ..tasks.mismatch.scenarios import scenarios
 from ..tasks.state.credit.histories import PdHistory
@@ -54,14 +55,21 @@ def with_only(whole: AskedBank, loans: pd.DataFrame, obligors: pd.DataFrame) -> 
     bank = bank.with_rows(DERIVATIVES, theirs)
 
     exposed = {*bank.get(HeldCurrencies), *whole.stored(SCENARIOS)["currency"]}
-    pressures = whole.stored(PRESSURE)
+    try:
+        states, cells = whole.stored(RATING_PD).set_index("rating"), whole.stored(SEGMENT_PD)
+    except Skipped:  # There is no book yet.
+        states, cells = whole.get(RatingModel).states, whole.get(SegmentFactors).cells
+    try:
+        pressures, response = whole.stored(PRESSURE), _response(whole.stored(DEFAULT_SENSITIVITY))
+    except Skipped:  # There are no exchange rates, and so no pressure.
+        pressures, response = pd.DataFrame(), whole.get(DefaultResponse)
     bank = bank.changed(
         {
             HeldCurrencies: sorted(exposed - {whole.settings.bank.currency}),
-            RatingModel: _rating_model(whole.stored(RATING_PD), loans),
+            RatingModel: _rating_model(states, loans),
+            SegmentFactors: SegmentFactors(cells),
             PdHistory: _pd_history(pressures),
-            DefaultResponse: _response(whole.stored(DEFAULT_SENSITIVITY)),
-            SegmentFactors: SegmentFactors(whole.stored(SEGMENT_PD)),
+            DefaultResponse: response,
         }
     )
     return bank.changed({Economy: _led_by_the_books_currency(bank.get(Economy), pressures)})
@@ -72,9 +80,8 @@ def _among(column: str, values: Iterable[str]) -> str:
     return f"{column} IN ({listed})" if listed else "false"
 
 
-def _rating_model(stored: pd.DataFrame, loans: pd.DataFrame) -> RatingModel:
+def _rating_model(states: pd.DataFrame, loans: pd.DataFrame) -> RatingModel:
     """No question follows a move between ratings. A proposed loan may have a rating of no row."""
-    states = stored.set_index("rating")
     states = states.reindex(states.index.union(pd.Index(loans["rating"].unique()), sort=False))
     no_moves = np.zeros((len(states), len(states)))
     return RatingModel(states, with_default_column(no_moves, states["pd"].fillna(0).to_numpy()))

@@ -9,7 +9,7 @@ from ...questions.stress import WhatIf
 from ...questions.views import Outcome
 from ...reports.summary.capital import ratio_table
 from ...reports.text_table import aligned, price, printable
-from ...tasks.state.book.priced_book import losses_by_borrower
+from ...tasks.state.book.priced_book import largest_losses, losses_by_borrower
 from .layout import dumped, in_blocks, money, plain, share
 
 _BORROWERS_LISTED, _VALUES_LISTED, _ESTIMATES_LISTED = 5, 25, 3
@@ -140,7 +140,7 @@ def _option_view(answer: WhatIf) -> dict[str, list[str]]:
     totals = loans.groupby("currency")[["value_ccy", "shortfall_ccy", "loss"]].sum()
     losses = [(str(name), *map(money, row)) for name, row in totals.iterrows()]
     header = ("loans in", "value", "less provisions", f"loss in {answer.currency}")
-    largest = losses_by_borrower(loans).nlargest(_BORROWERS_LISTED) if losses else pd.Series()
+    largest = largest_losses(losses_by_borrower(loans), _BORROWERS_LISTED) if losses else {}
     rows: list[Any] = capital.astype(object).where(capital.notna(), None).to_dict("records")
     return {
         f"Mismatched loans ({answer.model})": aligned([header, *losses]) if losses else ["None"],

@@ -1,7 +1,8 @@
 import numpy as np
+import pandas as pd
 import pytest
-from bank import Bank, loan
-from mismatched import balance, with_loans
+from bank import Bank, fixings, loan
+from mismatched import balance, garman_kohlhagen, settings, with_loans
 
 from descalce.questions import quote
 
@@ -60,3 +61,27 @@ def test_a_mismatch_adds_to_expected_loss_and_collateral_takes_from_it(bank_of):
     assert secured.expected_loss < 0.75 * dollars["expected_loss"]
     exporter = quote(weighted.folder, **terms, income_currency="USD").table
     assert exporter["mismatch_loss"]["USD"] == pytest.approx(0, abs=1e-12)
+
+
+def test_a_bank_with_no_book_yet_can_price_and_try_its_first_loans(bank, cli):
+    bank.configure(settings(rest=_CALM))
+    bank.load("fx", fixings([40.0]))
+    bank.load("balance", balance(("UYU", 200_000, 90_000, 1)))
+    bank.publish()
+    assert quote(bank.folder, days=360, rating="A").table["pd"].tolist() == [0.02, 0.02]
+    unrated = quote(bank.folder, days=360)
+    assert unrated.all_in_rate is None
+    assert "no PD" in unrated.notes[0]
+
+    first = bank.folder / "first.csv"
+    pd.DataFrame([loan("a", max_depreciation=0.2)]).to_csv(first, index=False)
+    said = cli("what-if", "--depreciation", 0.5, "--add-loans", first, "-w", bank.folder).out
+    assert f"{1000 * garman_kohlhagen(60, 48, 360):,.0f}" in said
+
+
+def test_a_bank_with_no_exchange_rates_can_price_and_explain_local_loans(bank, cli):
+    bank.configure(settings(rest=_CALM))
+    bank.load("loans", [loan("a", currency="UYU")])
+    bank.publish()
+    assert list(quote(bank.folder, currency="uyu", days=360, obligor="a").table.index) == ["UYU"]
+    assert "matched" in cli("explain", "a", "-w", bank.folder).out
