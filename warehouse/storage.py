@@ -85,7 +85,9 @@ def _remove_abandoned(staging: Path) -> None:
 
 def _remove_staging(marker: Path) -> None:
     shutil.rmtree(marker.with_suffix(""), ignore_errors=True)
-    marker.unlink(missing_ok=True)
+    # After SIGTERM a thread may still be writing there. The marker has a later run try again.
+    if not marker.with_suffix("").exists():
+        marker.unlink(missing_ok=True)
 
 
 def parquet_path(folder: Path, name: str) -> Path:

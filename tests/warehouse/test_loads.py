@@ -139,3 +139,14 @@ def test_a_column_that_only_some_files_have_is_read_in_its_declared_place(bank):
         "sector": [None] * 2,
     }
     assert known.rows(LOANS)["sector"].to_pylist() == ["farms", None, None]
+
+
+def test_a_staging_folder_that_outlasts_its_removal_goes_with_the_next(workspace, monkeypatch):
+    with monkeypatch.context() as busy:
+        # As when a thread writes one more file while the folder is being emptied.
+        busy.setattr("shutil.rmtree", lambda *_, **__: None)
+        with staging_folder(workspace) as left:
+            (left / "batch").touch()
+    assert left.exists()
+    with staging_folder(workspace):
+        assert not left.exists()
