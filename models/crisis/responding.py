@@ -54,7 +54,7 @@ class Debts:
     small: Floats
     """By pool, what is owed by the borrowers that are not drawn one by one."""
     squares: Floats
-    """Their squared debts. Each is counted in one pool of its kind."""
+    """By pool, the sum of their squared debts. A debt that spans pools is counted in one."""
     large_pool: Integers
     """This and the next two have an entry for each loan of a borrower that is drawn."""
     large_owner: Integers

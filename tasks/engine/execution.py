@@ -218,11 +218,13 @@ class Execution:
             return Batches.of(value) if is_wrapped else value
         if parameter.in_batches:
             return value
+        if isinstance(parameter.key, ResultTable) and value.is_empty:
+            return pd.DataFrame(columns=parameter.key.names)
         if value.is_whole:
             return next(iter(value))
         if isinstance(parameter.key, ResultTable):
             return pd.concat(value).sort_index(kind="stable")
-        # Such as the `LoanBook` that a plug-in declares: it is made again, in one piece.
+        # A shared value cannot be pieced together, so a plug-in's plain `LoanBook` is made again.
         with self._lock:
             self._unbatched = self._unbatched or self.changed({Workers: Workers()})
             return self._unbatched.get(parameter.key)

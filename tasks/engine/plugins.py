@@ -13,6 +13,8 @@ from graphlib import CycleError
 from pathlib import Path
 from types import ModuleType
 
+import cloudpickle
+
 from ...settings.errors import SettingsError
 from ...settings.sections import Settings
 from ...settings.sections.section import Section
@@ -76,6 +78,8 @@ def _executed(path: Path, source: bytes) -> ModuleType:
     name = f"descalce_plugin_{hashlib.sha256(bytes(path) + source).hexdigest()[:12]}"
     module = sys.modules[name] = ModuleType(name)
     module.__file__ = str(path)
+    # A Dask worker could not import it, so a batch's job carries the code of its functions.
+    cloudpickle.register_pickle_by_value(module)
     exec(compile(source, path, "exec"), vars(module))
     return module
 

@@ -16,6 +16,7 @@ _IN_ONE_BATCH = {"loan_id", "obligor_id"}
 
 
 def declared(table: ResultTable, rows: pd.DataFrame | Batches[pd.DataFrame]) -> Batches[pa.Table]:
+    """Return the rows with the table's declared columns and types."""
     if not isinstance(rows, Batches):
         rows = Batches.of(rows)
     elif _IN_ONE_BATCH.isdisjoint(table.key):

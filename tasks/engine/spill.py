@@ -39,11 +39,12 @@ class Spilled(Generic[T]):
 
 
 class _Pickler(cloudpickle.Pickler):
-    """Left to themselves, columns of text and of dates would be copied into every file."""
+    """Hands over the buffers of text and date columns, which pandas and NumPy would copy."""
 
     def reducer_override(self, obj: Any) -> Any:
         if isinstance(obj, pd.arrays.ArrowStringArray):
-            return partial(pd.arrays.ArrowStringArray, dtype=obj.dtype), (obj.__arrow_array__(),)
+            rebuilt = partial(type(obj), dtype=obj.dtype)  # type: ignore
+            return rebuilt, (obj.__arrow_array__(),)
         if type(obj) is np.ndarray and obj.dtype.kind == "M" and obj.ndim:
             return np.ndarray.view, (obj.view(np.int64), obj.dtype)
         return super().reducer_override(obj)
@@ -74,7 +75,7 @@ class Scratch:
                 places = {key: self._find(it) or _append(file, it) for key, it in distinct.items()}
                 stored = _append(file, pa.py_buffer(pickled.getbuffer()))
         except OSError as error:
-            cause = f"{error.strerror}: a large book needs about 1 GB for each million loans in"
+            cause = f"{error.strerror}: a large book needs about 1.5 GB for each million loans in"
             raise OSError(error.errno, cause, str(self._folder)) from None
         return Spilled(stored, tuple(places[array.address, array.size] for array in arrays))
 

@@ -25,7 +25,7 @@ class Workers:
     """As the built-in one. It may use other machines, so what goes through it must pickle."""
 
     def __reduce__(self) -> tuple[Any, ...]:
-        # A job cannot hand out jobs of its own.
+        # `map` is left behind: a job that waited for jobs of its own could hold every worker.
         return Workers, (self.batch_loans, self.scratch)
 
     def batches_for(self, loans: int) -> int:

@@ -1,11 +1,13 @@
 import json
 import shutil
+import sys
 from pathlib import Path
 
 import pytest
 from bank import TODAY, fixings, in_days, loan
 
 from descalce.settings.errors import SettingsError
+from descalce.tasks.engine.workers import Workers
 from descalce.warehouse.catalogue import refresh_catalogue
 
 EXAMPLE = Path(__file__).parents[2] / "docs" / "example" / "analyses" / "arrears.py"
@@ -113,3 +115,41 @@ def test_a_file_must_be_in_the_workspace_and_a_module_may_be_anywhere(bank, plug
     monkeypatch.syspath_prepend(bank.folder.parent)
     bank.configure('[run]\nplugins = ["bank_arrears"]')
     assert bank.analyse().figure("arrears_share") == 0.25
+
+
+IN_BATCHES = """
+from typing import Annotated
+import pandas as pd
+from descalce.plugins import *
+
+LATE = ResultTable("late", "", ("loan_id",), (Column("loan_id", Kind.TEXT, ""),))
+COUNT = Figure("late_loans", "", "loans")
+
+def late_ones(book):
+    rows = book.rows[book.rows["days_past_due"] > DAYS]
+    return None if rows.empty else rows
+
+@analysis(version=1, writes=LATE)
+def late(books: Batches[LoanBook]):
+    return books.kept(late_ones)
+
+@analysis(version=1, writes=[COUNT])
+def counted(rows: Annotated[pd.DataFrame, LATE]):
+    return {COUNT: len(rows["loan_id"])}
+"""
+
+
+@pytest.mark.parametrize(("days", "count"), [(0, 1), (30, 0)])
+@pytest.mark.parametrize("batch_loans", [1, None])
+def test_its_batches_go_to_workers_that_cannot_import_it(
+    bank, plugin, tmp_path, monkeypatch, batch_loans, days, count
+):
+    def elsewhere(function, jobs):
+        with monkeypatch.context() as worker:
+            for name in [name for name in sys.modules if name.startswith("descalce_plugin_")]:
+                worker.delitem(sys.modules, name)
+            return [*map(function, jobs)]
+
+    plugin.write_text(f"{IN_BATCHES}DAYS = {days}")
+    run = bank.plan().execution(Workers(batch_loans, tmp_path, elsewhere))
+    assert run.get(run.graph.figures["late_loans"]) == count

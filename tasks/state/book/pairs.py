@@ -18,7 +18,7 @@ from .pair_books import SCHEDULES, PairBook, pair_book
 from .strikes import warn_of_doubtful_tolerances
 
 PairBooks = NewType("PairBooks", list[PairBook])
-"""The performing ones."""
+"""One batch's performing mismatched loans, a `PairBook` for each pair of currencies."""
 DefaultedPairs = NewType("DefaultedPairs", list[PairBook])
 PairTotals = NewType("PairTotals", pd.DataFrame)
 """By `base` and `quote`, the performing loans' `rows` and `exposure`, and the exposure that has an
@@ -67,7 +67,11 @@ def _by_pair(
 
 
 def _with_whole_sizes(batches: Batches[list[PairBook]]) -> Batches[list[PairBook]]:
-    """A schedule's size decides if prices come from a table, which must not vary by batch."""
+    """Give each batch's schedules the whole book's count of options and longest term.
+
+    Those decide whether prices are interpolated from a table, and on what grid. With each batch's
+    own, a loan's value would depend on the size of the batches.
+    """
 
     def sizes(pairs: list[PairBook]) -> list[tuple[Any, int, float]]:
         due = {(it.base, it.quote, name): getattr(it, name) for it in pairs for name in SCHEDULES}

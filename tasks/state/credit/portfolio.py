@@ -29,7 +29,7 @@ class BatchGroups:
     """Each group's row in the whole portfolio."""
     individual: Selection
     entries: Integers
-    """Where each of those is in the whole portfolio's `individual`."""
+    """Where each of `individual` is in the whole portfolio's `individual`."""
     pooled: Selection
 
 
@@ -51,7 +51,7 @@ class CreditPortfolio:
         classes, label = self.groups.part(self.pooled).by_class()
         by_group = np.full(len(self.groups.pd), -1, np.int32)
         by_group[self.pooled.rows] = label
-        return classes, by_group
+        return classes, by_group  # type: ignore
 
 
 @shared(version=2)
@@ -79,7 +79,7 @@ def credit_portfolio(books: Batches[PerformingBook], credit: sections.Credit) ->
 
 def _ratings_without_pd(book: PerformingBook) -> list[tuple[int, str]]:
     states = np.unique(book.group_state[book.group[np.isnan(book.pds)]])
-    return [(state, book.ratings.states.index[state]) for state in states]
+    return [(state, str(book.ratings.states.index[state])) for state in states]
 
 
 def _first_loans(book: PerformingBook) -> Integers:

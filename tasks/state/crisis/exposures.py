@@ -38,7 +38,7 @@ class Exposures:
     """Whether any loan is performing."""
 
     def column(self, currency: str) -> int:
-        """Local money and indexed units share the last."""
+        """Return a currency's column of the growth. Local and indexed units share the last."""
         return self._layout.column(currency)
 
     @property
@@ -66,7 +66,7 @@ class Exposures:
     @property
     @memoised
     def mismatch(self) -> Terms:
-        """Exposure at S′ × u, a year ahead, with no regard to who owes it."""
+        """What all mismatched borrowers could not pay a year ahead, at that year's rates."""
         return self._layout.joined(self.pairs.map(self._layout.ownerless))
 
     def borrowers(self, credit: CreditPortfolio) -> tuple[Borrowers, Borrowers]:
@@ -119,7 +119,11 @@ class _Layout:
     def default_costs(
         self, classes: Integers, batch: BatchGroups, pairs: PairBooks
     ) -> tuple[Terms, Terms]:
-        """Return those of the drawn borrowers, by their entry, and of the pooled, by class."""
+        """Return what a default loses, for one batch's drawn borrowers and for its pooled ones.
+
+        A drawn one's `owner` is its place in `CreditPortfolio.individual`, and a pooled one's is
+        its class.
+        """
         book, local = batch.book, len(self.currencies)
         code, names = pd.factorize(book.loans["currency"])
         column = np.array([self.column(name) for name in names])[code]
