@@ -1,5 +1,6 @@
 """The exchange rate at which the bank breaks, and the capital ratio on the way there."""
 
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -21,9 +22,7 @@ from ...warehouse.tables.crisis import (
 )
 from ..engine.nodes import Figure, Results, analysis
 from ..state.bank import Bank, MismatchLosses
-from ..state.book.pair_books import QUICK_TABLE
 from ..state.book.pair_models import PairModels
-from ..state.book.priced_book import ROUNDING, largest_losses, losses_by_borrower
 from ..state.crisis.assumptions import assumed_jumps, assumed_strikes, listed
 from ..state.crisis.exposures import LARGE_BOOK, Exposures
 from ..state.expected.projection import ExpectedBreach, ExpectedTierBreach
@@ -58,9 +57,10 @@ class _UniformStress:
     """The bank after any uniform depreciation. None is priced twice."""
 
     def __init__(
-        self, bank: Bank, model: str, scenarios: Scenarios, losses: MismatchLosses
+        self, bank: Bank, model: str, scenarios: Scenarios, losses: MismatchLosses, named: int
     ) -> None:
-        self._bank, self._model = bank, model
+        self._bank = bank
+        self._priced = cache(lambda rise: bank.shocked(Shock(rise)).priced(model, named))
         self._rows: dict[float, dict[str, Any]] = {
             shock.depreciation: bank.shocked(shock).capital_row("", losses[name])
             for name, shock in scenarios.items()
@@ -70,21 +70,15 @@ class _UniformStress:
     def row(self, depreciation: float) -> dict[Any, Any]:
         """Return its row of `capital_stress`."""
         if depreciation not in self._rows:
+            losses, _ = self._priced(depreciation)
             shocked = self._bank.shocked(Shock(depreciation))
-            self._rows[depreciation] = shocked.capital_row(
-                "", shocked.losses(self._model, QUICK_TABLE)
-            )
+            self._rows[depreciation] = shocked.capital_row("", losses)
         return self._rows[depreciation] | {"depreciation": depreciation}
 
-    def largest_losers(self, depreciation: float, count: int) -> pd.DataFrame:
-        parts = self._bank.shocked(Shock(depreciation)).stressed_loans(
-            lambda loans: (largest_losses(losses_by_borrower(loans), count), loans["loss"].sum()),
-            self._model,
-            QUICK_TABLE,
-        )
-        losers, total = pd.concat(it for it, _ in parts), sum(it for _, it in parts)
-        rows = largest_losses(losers[losers > ROUNDING * total], count).reset_index()
-        return rows.assign(rank=rows.index + 1, share=rows["loss"] / (total or 1.0))
+    def largest_losers(self, depreciation: float) -> pd.DataFrame:
+        losses, losers = self._priced(depreciation)
+        rows = losers.reset_index()
+        return rows.assign(rank=rows.index + 1, share=rows["loss"] / (losses.total.sum() or 1.0))
 
     def tightest(self, thresholds: dict[str, float], depreciation: float) -> tuple[float, str]:
         """Return the least that any of these tiers holds above its threshold, and that tier."""
@@ -114,8 +108,8 @@ def reverse_stress(
     models: PairModels,
     settings: sections.Crisis,
 ) -> Results:
-    stress, market = _UniformStress(bank, models.settings.model, scenarios, losses), bank.market
-    totals = exposures.totals
+    stress = _UniformStress(bank, models.settings.model, scenarios, losses, settings.listed)
+    market, totals = bank.market, exposures.totals
     is_large = totals["rows"].sum() > LARGE_BOOK
     points = {*_FEW_POINTS, *(() if is_large else _MORE_POINTS)}
     caps = () if is_large else _caps(exposures.mismatch)
@@ -137,7 +131,7 @@ def reverse_stress(
         if reached is not None:
             there, tier = stress.row(reached), stress.tightest(thresholds, reached)[1]
             points.add(reached)
-            borrowers.append(stress.largest_losers(reached, settings.listed).assign(target=target))
+            borrowers.append(stress.largest_losers(reached).assign(target=target))
         labels = {"target": target, "tier": tier, "assumed": assumed}
         targets.append(there | labels | {"threshold": tier and thresholds[tier]})
     if on_path:

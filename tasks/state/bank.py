@@ -1,24 +1,21 @@
 """The bank as one value. A scenario is a function from a bank to a bank."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Annotated, Any, NamedTuple, NewType, Self, TypeVar
+from typing import Annotated, Any, NamedTuple, NewType, Self
 
 import pandas as pd
 
 from ...models.capital.ratio import surpluses
-from ...models.options.pricing import WORTH_A_TABLE
 from ...settings import sections
 from ...warehouse.tables.mismatch import DEFAULTED_STRESS, MISMATCH_STRESS
 from ..engine.batches import Batches, added
 from ..engine.inputs import LoansInput
 from ..engine.nodes import Skipped, shared
-from .book.priced_book import PricedBook
+from .book.pair_books import QUICK_TABLE
+from .book.priced_book import ROUNDING, PricedBook, losses_by_borrower
 from .market.today import Market, Shock
 from .position.accounts import Accounts
 from .scenarios import ExposedCurrencies, Scenarios
-
-T = TypeVar("T")
 
 _NOTHING = pd.Series(dtype=float)
 
@@ -50,7 +47,7 @@ class Bank:
 
     accounts: Accounts
     loans: Batches[PricedBook]
-    """As they are today. `stressed_loans` gives them this bank's shock."""
+    """As they are today. `priced` gives them this bank's shock."""
     exposed_currencies: list[str]
 
     @property
@@ -61,18 +58,20 @@ class Bank:
         """Return the bank as it would stand after a shock. This one is left as it is."""
         return replace(self, accounts=self.accounts.shocked(shock))
 
-    def stressed_loans(
-        self, summary: Callable[[pd.DataFrame], T], model: str, table_from: int = WORTH_A_TABLE
-    ) -> list[T]:
-        """Price the mismatched loans in this market, and return a `summary` of each batch's."""
-        shock = self.market.shock
-        return self.loans.map(
-            lambda batch: summary(batch.shocked(shock).stressed_loans(model, table_from))
-        )
+    def priced(self, model: str, named: int) -> tuple[Losses, pd.Series]:
+        """Price the mismatched loans in this market.
 
-    def losses(self, model: str, table_from: int = WORTH_A_TABLE) -> Losses:
-        by_batch = self.stressed_loans(Losses.of, model, table_from)
-        return Losses(*map(added, zip(*by_batch, strict=True)))
+        Return their losses, and those of the `named` borrowers that lose most.
+        """
+        shock = self.market.shock
+
+        def losses_of(batch: PricedBook) -> tuple[Losses, pd.Series]:
+            loans = batch.shocked(shock).stressed_loans(model, QUICK_TABLE)
+            return Losses.of(loans), _largest(losses_by_borrower(loans), named)
+
+        totals, losers = zip(*self.loans.map(losses_of), strict=True)
+        losses, losers = Losses(*map(added, zip(*totals, strict=True))), pd.concat(losers)
+        return losses, _largest(losers[losers > ROUNDING * losses.total.sum()], named)
 
     def capital_row(self, scenario: str, less: Losses = NO_LOSSES) -> dict[str, Any]:
         """Return a row of `capital_stress`, `less` the loans' losses in this market."""
@@ -88,6 +87,11 @@ class Bank:
             "ratio_without_mismatch": self.accounts.ratios().ratio,
             "buffer_surplus": min(buffered.values()),
         }
+
+
+def _largest(by_borrower: pd.Series, count: int) -> pd.Series:
+    """Equal losses go in order of id."""
+    return by_borrower.nlargest(count, keep="all").sort_index().nlargest(count)
 
 
 @shared(version=1)
