@@ -30,7 +30,7 @@ def memoised(method: Method) -> Method:
     @wraps(method)
     def recalled(self: object, *arguments: object) -> Any:
         memos = vars(self).setdefault("_memos", _Memos())
-        memo = memos.setdefault((method.__name__, arguments), _Memo())
+        memo = memos.setdefault((method.__qualname__, arguments), _Memo())
         with memo.lock:
             if not memo.result:
                 memo.result = (method(self, *arguments),)
