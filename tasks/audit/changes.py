@@ -208,7 +208,8 @@ def _steps(old: _Point, new: _Point) -> list[_Point]:
 
     def mixture(book: _Point) -> _Point:
         inputs, is_older = new.inputs.taking(_BOOK, book.inputs), _scale(book) != _scale(old)
-        return _Point(new.graph, new.cache, new.as_of, old.settings, inputs, {}, (), is_older)
+        mixed = replace(new, settings=old.settings, inputs=inputs)
+        return replace(mixed, figures={}, unchanged=(), has_older_scale=is_older)
 
     after_book = new if same_settings else old if is_still and same_book else mixture(new)
     after_market = old if is_still else after_book if same_book else mixture(old)

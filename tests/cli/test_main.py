@@ -48,7 +48,7 @@ def test_a_new_workspaces_samples_run_as_they_are(cli, tmp_path, monkeypatch):
     for sample in (tmp_path / "samples").iterdir():
         sample.rename(tmp_path / "inbox" / sample.stem / sample.name)
     monkeypatch.setenv("DESCALCE_WORKSPACE", str(tmp_path))
-    shown = cli("run", "--as-of", "2025-12-31").out
+    shown = cli("run", "--as-of", "2025-12-31", "--verbose").out
     assert "reported" in shown
     assert cli("sql", "--csv", "SELECT count(*) AS n FROM meta.loads").out == "n\n10\n"
 

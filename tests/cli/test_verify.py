@@ -156,7 +156,8 @@ def statuses(cli, folder, **how):
 
 
 def test_json_names_the_analyses_that_differ_and_those_that_did_not_run(audited, cli, monkeypatch):
-    monkeypatch.setattr(breakeven, "_past_strike", lambda *_: [1.0] * 51)
+    right = breakeven._past_strike
+    monkeypatch.setattr(breakeven, "_past_strike", lambda *batch: right(*batch) / 2)
     found = statuses(cli, audited.folder, status=1)
     assert [name for name in found if found[name] == "differs"] == ["breakeven_curve"]
     assert (found["mismatch"], found["capital_stress"]) == ("same", "not_run")

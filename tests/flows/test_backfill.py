@@ -136,6 +136,7 @@ def test_a_cluster_gives_the_local_results_though_a_worker_is_killed(
     assert set(pids) <= {worker.pid for worker in workers.values()}
     assert parts == (0, 1, 2)
 
+    lender.set(f'[dask]\naddress = "{address}"')
     killed, done = [], threading.Event()
 
     def kill_a_busy_worker():

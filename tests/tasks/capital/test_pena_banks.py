@@ -30,7 +30,7 @@ def test_the_papers_three_banks(bank, cli, prefect_api):
         + balance(DAYS[1], (330, 300), (170, 150))
         + balance(DAYS[2], (1000, 900), (100, 90), weights=(0.25, 0.8)),
     )
-    printed = [cli("run", "--as-of", day, "-w", bank.folder).out for day in DAYS]
+    printed = [cli("run", "--as-of", day, "-w", bank.folder, "--verbose").out for day in DAYS]
 
     def of(day, query):
         return dict(bank.sql(f"{query} AND as_of = '{day}'").to_numpy().tolist())

@@ -173,7 +173,7 @@ def test_five_loans_and_nothing_else_run_from_the_command_line(bank, cli, prefec
     ratings = ["A", "BB", "B", "CCC", "D"]
     bank.drop("fx", fixings([40.0]))
     bank.drop("loans", [loan(n, currency="UYU", rating=rating) for n, rating in enumerate(ratings)])
-    summary = cli("run", "--as-of", TODAY, "-w", bank.folder).out
+    summary = cli("run", "--verbose", "--as-of", TODAY, "-w", bank.folder).out
 
     losses = bank.sql(
         "SELECT model, max(expected_loss) AS mean FROM results.credit_loss GROUP BY 1"

@@ -171,5 +171,6 @@ def test_a_bank_with_no_foreign_currency_has_no_var_and_a_charge_only_in_dollar_
         results["fx_var"]
     assert results["positions"].empty
     assert results["return_positions"].empty
-    assert results["fx_capital"].loc[["standard", "usd_base"], "charge"].tolist() == [0, 80]
+    charges = results["fx_capital"].loc[["standard", "usd_base"], "charge"]
+    assert charges.tolist() == [0, 1000 * 0.096]  # Basel's 8%, scaled by 1.2
     assert results["neutral_position"]["gap"].eq(0).all()
