@@ -59,7 +59,7 @@ def of_equity(bank: AskedBank, amount: float, cost_of_capital: float | None) -> 
     market, (rate, source) = bank.get(Market), cost_of_equity(bank.settings, cost_of_capital)
     note = f"Shareholders require {rate:.2%} ({source})"
     if curve := market.curve(market.local):
-        note += f"; the cash can earn {float(curve.at(DAYS_PER_YEAR)):.2%} of that"
+        note += f", before the {float(curve.at(DAYS_PER_YEAR)):.2%} that the cash can earn"
     said = f"Raise {market.local} {amount:,.0f} of common equity, held as cash"
     return Cost("add_capital", said, amount, amount * rate, [f"{note}."])
 

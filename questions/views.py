@@ -40,6 +40,8 @@ class Outcome:
     lowest_cet1_ratio: float | None = None
     shortfall: float | None = None
     """The capital that would keep every minimum ratio throughout."""
+    shortfall_tier: str | None = None
+    """The tier that lacks it: capital (the total), tier1 or cet1. None if none does."""
     credit_loss: float | None = None
     """The charges of those years."""
     option_ratio: float | None = None
@@ -97,7 +99,8 @@ def expected_view(
     flows = ("pressure", "profit", "credit_loss", "fx_gain", "capital", "rwa", "ratio")
     months = pd.DataFrame({name: getattr(path, name) for name in flows} | path.tier_ratios)
     view.update(capital_path=months.reset_index(names="month"), assumed=projection.assumed)
-    view.update(shortfall=path.shortfall, reported_ratio=projection.accounts.ratios().ratio)
+    view.update(shortfall=path.shortfall, shortfall_tier=path.shortfall_tier)
+    view.update(reported_ratio=projection.accounts.ratios().ratio)
     if not np.isnan(path.lowest_ratio):
         view.update(lowest_ratio=path.lowest_ratio, lowest_month=path.lowest_month)
         for tier in projection.accounts.outside_tier:

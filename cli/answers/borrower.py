@@ -56,13 +56,19 @@ def _tolerances(loans: pd.DataFrame) -> list[str]:
     lines = [
         f"{currency} is at {spot:.6g}. "
         + (
-            f"It has no single rate at which it fails (source: {source})."
+            _without_strike(source)
             if pd.isna(strike)
             else f"It fails at {strike:.6g}, {strike / spot - 1:+.1%} away (source: {source})."
         )
         for currency, spot, strike, source in terms.dropna(subset="spot").to_numpy()
     ]
     return list(dict.fromkeys(lines))[:_LISTED] or ["It earns the currency that it owes."]
+
+
+def _without_strike(source: str) -> str:
+    if source == "assumed":
+        return "No tolerance is on file: an equal mix of mismatch.assumed_tolerances is assumed."
+    return f"It has no single rate at which it fails (source: {source})."
 
 
 def _group(members: pd.DataFrame, local: str) -> list[str]:

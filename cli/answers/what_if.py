@@ -27,12 +27,14 @@ _FIGURES = {
     "supervisor_loss": ("", "new provisions"),
 }
 _TIERS = {"lowest_tier1_ratio": "tier1", "lowest_cet1_ratio": "cet1"}
+_TIER_NAMES = {"capital": "total", "tier1": "tier 1", "cet1": "CET1", None: "-"}
 _BY = {"exposure": "exposure", "credit_loss": "expected loss", "option_loss": "option loss"}
 
 
 def as_json(answer: WhatIf) -> str:
     def outcome(it: Outcome) -> dict[str, Any]:
-        return it.figures | {"by": it.by, "assumed": it.assumed, "missing": it.missing}
+        beside = ("shortfall_tier", "by", "assumed", "missing")
+        return it.figures | {name: getattr(it, name) for name in beside}
 
     about = {name: getattr(answer, name) for name in ("run_id", "model", "currency", "rates")}
     return dumped(
@@ -92,6 +94,9 @@ def _views(answer: WhatIf, outcomes: dict[str, Outcome]) -> list[str]:
         is_below = is_ratio and values[-1] is not None and values[-1] < minimum
         cells = map(share if is_ratio else money, values)
         rows.append((*labels, *cells, f"below {minimum * 100:g}%" * is_below))
+        if name == "shortfall" and any(values):
+            tiers = (_TIER_NAMES[it.shortfall_tier] for it in outcomes.values())
+            rows.append(("", "in the tier", *tiers, ""))
     return aligned([("", "", *outcomes, "")] * (len(outcomes) > 1) + rows, left=2)
 
 
@@ -126,7 +131,8 @@ def _by(outcomes: dict[str, Outcome]) -> list[str]:
     columns = [(when, name) for name in _BY for when in outcomes]
     # A value that one of the two books lacks has nothing in it; a view that is missing is unknown.
     table = table[columns].fillna(dict.fromkeys(table.columns[table.notna().any()], 0.0))
-    rows = [(plain(name), *map(money, it)) for name, it in table.head(_VALUES_LISTED).iterrows()]
+    listed = table.head(_VALUES_LISTED).iterrows()
+    rows = [(plain(name) or "(empty)", *map(money, it)) for name, it in listed]
     if len(rest := table.iloc[_VALUES_LISTED:]):
         rows.append((f"{len(rest):,} more", *map(money, rest.sum(min_count=1))))
     header = ["after" if when == "after" else _BY[name] for when, name in columns]

@@ -111,8 +111,17 @@ class CapitalPath:
     @property
     def shortfall(self) -> float:
         """The common equity, added today as local cash, that would have kept every minimum."""
-        tiers = (self.of_tier(tier) for tier in self.tiers if tier in self.tier_minimums)
-        return max(0.0, *(-path.margin for path in (self, *tiers)))
+        return max(0.0, -min(self._margins().values()))
+
+    @property
+    def shortfall_tier(self) -> str | None:
+        """The tier that sets `shortfall`: "capital", "tier1" or "cet1". None if nothing lacks."""
+        margins = self._margins()
+        return min(margins, key=margins.__getitem__) if self.shortfall else None
+
+    def _margins(self) -> dict[str, float]:
+        bound = [tier for tier in self.tiers if tier in self.tier_minimums]
+        return {"capital": self.margin} | {tier: self.of_tier(tier).margin for tier in bound}
 
 
 def capital_path(

@@ -3,6 +3,7 @@
 from ...settings.sections.stress import REPORTED_SCENARIO
 from ...warehouse.tables.capital import LIMITS
 from ...warehouse.tables.capital_stress import CAPITAL_STRESS
+from ..crisis_years import rise_in_the_tail
 from ..figures import left_out
 from ..loan_book import has_grave_defaults
 from ..report import Report
@@ -32,7 +33,8 @@ def reply(report: Report) -> Reply:
         notes.append(say("limits.unmeasured", names="; ".join(names)))
     if unverified := sum(row["standing"] == "unverified" for row in measured):
         notes.append(say("limits.unverified", unverified))
-    details = [*nearest, lacking] if breached else [lacking, *nearest]
+    crisis = paragraph([lacking, rise_in_the_tail(report)]) if lacking else ""
+    details = [*nearest, crisis] if breached else [crisis, *nearest]
     details.append(paragraph(notes))
 
     if breached:

@@ -9,6 +9,7 @@ from ...warehouse.tables.crisis import (
     ECONOMIC_CAPITAL_UNBOOKED,
     LOSS_DISTRIBUTION,
 )
+from ..crisis_years import rise_in_the_tail
 from ..figures import left_out
 from ..report import Report
 from ..stored_run import Row
@@ -48,6 +49,8 @@ def _lead(report: Report) -> Iterator[str]:
             joint=show.money(joint["capital"]),
             added=show.money(added["capital"]),
         )
+        if rise := rise_in_the_tail(report):
+            yield rise
         if absent := left_out(report.run, "economic_capital"):
             yield say(f"crisis.without_{absent}")
         economic = _highest(report.run.rows(ECONOMIC_CAPITAL_UNBOOKED)).get("joint", joint)

@@ -154,6 +154,15 @@ def test_actions_are_shown_before_and_after_with_their_cost(ask):
     assert re.search(r"\n  UYU +1,000 +0 ", said)
 
 
+def test_capital_lacking_names_its_tier(tmp_path, cli):
+    bank = with_loans(Bank(tmp_path), [loan("a", pd=0.01)], rates=[39.0, 39.5, 40.0])
+    bank.load("balance", balance(("USD", 2000, 1900, 1), ("UYU", 20_000, 9000, 1)))
+    bank.load("capital", [{"as_of": TODAY, "capital": 15_000.0, "tier1": 5000.0}])  # of 100,000
+    bank.publish()
+    said = cli("what-if", "--add-capital", 5000, "-w", bank.folder).out
+    assert re.search(r"in the tier +tier 1 +-\n", said)
+
+
 def test_a_quotes_json_has_the_all_in_rate_and_its_parts(ask):
     terms = ["--days", 360, "--pd", "2%", "--collateral", "0", "--cost-of-capital", "0,2"]
     answer = json.loads(ask("quote", *terms, "--json").out)

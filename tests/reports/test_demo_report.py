@@ -126,6 +126,13 @@ def test_the_page_says_what_the_figures_rest_on_and_ends_with_the_run(demo, edit
     assert demo[1].fingerprints.fingerprint in text
 
 
+def test_economic_capital_comes_with_the_rise_that_it_is_counted_at(editions):
+    # One year in 1,000 is one crisis in 40, and 1.3 × 40^0.24 is 3.15: over 200% with the forward.
+    english = re.search(r"USD rises by about (\d+)% or more", editions["en"].answer("limits")[1])
+    assert 190 <= int(english[1]) <= 250
+    assert editions["es"].text.count(f"USD sube cerca de {english[1]}% o más") == 2
+
+
 def test_nothing_in_the_spanish_demo_is_left_in_english(demo, editions):
     assert editions["es"].english(demo[1].settings["bank"]["name"]) == []
 

@@ -171,6 +171,18 @@ def test_the_shortfall_is_the_capital_that_keeps_the_minimum():
     )
 
 
+@pytest.mark.parametrize(
+    ("outside", "minimum", "tier", "shortfall"),
+    [(40, 0.08, None, 0), (80, 0.08, "tier1", 11), (80, 0.14, "capital", 23)],
+)
+def test_the_shortfall_names_the_tier_that_lacks_most(outside, minimum, tier, shortfall):
+    # Capital is 138 on RWA of 1,150, so tier 1 needs 69, and the total 92 or 161.
+    sheet = replace(SHEET, outside_tier={"tier1": outside})
+    bank = replace(BANK, sheet=sheet, minimum_ratio=minimum, tier_minimums={"tier1": 0.06})
+    path = capital_path(dollar_book().path(Scenario()), bank)
+    assert (path.shortfall_tier, path.shortfall) == (tier, pytest.approx(shortfall))
+
+
 def test_the_reverse_stress_touches_the_minimum():
     book = dollar_book()
 
