@@ -24,6 +24,8 @@ log = logging.getLogger("descalce")
 
 def listed_in_catalogue(workspace: Workspace) -> tuple[set[str], list[tuple]]:
     """Return the catalogue's ids and its build stamps: none, if it cannot be read."""
+    if not workspace.catalogue.exists():
+        return set(), []
     try:
         with private_database() as database:
             attach(database, workspace.catalogue)
