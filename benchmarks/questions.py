@@ -4,7 +4,6 @@ Each command runs as a user would start it, in a process of its own.
 """
 
 import argparse
-import os
 import subprocess
 import sys
 from concurrent.futures import ProcessPoolExecutor
@@ -13,10 +12,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from daily_run import prepare
-from timing import Cost, best_time, timed_command
+from timing import Cost, best_time, server_up, timed_command
 
 from descalce.demo.workspace import RUN_DATE
-from descalce.flows.server import temporary_server
 
 SHOCK = ("what-if", "--depreciation", "0.45")
 WHAT_IFS = {
@@ -60,8 +58,7 @@ def main() -> None:
     loans, repeats = vars(parser.parse_args()).values()
     with TemporaryDirectory() as folder:
         demo, large = Path(folder, "demo"), Path(folder, "large")
-        with temporary_server() as url:
-            os.environ["PREFECT_API_URL"] = url
+        with server_up():
             timed_command("demo", demo)
             run = daily_run(large, loans)
         imports = [sys.executable, "-c", "import duckdb, pandas, pydantic, scipy.special"]

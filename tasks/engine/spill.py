@@ -75,7 +75,7 @@ class Scratch:
                 places = {key: self._find(it) or _append(file, it) for key, it in distinct.items()}
                 stored = _append(file, pa.py_buffer(pickled.getbuffer()))
         except OSError as error:
-            cause = f"{error.strerror}: a large book needs about 1.5 GB for each million loans in"
+            cause = f"{error.strerror}: a large book needs about 2 GB for each million loans in"
             raise OSError(error.errno, cause, str(self._folder)) from None
         return Spilled(stored, tuple(places[array.address, array.size] for array in arrays))
 
