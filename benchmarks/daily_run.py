@@ -31,6 +31,7 @@ from descalce.warehouse import connect
 def duckdb_load(book: Path) -> None:
     book.with_suffix(".duckdb").unlink(missing_ok=True)
     with duckdb.connect(book.with_suffix(".duckdb")) as database:
+        database.execute("SET enable_progress_bar = false")
         database.execute("CREATE TABLE loans AS FROM read_csv(?)", [str(book)])
 
 

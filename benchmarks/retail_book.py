@@ -49,6 +49,7 @@ def make_retail_bank(folder: Path, loans: int) -> tuple[Workspace, Path]:
         shutil.rmtree(workspace.inbox / dataset)
         workspace.make_inbox([dataset])
     with duckdb.connect() as database:
+        database.execute("SET enable_progress_bar = false")
         database.execute(f"CREATE TABLE book AS {BOOK}", {"loans": loans})
         database.table("book").write_csv(str(book))
         totals = "SELECT as_of, currency, sum(balance) AS balance, sum(provision) AS provision"

@@ -32,7 +32,7 @@ _LOCAL_DASK = {
     "distributed.admin.system-monitor.gil.enabled": False,
 }
 _DATES_WORTH_A_WORKER = 10
-_BYTES_A_WORKER, _BYTES_A_LOAN = 1e9, 450
+_BYTES_A_WORKER, _BYTES_A_LOAN = 1e9, 200
 
 log = logging.getLogger("descalce")
 

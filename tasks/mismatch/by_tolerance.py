@@ -15,9 +15,8 @@ from ..state.book.pair_models import PairModels
 from ..state.market.incomes import Incomes
 from ..state.market.today import Market
 
-_TOLERANCES, _DAYS = (
-    grid.ravel() for grid in np.meshgrid(np.arange(0, 61, 2) / 100, [90, 180, 270, 360])
-)
+_GRID = np.meshgrid(np.arange(0, 61, 2), np.arange(90, 361, 90))
+_TOLERANCES, _DAYS = _GRID[0].ravel() / 100, _GRID[1].ravel()
 
 
 @analysis(version=1, writes=LOSS_BY_TOLERANCE)

@@ -12,7 +12,7 @@ from ..engine.batches import Batches, added
 from ..engine.inputs import LoansInput
 from ..engine.nodes import Skipped, shared
 from .book.pair_books import QUICK_TABLE
-from .book.priced_book import ROUNDING, PricedBook, losses_by_borrower
+from .book.priced_book import ROUNDING, PricedBook, largest_losses, losses_by_borrower
 from .market.today import Market, Shock
 from .position.accounts import Accounts
 from .scenarios import ExposedCurrencies, Scenarios
@@ -67,11 +67,11 @@ class Bank:
 
         def losses_of(batch: PricedBook) -> tuple[Losses, pd.Series]:
             loans = batch.shocked(shock).stressed_loans(model, QUICK_TABLE)
-            return Losses.of(loans), _largest(losses_by_borrower(loans), named)
+            return Losses.of(loans), largest_losses(losses_by_borrower(loans), named)
 
         totals, losers = zip(*self.loans.map(losses_of), strict=True)
         losses, losers = Losses(*map(added, zip(*totals, strict=True))), pd.concat(losers)
-        return losses, _largest(losers[losers > ROUNDING * losses.total.sum()], named)
+        return losses, largest_losses(losers[losers > ROUNDING * losses.total.sum()], named)
 
     def capital_row(self, scenario: str, less: Losses = NO_LOSSES) -> dict[str, Any]:
         """Return a row of `capital_stress`, `less` the loans' losses in this market."""
@@ -87,11 +87,6 @@ class Bank:
             "ratio_without_mismatch": self.accounts.ratios().ratio,
             "buffer_surplus": min(buffered.values()),
         }
-
-
-def _largest(by_borrower: pd.Series, count: int) -> pd.Series:
-    """Equal losses go in order of id."""
-    return by_borrower.nlargest(count, keep="all").sort_index().nlargest(count)
 
 
 @shared(version=1)

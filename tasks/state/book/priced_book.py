@@ -136,3 +136,8 @@ def losses_by_borrower(loans: pd.DataFrame) -> pd.Series:
     losers = loans[loans["loss"] > ROUNDING * loans["loss"].sum()]
     each = (losers["loss"] / losers["borrowers"]).astype(float).rename("loss")
     return each.groupby(losers["obligor_id"], sort=False).sum()
+
+
+def largest_losses(by_borrower: pd.Series, count: int) -> pd.Series:
+    """Return the largest of `losses_by_borrower`. Equal ones go in order of id."""
+    return by_borrower.nlargest(count, keep="all").sort_index().nlargest(count)

@@ -145,7 +145,7 @@ def _expected(
         collateral_currency=numbers("collateral_currency"),
         interest_rate=rows["interest_rate"].fillna(0),
         provision=rows["provision_held"].clip(lower=0),
-        segment=pd.Index(setting.segments).get_indexer(segments)[segment],
+        segment=pd.Index(setting.segments).get_indexer(pd.Index(segments))[segment],
     )
     return ExpectedBook(**vars(setting), rows=rows, loans=loans, pd_sources=sources)
 
