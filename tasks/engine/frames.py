@@ -7,8 +7,6 @@ import pyarrow as pa
 
 from ...models.arrays import Integers
 
-_WORTH_SHARING = 10_000  # rows: with fewer, finding the empty columns costs more than copying them
-
 
 def as_frame(rows: pa.Table) -> pd.DataFrame:
     """Return `rows.to_pandas()`, with dates as datetime64."""
@@ -22,8 +20,6 @@ def as_frame(rows: pa.Table) -> pd.DataFrame:
 
 def rows_at(frame: pd.DataFrame, positions: Integers) -> pd.DataFrame:
     """Return `frame.iloc[positions]`, with no copy of the columns that are empty."""
-    if len(positions) < _WORTH_SHARING:
-        return frame.iloc[positions]
     empty = {name: frame[name].dtype for name in frame.columns if _is_empty(frame[name])}
     holders = _holders(list(frame.columns), empty)
     return _spread(frame[list(dict.fromkeys(holders.values()))].iloc[positions], holders)
