@@ -19,14 +19,16 @@ import signal
 import sys
 import time
 from collections import Counter
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, redirect_stderr, redirect_stdout
+from collections.abc import Callable
+from contextlib import ExitStack, redirect_stderr, redirect_stdout
 from datetime import date
 from functools import partial
 from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
+
+from timing import server_up
 
 from descalce.settings.workspace import Workspace
 from descalce.tasks.intake.inbox import ingest_inbox, waiting_files
@@ -243,17 +245,6 @@ def run_trial(trial: Trial, wanted: dict[str, int], readers: Callable[[], bool])
             return
 
 
-@contextmanager
-def prefect_login() -> Iterator[dict[str, str]]:
-    """One server for all victims. Their own would meet each full disk before the workspace did."""
-    from descalce.flows.server import temporary_server
-
-    with temporary_server() as url:
-        from prefect.settings import PREFECT_API_AUTH_STRING
-
-        yield {"PREFECT_API_URL": url, "PREFECT_API_AUTH_STRING": PREFECT_API_AUTH_STRING.value()}
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     for option, default in (("--kills", 200), ("--full-disks", 30), ("--seed", 1)):
@@ -280,7 +271,8 @@ def main() -> None:
         for reader in readers:
             reader.start()
         if options.real_command:
-            os.environ.update(server.enter_context(prefect_login()))
+            # One for all victims. Their own would meet each full disk before the workspace did.
+            server.enter_context(server_up())
         trial = Trial(workspace, options.seed, options.real_command)
         wanted = {"kills": options.kills, "full disks": options.full_disks}
         run_trial(trial, wanted, lambda: all(reader.is_alive() for reader in readers))

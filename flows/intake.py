@@ -6,14 +6,14 @@ from prefect.utilities.annotations import quote
 
 from ..settings.sections import Settings
 from ..settings.workspace import Workspace
-from ..tasks.engine.workers import Mapper
+from ..sources.batching import Map
 from ..tasks.fetching import fetch_configured
 from ..tasks.intake.inbox import ingest_inbox
 from .steps import step
 
 
 def take_in(
-    workspace: Workspace, settings: Settings, fetch_until: date | None, map: Mapper | None = None
+    workspace: Workspace, settings: Settings, fetch_until: date | None, map: Map | None = None
 ) -> list[str]:
     """Load the inbox, fetch any missing fixings, and return the services' warnings.
 

@@ -1,7 +1,7 @@
 """Where batches of the loan book are worked on."""
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -10,9 +10,8 @@ from typing import Any
 
 from ...settings.sections import Settings
 from ...settings.workspace import Workspace
+from ...sources.batching import Map
 from ...warehouse.scratch import scratch_folder
-
-Mapper = Callable[[Callable[[Any], Any], Sequence[Any]], Iterator[Any]]
 
 
 @dataclass(frozen=True)
@@ -21,8 +20,7 @@ class Workers:
     """About how many loans a batch holds. None makes the whole book one batch, in memory."""
     scratch: Path = Path()
     """Where batches wait between two jobs."""
-    map: Mapper = map
-    """As the built-in one. It may use other machines, so what goes through it must pickle."""
+    map: Map = map
 
     def __reduce__(self) -> tuple[Any, ...]:
         # `map` is left behind: a job that waited for jobs of its own could hold every worker.
