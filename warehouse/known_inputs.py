@@ -287,6 +287,8 @@ def _read(dataset: Dataset, query: str, files: _Files) -> pa.Table:
 
     DuckDB would also write out, row by row, the columns that none of the `files` has.
     """
+    if not files:
+        return dataset.schema.empty_table()
     stored = {
         name
         for file in files

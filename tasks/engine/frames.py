@@ -20,13 +20,11 @@ def as_frame(rows: pa.Table) -> pd.DataFrame:
 
 def rows_at(frame: pd.DataFrame, positions: Integers) -> pd.DataFrame:
     """Return `frame.iloc[positions]`, with no copy of the columns that are empty."""
-    empty = {name: frame[name].dtype for name in frame.columns if _is_empty(frame[name])}
+    # The first row rules out most columns, with no pass over them.
+    blank_at_first = frame.columns[frame.iloc[:1].isna().all().to_numpy()]
+    empty = {name: it.dtype for name in blank_at_first if (it := frame[name]).isna().all()}
     holders = _holders(list(frame.columns), empty)
     return _spread(frame[list(dict.fromkeys(holders.values()))].iloc[positions], holders)
-
-
-def _is_empty(column: pd.Series) -> bool:
-    return bool(column.iloc[:1].isna().all() and column.isna().all())
 
 
 def _holders(names: list[str], empty: Mapping[str, Hashable]) -> dict[str, str]:
@@ -36,4 +34,5 @@ def _holders(names: list[str], empty: Mapping[str, Hashable]) -> dict[str, str]:
 
 
 def _spread(distinct: pd.DataFrame, holders: Mapping[str, str]) -> pd.DataFrame:
-    return pd.DataFrame({name: distinct[holder] for name, holder in holders.items()}, copy=False)
+    columns = dict(distinct.items())
+    return pd.DataFrame({name: columns[holder] for name, holder in holders.items()}, copy=False)

@@ -30,6 +30,7 @@ class Graph:
         analyses = list(analyses)
         self._providers = {key: node for node in analyses for key in node.provides}
         self._providers[Headlines] = _headlines(analyses)
+        self._parents: dict[Node, list[Node]] = {}
         edges = {node: self.parents(node) for node in self.upstream(analyses)}
         self.nodes = list(TopologicalSorter(edges).static_order())
         """Each comes after all that it reads."""
@@ -44,7 +45,11 @@ class Graph:
         return next((it for it in beside if isinstance(it, Node) and key in it.provides), None)
 
     def parents(self, node: Node) -> list[Node]:
-        return [parent for parent in dict.fromkeys(map(self.provider, node.inputs)) if parent]
+        if node not in self._parents:
+            self._parents[node] = [
+                it for it in dict.fromkeys(map(self.provider, node.inputs)) if it
+            ]
+        return self._parents[node]
 
     def upstream(self, nodes: Iterable[Node]) -> list[Node]:
         """Return these nodes, and all that they read, directly or not."""
