@@ -13,6 +13,7 @@ import httpx
 import pytest
 from bank import Bank
 from central_banks import central_banks as central_banks
+from few_analyses import only_a_few_analyses
 
 from descalce.cli.main import main
 from descalce.flows.server import logged_in, temporary_server
@@ -73,6 +74,13 @@ def real_data():
 @pytest.fixture
 def bank(tmp_path):
     return Bank(tmp_path / "bank")
+
+
+@pytest.fixture
+def few_analyses(request):
+    more = [name for mark in request.node.iter_markers("also_analyses") for name in mark.args]
+    with only_a_few_analyses(*more):
+        yield
 
 
 @pytest.fixture(scope="session")

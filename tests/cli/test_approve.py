@@ -1,7 +1,8 @@
+import pytest
 from bank import TODAY, loan
-from mismatched import with_loans
+from mismatched import LITTLE_WORK, with_loans
 
-LITTLE_WORK = '[credit]\nscenarios = 1000\n[[stress]]\nname = "deval_35"\ndepreciation = 0.35\n'
+pytestmark = pytest.mark.usefixtures("few_analyses")
 
 
 def test_sql_can_ask_for_a_date_as_filed_or_as_now_known(bank, cli):

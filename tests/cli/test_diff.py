@@ -9,6 +9,8 @@ from descalce.tasks.audit.changes import changes_between
 from descalce.tasks.engine.execution import Execution
 from descalce.tasks.mismatch import valuation
 
+pytestmark = pytest.mark.usefixtures("few_analyses")
+
 YESTERDAY = in_days(-1)
 LITTLE_WORK = '[[stress]]\nname = "deval_35"\ndepreciation = 0.35\n[credit]\nscenarios = 1000\n'
 
@@ -33,10 +35,10 @@ def explain(bank, cli):
 
 
 def test_a_change_is_split_into_market_book_and_settings(bank, cli, explain):
-    bank.publish(YESTERDAY)
+    bank.store(YESTERDAY)
     bank.load("loans", book(TODAY, 1000.0, 3000.0, 200.0))
     bank.configure(settings(rest=LITTLE_WORK).replace("volatility = 0.1", "volatility = 0.2"))
-    bank.publish()
+    bank.store()
 
     start, moved = garman_kohlhagen(40, 44, 361), garman_kohlhagen(42, 44, 360)
     end = garman_kohlhagen(42, 44, 360, sd=0.2)
@@ -72,17 +74,18 @@ def test_a_change_is_split_into_market_book_and_settings(bank, cli, explain):
 
 
 def test_an_ordinary_days_parts_are_all_market_and_compute_nothing(bank, explain, monkeypatch):
-    runs = bank.publish(YESTERDAY), bank.publish()
+    runs = bank.store(YESTERDAY), bank.store()
     monkeypatch.setattr(Execution, "execute", None)
     (value,) = changes_between(bank.workspace, *runs, ["mismatch_value"]).figures
     assert value.parts == {"market": value.change, "book": 0, "settings": 0, "methods": 0}
     assert value.change > 0
 
 
+@pytest.mark.also_analyses("ecl")
 def test_the_change_in_expected_credit_loss_is_split_by_stage_moves(bank, explain):
     terms = {"currency": "UYU", "pd": 0.02}
     bank.load("loans", [loan(name, **terms) for name in ("stays", "fails", "repays")])
-    bank.publish()
+    bank.store()
     bank.load(
         "loans",
         [
@@ -91,7 +94,7 @@ def test_the_change_in_expected_credit_loss_is_split_by_stage_moves(bank, explai
             loan("new", balance=2000.0, **terms),
         ],
     )
-    bank.publish()
+    bank.store()
     shown = explain(f"{TODAY}@1", f"{TODAY}@2")
     moves = {(it["before"], it["after"]): it["change"] for it in shown["stages"]}
     each = shown["ecl"]["before"] / 3
@@ -103,9 +106,9 @@ def test_the_change_in_expected_credit_loss_is_split_by_stage_moves(bank, explai
 
 def test_a_new_index_belongs_to_the_market(bank, explain):
     bank.load("loans", [loan(0, max_depreciation=0.1, assessed_on=YESTERDAY)])
-    bank.publish()
+    bank.store()
     bank.load("indices", {"date": [YESTERDAY, TODAY], "currency": "UYU", "value": [100.0, 102.0]})
-    bank.publish()
+    bank.store()
     value = explain(f"{TODAY}@1", f"{TODAY}@2")["mismatch_value"]
     assert value["parts"] == {"market": value["change"], "book": 0, "settings": 0, "methods": 0}
     assert value["change"] < 0
@@ -118,9 +121,9 @@ def test_a_changed_method_is_the_remainder(bank, explain, monkeypatch):
         earlier_release.setattr(
             valuation, "valued_loans", lambda *given: valued(*given).eval("value = value * 1.1")
         )
-        bank.publish()
+        bank.store()
     bank.load("loans", book(YESTERDAY, 1000.0, 600.0))
-    bank.publish()
+    bank.store()
     each = garman_kohlhagen(42, 44, 360)
     assert explain(f"{TODAY}@1", f"{TODAY}@2")["mismatch_value"]["parts"] == pytest.approx(
         {"market": 0, "book": 100 * each, "settings": 0, "methods": -150 * each}
@@ -131,8 +134,8 @@ def test_a_mixture_that_cannot_be_priced_says_so(bank, explain):
     euros = bank.load("fx", fixings([45.0], base="EUR", end=in_days(-20)))
     bank.configure(settings(rest="[mismatch.currency.EUR]\nvolatility = 0.1"))
     bank.load("loans", [loan(1, as_of=euros.last_date, currency="EUR")])
-    bank.publish(euros.last_date)
-    bank.publish()
+    bank.store(euros.last_date)
+    bank.store()
     value = explain(euros.last_date, TODAY)["mismatch_value"]
     assert value["parts"] is None
     assert "EUR/UYU" in value["reason"]
@@ -144,10 +147,10 @@ def test_a_book_is_not_valued_on_a_scale_that_lacks_its_ratings(bank, explain):
         bank.configure(settings(rest=f"{LITTLE_WORK}ratings = {list(ratings)}"))
 
     scale("A", "D")
-    bank.publish(YESTERDAY)
+    bank.store(YESTERDAY)
     scale("A", "LOSS")
     bank.load("loans", [loan(0, breakeven_rate=44.0), loan(1, breakeven_rate=44.0, rating="LOSS")])
-    bank.publish()
+    bank.store()
     value = explain(YESTERDAY, TODAY)["mismatch_value"]
     assert value["parts"] is None
     assert '"LOSS"' in value["reason"]
@@ -155,11 +158,11 @@ def test_a_book_is_not_valued_on_a_scale_that_lacks_its_ratings(bank, explain):
 
 def test_a_change_with_no_other_cause_is_put_down_to_methods(bank, explain, monkeypatch):
     valued = valuation.valued_loans
-    bank.publish()
+    bank.store()
     monkeypatch.setattr(
         valuation, "valued_loans", lambda *given: valued(*given).eval("value = value * 1.1")
     )
-    bank.publish(known_at=datetime.now(UTC))
+    bank.store(known_at=datetime.now(UTC))
     value = explain(f"{TODAY}@1", f"{TODAY}@2")["mismatch_value"]
     assert value["parts"] == {"market": 0, "book": 0, "settings": 0, "methods": value["change"]}
     assert value["change"] > 0

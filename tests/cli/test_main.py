@@ -7,6 +7,7 @@ import sys
 import pytest
 from bank import Bank, loan
 
+from descalce.tasks.analyses import built_in_graph
 from descalce.warehouse.catalogue import refresh_catalogue
 
 
@@ -51,6 +52,8 @@ def test_a_new_workspaces_samples_run_as_they_are(cli, tmp_path, monkeypatch):
     shown = cli("run", "--as-of", "2025-12-31", "--verbose").out
     assert "reported" in shown
     assert cli("sql", "--csv", "SELECT count(*) AS n FROM meta.loads").out == "n\n10\n"
+    steps = cli("sql", "--csv", "SELECT step FROM meta.steps").out.split()[1:]
+    assert sorted(steps) == sorted(built_in_graph().analyses)
 
 
 @pytest.fixture

@@ -3,8 +3,9 @@ from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
+import pytest
 from bank import TODAY, in_days, loan
-from mismatched import with_loans
+from mismatched import LITTLE_WORK, with_loans
 
 from descalce.tasks.engine.graph import Graph
 from descalce.tasks.engine.nodes import analysis
@@ -15,7 +16,7 @@ from descalce.warehouse.storage import staging_folder
 from descalce.warehouse.tables.market import BACKTEST
 from descalce.warehouse.tables.mismatch import LOAN_MISMATCH
 
-LITTLE_WORK = '[credit]\nscenarios = 1000\n[[stress]]\nname = "deval_35"\ndepreciation = 0.35\n'
+pytestmark = pytest.mark.usefixtures("few_analyses")
 
 
 def test_only_loan_level_results_of_ordinary_runs_are_freed(bank, cli, monkeypatch):

@@ -15,7 +15,7 @@ def bank(tmp_path_factory):
     borrower = {"obligor_id": "a", "max_depreciation": 0.6, "assessed_on": in_days(-1), "name": "N"}
     with_loans(bank, loans, rates=[30.0, 40.0], borrowers=[borrower])
     bank.load("balance", balance(("USD", 2000, 1900, 1), ("UYU", 20_000, 9000, 1)))
-    bank.publish()
+    bank.store()
     return bank
 
 
@@ -43,7 +43,7 @@ def test_what_if_repeats_what_the_runs_capital_assumed(tmp_path, cli):
     bank = with_loans(Bank(tmp_path), [loan("a")], rates=[39.0, 39.5, 40.0])
     bank.load("balance", balance(("USD", 2000, 1900, 1), ("UYU", 20_000, 9000, 1)))
     bank.load("capital", [{"as_of": in_days(-2), "capital": 15_000.0}])
-    bank.publish()
+    bank.store()
     said = cli("what-if", "--depreciation", 0.1, "-w", bank.folder).err
     assert "before the first snapshot of the position" in said
 
@@ -117,7 +117,7 @@ def test_a_wrong_question_says_why(ask, arguments, message):
 def test_a_quote_for_a_known_borrower_keeps_its_tolerance_and_starts_it_from_today(tmp_path):
     terms = {"as_of": in_days(-1), "max_depreciation": 0.2, "assessed_on": None}
     loans = [loan("a", **terms), loan("b", income_currency="USD", **terms)]
-    with_loans(Bank(tmp_path), loans, rates=[40.0, 50.0]).publish()
+    with_loans(Bank(tmp_path), loans, rates=[40.0, 50.0]).store()
     a, b = (quote(tmp_path, days=360, obligor=name) for name in "ab")
     assert a.spread == pytest.approx(garman_kohlhagen(50, 60, 360) / 50)
     assert (b.loan.row.status, b.spread) == ("matched", 0)
@@ -158,7 +158,7 @@ def test_capital_lacking_names_its_tier(tmp_path, cli):
     bank = with_loans(Bank(tmp_path), [loan("a", pd=0.01)], rates=[39.0, 39.5, 40.0])
     bank.load("balance", balance(("USD", 2000, 1900, 1), ("UYU", 20_000, 9000, 1)))
     bank.load("capital", [{"as_of": TODAY, "capital": 15_000.0, "tier1": 5000.0}])  # of 100,000
-    bank.publish()
+    bank.store()
     said = cli("what-if", "--add-capital", 5000, "-w", bank.folder).out
     assert re.search(r"in the tier +tier 1 +-\n", said)
 

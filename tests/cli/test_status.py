@@ -1,12 +1,15 @@
 import json
 from datetime import date
 
+import pytest
 from bank import TODAY, fixings, in_days, loan
 from mismatched import settings, with_loans
 
 from descalce.tasks.operations import status
 from descalce.tasks.operations.backfill import store_date
 from descalce.warehouse.catalogue import refresh_catalogue
+
+pytestmark = pytest.mark.usefixtures("few_analyses")
 
 NOVEMBER = date(2025, 11, 28)
 LIMIT = """

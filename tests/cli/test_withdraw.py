@@ -3,12 +3,12 @@ from datetime import UTC, datetime
 import pyarrow.parquet as pq
 import pytest
 from bank import TODAY, fixings, loan
-from mismatched import with_loans
+from mismatched import LITTLE_WORK, with_loans
 
 from descalce.settings.errors import WarehouseError
 from descalce.warehouse.datasets import LOANS
 
-LITTLE_WORK = '[credit]\nscenarios = 1000\n[[stress]]\nname = "deval_35"\ndepreciation = 0.35\n'
+pytestmark = pytest.mark.usefixtures("few_analyses")
 
 
 def test_a_withdrawn_load_gives_way_to_what_it_replaced_and_stays_on_record(bank, cli):

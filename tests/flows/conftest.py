@@ -4,9 +4,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 from bank import TODAY, Bank, fixings, in_days, loan
-from mismatched import settings
-
-LITTLE_WORK = '[credit]\nscenarios = 1000\n[[stress]]\nname = "deval_35"\ndepreciation = 0.35\n'
+from mismatched import LITTLE_WORK, settings
 
 
 def _lender(bank):
@@ -32,7 +30,7 @@ def run_singly(tmp_path_factory):
     """The same lender, with each of its three dates run alone and out of order."""
     bank = _lender(Bank(tmp_path_factory.mktemp("singly")))
     for day in (0, -2, -1):
-        bank.publish(in_days(day))
+        bank.store(in_days(day))
     return bank
 
 

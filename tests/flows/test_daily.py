@@ -7,10 +7,9 @@ import pytest
 from bank import TODAY, fixings, in_days, loan
 from mismatched import balance
 
-from descalce.tasks.analyses import built_in_graph
-from descalce.tasks.mismatch import breakeven
+from descalce.tasks.mismatch import stress
 
-pytestmark = pytest.mark.usefixtures("prefect_api")
+pytestmark = pytest.mark.usefixtures("prefect_api", "few_analyses")
 
 PAPER = f"""
 [mismatch.currency.USD]
@@ -42,6 +41,7 @@ def run(bank, cli):
     return lambda *flags, **how: cli("run", "-w", bank.folder, "--as-of", TODAY, *flags, **how)
 
 
+@pytest.mark.also_analyses("reverse_stress")
 def test_the_papers_five_loans_under_each_model(bank, run):
     query = "SELECT shortfall_ccy FROM results.loan_stress WHERE scenario = 'deval_35'"
     for column, model in enumerate(["black_scholes", "merton", "kou"], start=5):
@@ -55,9 +55,6 @@ def test_the_papers_five_loans_under_each_model(bank, run):
     assert "Task run" not in shown.err + shown.out
     assert bank.sql("FROM history.loan_stress").run_id.nunique() == 3
     assert [path.name for path in bank.workspace.archive.glob("loans/*")] == ["loans.csv"]
-
-    steps = bank.sql("FROM meta.steps JOIN meta.runs USING (run_id) WHERE is_current")
-    assert set(steps.step) == {analysis.name for analysis in built_in_graph().analyses.values()}
 
 
 def test_versions_are_added_only_by_a_change_and_the_old_ones_stay(bank, run):
@@ -118,17 +115,18 @@ def test_a_refused_file_or_run_publishes_nothing(bank, run):
 
 
 def test_a_failed_analysis_is_recorded_and_publishes_no_table(bank, run, monkeypatch):
-    monkeypatch.setattr(breakeven, "_past_strike", lambda *_: 1 / 0)
+    monkeypatch.setattr(stress, "_stressed", lambda *_: 1 / 0)
     failure = run(status=1).err
-    assert "breakeven_curve: ZeroDivisionError" in failure
+    assert "mismatch_stress: ZeroDivisionError" in failure
     assert "Traceback" not in failure
     assert bank.sql("FROM meta.runs").status.tolist() == ["failed"]
-    assert "breakeven_curve" in bank.sql("FROM meta.steps WHERE status = 'failed'").step.tolist()
+    assert "mismatch_stress" in bank.sql("FROM meta.steps WHERE status = 'failed'").step.tolist()
     assert bank.sql("FROM history.loan_mismatch").empty
     monkeypatch.undo()
     assert "version 1" in run().out
 
 
+@pytest.mark.also_analyses("positions")
 def test_a_source_that_is_down_warns_while_the_last_fixing_is_fresh(bank, cli, central_banks):
     fetch = central_banks.settings('sources = ["bcu"]\nhistory_years = 1')
     bank.configure(fetch)

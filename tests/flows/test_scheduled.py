@@ -14,7 +14,7 @@ from descalce.flows.scheduled import scheduled_run
 from descalce.settings.errors import DataRefused, SettingsError
 from descalce.warehouse.runs import runs_of
 
-pytestmark = pytest.mark.usefixtures("prefect_api")
+pytestmark = pytest.mark.usefixtures("prefect_api", "few_analyses")
 
 ALERTS = "[alerts]\nwebhook = true\n"
 MONTEVIDEO = 'timezone = "America/Montevideo"'

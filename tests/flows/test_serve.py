@@ -63,6 +63,8 @@ def test_serve_publishes_a_scheduled_run_and_stops_cleanly(bank, cli, webhook, t
         assert address.startswith("http://127.0.0.1:")
         assert "Another `descalce serve`" in cli("serve", "-w", bank.folder, status=2).err
         until(lambda: len(webhook.posts) > 1, service)
+        # For the next run, which starts while this one is being looked at.
+        os.utime(bank.drop("loans", [loan(1, balance="mucho")]), (0, 0))
 
         def listed(kind):
             return httpx.post(f"{address}/api/{kind}/filter", auth=login, timeout=60).json()
@@ -80,7 +82,6 @@ def test_serve_publishes_a_scheduled_run_and_stops_cleanly(bank, cli, webhook, t
             service,
         )
 
-        os.utime(bank.drop("loans", [loan(1, balance="mucho")]), (0, 0))
         until(lambda: any("failed" in post["subject"] for post in webhook.posts), service)
         until(lambda: "Finished in state Failed" in log.read_text(), service)
     finally:

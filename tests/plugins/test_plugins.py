@@ -51,6 +51,7 @@ def test_the_example_runs_with_a_limit_and_a_spanish_report(bank, plugin, cli, p
     assert not [*bank.folder.rglob("__pycache__")]
 
 
+@pytest.mark.usefixtures("few_analyses")
 def test_once_removed_it_is_never_executed_and_its_tables_stay(bank, plugin, cli):
     bank.publish()
     bank.configure("")
@@ -63,6 +64,7 @@ def test_once_removed_it_is_never_executed_and_its_tables_stay(bank, plugin, cli
     assert bank.sql("FROM results.arrears").exposure.tolist() == [1000]
 
 
+@pytest.mark.usefixtures("few_analyses")
 def test_an_edit_makes_dates_stale_and_both_shapes_of_the_table_stay_readable(bank, plugin, cli):
     bank.publish()
     edit(
@@ -77,6 +79,7 @@ def test_an_edit_makes_dates_stale_and_both_shapes_of_the_table_stay_readable(ba
     assert both.to_numpy().tolist() == [[1, 1]]
 
 
+@pytest.mark.usefixtures("few_analyses")
 def test_a_failure_names_its_line_and_publishes_nothing(bank, plugin):
     edit(plugin, ("loans = book.rows", "loans = book.rows['branch']"))
     line = 1 + plugin.read_text().splitlines().index("    loans = book.rows['branch']")

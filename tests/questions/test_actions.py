@@ -108,7 +108,7 @@ def test_batches_and_loan_weights_give_the_same_as_a_run(
 ):
     settings = "[dask]\npartition_loans = 30\n[capital]\nloan_weights = true\n"
     bank = bank_of(settings)
-    bank.publish()
+    bank.store()
     arguments, changed = several(inputs, spot, tmp_path)
     real = bank_of(settings, **changed).analyse()["capital_plan"].loc["crisis"]
     whole = what_if(bank.folder, scenario="crisis", by="branch", **arguments).before
@@ -157,7 +157,7 @@ def test_todays_ratio_needs_no_option_view(bank):
     bank.load("loans", [loan(1, balance=5.0, pd=0.02)])
     bank.load("balance", balance(("USD", 10, 10, 1), ("UYU", 600, 450, 1)))
     bank.load("capital", [{"as_of": TODAY, "capital": 150.0}])
-    bank.publish()
+    bank.store()
     before = what_if(bank.folder, depreciation=0.2).before
     assert "daily returns" in before.missing["option"]
     assert before.reported_ratio == pytest.approx(150 / 1000)

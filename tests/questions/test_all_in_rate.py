@@ -19,7 +19,7 @@ def calm(tmp_path_factory):
     ]
     with_loans(bank, loans, rest=_CALM)
     bank.load("balance", balance(("USD", 6000, 5900, 1.25), ("UYU", 20_000, 9000, 0.6)))
-    bank.publish()
+    bank.store()
     return bank.folder
 
 
@@ -49,7 +49,7 @@ def test_a_pd_is_the_groups_or_else_the_books_mean(calm):
 
 def test_a_mismatch_adds_to_expected_loss_and_collateral_takes_from_it(bank_of):
     weighted = bank_of("[ecl]\nweights = { base = 0.9, crisis = 0.1 }\n")
-    weighted.publish()
+    weighted.store()
     terms = {"days": 720, "amount": 1000, "pd": 0.02}
     table = quote(weighted.folder, **terms).table
     dollars, pesos = table.loc["USD"], table.loc["UYU"]
@@ -67,7 +67,7 @@ def test_a_bank_with_no_book_yet_can_price_and_try_its_first_loans(bank, cli):
     bank.configure(settings(rest=_CALM))
     bank.load("fx", fixings([40.0]))
     bank.load("balance", balance(("UYU", 200_000, 90_000, 1)))
-    bank.publish()
+    bank.store()
     assert quote(bank.folder, days=360, rating="A").table["pd"].tolist() == [0.02, 0.02]
     unrated = quote(bank.folder, days=360)
     assert unrated.all_in_rate is None
@@ -82,6 +82,6 @@ def test_a_bank_with_no_book_yet_can_price_and_try_its_first_loans(bank, cli):
 def test_a_bank_with_no_exchange_rates_can_price_and_explain_local_loans(bank, cli):
     bank.configure(settings(rest=_CALM))
     bank.load("loans", [loan("a", currency="UYU")])
-    bank.publish()
+    bank.store()
     assert list(quote(bank.folder, currency="uyu", days=360, obligor="a").table.index) == ["UYU"]
     assert "matched" in cli("explain", "a", "-w", bank.folder).out

@@ -15,7 +15,7 @@ YESTERDAY = in_days(-1)
 def test_rates_and_a_balance_sheet_make_a_sensible_report(bank, written):
     bank.load("fx", fixings(walk(np.random.default_rng(1).normal(0, 0.004, 300))))
     bank.load("balance", balance(("USD", 15.0, 15.0, 1.25), ("UYU", 400.0, 262.0, 1.0)))
-    run = bank.publish()
+    run = bank.store()
     report = written(bank, run)
 
     tone, limits = report.answer("limits")
@@ -41,7 +41,7 @@ def test_rates_and_a_balance_sheet_make_a_sensible_report(bank, written):
 
 def test_with_only_rates_nothing_is_said_to_be_well(bank, written):
     bank.load("fx", fixings([40.0]))
-    report = written(bank, bank.publish())
+    report = written(bank, bank.store())
     assert report.answer("limits")[0] == report.answer("capital")[0] == "caution"
     assert "no limit was measured" in report.answer("limits")[1]
     assert "there is no balance data" in report.answer("capital")[1]
@@ -51,7 +51,7 @@ def test_with_only_rates_nothing_is_said_to_be_well(bank, written):
 def test_a_bank_under_its_minimum_is_told_so_first(tmp_path, lender, written):
     rest = '[limits]\nfx_var = 1\n[checks]\nbook_change = "off"'
     bank = lender(tmp_path, head="minimum_ratio = 0.2", rest=rest)
-    report = written(bank, bank.publish())
+    report = written(bank, bank.store())
     tone, limits = report.answer("limits")
     assert tone == "bad"
     assert "No: 1 of 3 limits is breached. Capital ratio, reported: 11.27%" in limits
@@ -68,7 +68,7 @@ def test_a_bank_under_its_minimum_is_told_so_first(tmp_path, lender, written):
 def test_a_bank_that_never_breaks_is_given_no_breaking_point(bank, written):
     bank.load("fx", fixings([40.0]))
     bank.load("balance", balance(("USD", 10.0, 0.0, 1.0), ("UYU", 400.0, 300.0, 1.0)))
-    report = written(bank, bank.publish())
+    report = written(bank, bank.store())
     assert "No depreciation of up to 1,000%" in report.answer("capital")[1]
     assert 'data-figure="depreciation_to_minimum">over 1,000%<' in report.html
 
@@ -79,7 +79,7 @@ def test_with_no_volatility_the_expected_view_still_gives_the_breach(tmp_path, l
         bank.workspace.settings_file.read_text().split("\n", 2)[2].replace("volatility", "#")
     )
     bank.load("capital", [{"as_of": TODAY, "capital": 138.0}])
-    answer = written(bank, bank.publish()).answer("capital")[1]
+    answer = written(bank, bank.store()).answer("capital")[1]
     move = bank.analyse().figure("depreciation_to_minimum_expected")
     assert f"With foreign currencies up {move:.1%}, the ratio falls to 8%" in answer
     assert "The option view was not run. The reason: USD/UYU has 2 of the 252" in answer
@@ -89,14 +89,14 @@ def test_a_doubt_about_a_file_comes_before_one_about_a_model(bank, written):
     bank.load("fx", fixings([40.0]))
     doubt = Check(name="reading", status="warning", message="line 2 is odd")
     bank.load("balance", balance(("UYU", 400.0, 300.0, 1.0)), checks=[doubt])
-    answer = written(bank, bank.publish()).answer("checks")[1]
+    answer = written(bank, bank.store()).answer("checks")[1]
     assert "to read. balance.csv: line 2 is odd" in answer
 
 
 def test_a_long_bank_is_told_that_a_fall_breaks_it(tmp_path, lender, written):
     bank = lender(tmp_path, rest='[[stress]]\nname = "up"\ndepreciation = 0.125')
     bank.load("balance", balance(("USD", 15.0, 5.0, 1.0), ("UYU", 400.0, 720.0, 1.0)))
-    run = bank.publish()
+    run = bank.store()
     tone, capital = written(bank, run).answer("capital")
     assert tone == "caution"
     # Capital of 120 loses 44 of the position of 440, over weighted assets of 994.
@@ -112,7 +112,7 @@ def test_scenarios_that_fail_through_downgrades_or_are_missing_are_not_passed(
     [[stress]]\nname = "mild"\ndepreciation = 0.1\ndowngrades = { A = { D = 1.0 } }
     [[stress]]\nname = "old"\nreplay = { start = 2002-01-02, end = 2002-09-02 }"""
     bank = lender(tmp_path, rest=rest, loans=[loan(1, balance=2.0)])
-    run = bank.publish()
+    run = bank.store()
     report = written(bank, run)
     (tone, lowest), capital = report.answer("lowest"), report.answer("capital")[1]
     assert tone == "caution"
@@ -127,7 +127,7 @@ def test_scenarios_that_fail_through_downgrades_or_are_missing_are_not_passed(
 def test_with_no_weighted_assets_no_ratio_is_said_to_fall(bank, written):
     bank.load("fx", fixings([40.0]))
     bank.load("balance", balance(("USD", 10.0, 11.0, 0.0), ("UYU", 400.0, 300.0, 0.0)))
-    run = bank.publish()
+    run = bank.store()
     report = written(bank, run)
     assert "no risk-weighted assets" in report.answer("capital")[1]
     assert "Depreciation to the minimum ratio" not in report.text
@@ -142,9 +142,9 @@ def test_with_no_weighted_assets_no_ratio_is_said_to_fall(bank, written):
 def two_days(tmp_path_factory, lender):
     """Overnight the dollar rises by 10%, and 100 pesos of assets become capital."""
     bank = lender(tmp_path_factory.mktemp("two_days"), as_of=YESTERDAY)
-    bank.publish(YESTERDAY)
+    bank.store(YESTERDAY)
     bank.load("balance", balance(("USD", 15.0, 15.0, 1.25), ("UYU", 500.0, 262.0, 1.0)))
-    return bank, bank.publish(TODAY)
+    return bank, bank.store(TODAY)
 
 
 def test_the_change_is_split_between_the_market_and_the_book(two_days, written):
@@ -180,7 +180,7 @@ def test_a_dates_report_knows_nothing_of_later_runs(two_days, written, cli):
 
 def test_a_book_that_is_all_in_default_has_a_report(tmp_path, lender, written):
     bank = lender(tmp_path, loans=[loan(1, balance=1.0, rating="D")])
-    report = written(bank, bank.publish())
+    report = written(bank, bank.store())
     assert "No performing loan has a mismatched exposure" in report.text
     assert "with UYU 44.00 in default" in report.text
 
@@ -189,8 +189,8 @@ def test_figures_in_an_earlier_currency_are_not_compared(tmp_path, written):
     bank = Bank(tmp_path)
     bank.load("fx", fixings([40.0, 40.0]))
     bank.load("balance", balance(("USD", 15, 15, 1), ("UYU", 400, 262, 1), as_of=YESTERDAY))
-    bank.publish(YESTERDAY)
+    bank.store(YESTERDAY)
     bank.currency = "USD"
     bank.configure("")
-    report = written.read(reporting.report_run(bank.workspace, bank.publish()))
+    report = written.read(reporting.report_run(bank.workspace, bank.store()))
     assert "No headline figure can be compared" in report.answer("changes")[1]

@@ -23,10 +23,10 @@ def redefined(tmp_path_factory):
     bank = Bank(tmp_path_factory.mktemp("redefined"), settings(rest=LIMITS + SMALL.format("")))
     bank.load("fx", fixings(walk(np.random.default_rng(1).normal(0, 0.004, 22))))
     bank.load("balance", balance(("USD", 15, 14, 1.25), ("UYU", 400, 262, 1), as_of=YESTERDAY))
-    first = bank.publish(YESTERDAY)
+    first = bank.store(YESTERDAY)
     bank.configure(settings(rest=SMALL.format("confidence = [0.99]") + "confidence = 0.95"))
     bank.load("loans", [loan(1, balance=0.5)])
-    return bank, first, bank.publish(TODAY)
+    return bank, first, bank.store(TODAY)
 
 
 def tile(report, name):
@@ -73,7 +73,7 @@ def test_a_pruned_backtest_keeps_its_verdict(redefined, written):
 def test_an_exposure_over_no_capital_is_not_a_percentage(tmp_path, lender, written):
     bank = lender(tmp_path, loans=[loan(1, balance=5.0, max_depreciation=0.2)])
     bank.load("balance", balance(("USD", 15.0, 20.0, 1.25), ("UYU", 400.0, 262.0, 1.0)))
-    run = bank.publish()
+    run = bank.store()
     report = written(bank, run)
     assert "over tier 1: no tier 1 is left" in report.answer("limits")[1]
     assert "22,000" not in report.text
@@ -109,7 +109,7 @@ def test_the_factors_on_estimated_pds_are_shown(tmp_path, lender, written):
     book = [loan(n, balance=0.1, rating="B", currency=["USD", "UYU"][n % 2]) for n in range(40)]
     today = [row | {"rating": "D"} if n % 4 == 0 else row for n, row in enumerate(book)]
     bank = lender(tmp_path, loans=[row | {"as_of": in_days(-365)} for row in book] + today)
-    run = bank.publish()
+    run = bank.store()
     assert "(not stated) Yes 10 5.00 1.33" in written(bank, run).text
     rows = written(bank, run, "es").sheets()["PD por segmento"]
     assert ["(sin dato)", "No", 0, 5, pytest.approx(10 / 15)] in rows

@@ -97,10 +97,10 @@ def small(bank):
 
 
 def test_only_the_current_version_has_the_dates_own_folder(small, cli):
-    first, folder = small.publish(), small.workspace.reports / str(TODAY)
+    first, folder = small.store(), small.workspace.reports / str(TODAY)
     small.configure("minimum_ratio = 0.1")
-    current = small.publish()
-    past = small.publish(known_at=datetime.now(UTC))
+    current = small.store()
+    past = small.store(known_at=datetime.now(UTC))
     assert write_reports(small.workspace, current) == [
         folder / "report.html",
         folder / "report.xlsx",
@@ -124,7 +124,7 @@ def test_a_report_on_a_stale_date_says_what_has_changed(small, cli, written):
         files = written.read([*map(Path, said.out.split())])
         return files.text, str(files.sheets()), said.err
 
-    small.publish()
+    small.store()
     assert not any("is stale" in text for text in report("en"))
     small.load("fx", fixings([41.0]))
     page, workbook, warning = report("en")
@@ -136,8 +136,8 @@ def test_a_report_on_a_stale_date_says_what_has_changed(small, cli, written):
 
 
 def test_the_language_is_todays_setting_unless_the_command_names_one(small, cli):
-    small.publish(in_days(-1))
-    small.publish()
+    small.store(in_days(-1))
+    small.store()
     small.configure('language = "es"')
     page = Path(cli("report", "-w", small.folder).out.split()[0])
     assert page.parent.name == str(TODAY)
@@ -148,7 +148,7 @@ def test_the_language_is_todays_setting_unless_the_command_names_one(small, cli)
 
 
 def test_a_write_that_fails_leaves_the_last_report_whole(small, monkeypatch):
-    run = small.publish()
+    run = small.store()
     page, workbook = write_reports(small.workspace, run)
     before = page.read_bytes()
 

@@ -9,9 +9,10 @@ import pyarrow as pa
 from descalce.expectations.profiles import profile
 from descalce.settings.workspace import Workspace
 from descalce.tasks.plan import plan_run
-from descalce.tasks.publication import publish_run, stage_run
+from descalce.tasks.publication import stage_run, store_run
 from descalce.tasks.validation import validate_inputs
 from descalce.warehouse import connect
+from descalce.warehouse.catalogue import refresh_catalogue
 from descalce.warehouse.datasets import DATASETS
 from descalce.warehouse.loads import Accepted, commit_loads, stage_load
 from descalce.warehouse.runs import as_declared
@@ -82,11 +83,17 @@ class Bank:
         """Return a date's results, computed on demand by the flow's own functions."""
         return Results(self.plan(as_of).execution())
 
-    def publish(self, as_of=TODAY, known_at=None):
-        """Store a run as the flow would, without Prefect."""
+    def store(self, as_of=TODAY, known_at=None):
+        """Store a run as a backfill would: reports and questions see it, and SQL does not yet."""
         plan = self.plan(as_of, known_at)
         with staging_folder(self.workspace) as staging:
-            return publish_run(stage_run(plan, plan.execution(), staging))
+            return store_run(stage_run(plan, plan.execution(), staging))
+
+    def publish(self, as_of=TODAY, known_at=None):
+        """Store a run and show it in SQL, as the daily flow would, without Prefect."""
+        run = self.store(as_of, known_at)
+        refresh_catalogue(self.workspace)
+        return run
 
     def sql(self, query):
         with connect(self.folder) as database:

@@ -15,6 +15,8 @@ from descalce.warehouse import connect
 from descalce.warehouse.catalogue import catalogue_faults, refresh_catalogue
 from descalce.warehouse.storage import publish
 
+pytestmark = pytest.mark.usefixtures("few_analyses")
+
 
 def loaded(bank, balance=1000.0):
     bank.configure(settings())

@@ -21,7 +21,8 @@ def balance(day, foreign, local, weights=(1, 1)):
     ]
 
 
-def test_the_papers_three_banks(bank, cli, prefect_api):
+@pytest.mark.also_analyses("fx_capital", "neutral_position")
+def test_the_papers_three_banks(bank, cli, prefect_api, few_analyses):
     bank.configure(STRESSES + "[limits]\ngross_position = 50\n[capital]\nfx_weight = 0.08")
     bank.drop("fx", fixings([25.0] * 3))
     bank.drop(

@@ -156,7 +156,7 @@ def test_perus_position_is_notionals_without_options_and_its_charge_weighs_ten_t
 )
 def test_the_first_screen_says_what_a_sound_total_hides(tmp_path, tier1, tone, said):
     bank = peruvian(tmp_path, {"capital": 1000.0, "tier1": tier1})
-    reply = standing.reply(Report(StoredRun(bank.workspace, bank.publish()), "en", {}))
+    reply = standing.reply(Report(StoredRun(bank.workspace, bank.store()), "en", {}))
     assert reply.tone == tone
     assert said in reply.details[0]
 

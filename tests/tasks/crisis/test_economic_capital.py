@@ -37,7 +37,7 @@ def test_with_the_calm_drift_a_short_position_expects_to_lose(still_bank):
     row = results["economic_capital"].loc["fx", 0.99]
     assert row[FIGURES].tolist() == pytest.approx([10, 100, 100, 90])
     assert "crisis.drift" not in results.warnings
-    assert "crises come on top" in summary(bank.workspace, bank.publish())
+    assert "crises come on top" in summary(bank.workspace, bank.store())
 
 
 @pytest.mark.parametrize(("probability", "is_warned"), [(0.05, False), (0.1, True)])
@@ -253,7 +253,7 @@ def test_a_bank_with_no_foreign_currency_has_credit_risk_alone(bank):
     assert var.to_dict() == {"fx": 0, "mismatch": 0, "credit": 450, "sum": 450, "joint": 450} | {
         "joint_expected": pytest.approx(450)
     }
-    assert "at no depreciation up to" in summary(bank.workspace, bank.publish())
+    assert "at no depreciation up to" in summary(bank.workspace, bank.store())
 
 
 def test_without_a_pd_no_total_is_given(still_bank):
@@ -263,7 +263,7 @@ def test_without_a_pd_no_total_is_given(still_bank):
     results = bank.analyse()
     assert set(results["economic_capital"].index.get_level_values("risk")) == {"fx", "mismatch"}
     assert "there is no credit, sum or joint loss" in results.warnings
-    assert "Economic capital" in summary(bank.workspace, bank.publish())
+    assert "Economic capital" in summary(bank.workspace, bank.store())
 
 
 def test_it_is_skipped_without_history_or_a_curve(still_bank):

@@ -18,7 +18,7 @@ def test_the_matched_bank_reaches_8_percent_at_76_67(still_bank):
     rows = bank.analyse()["reverse_stress"]
     assert rows.depreciation["minimum_ratio"] == pytest.approx(0.7667, abs=5e-5)
     assert rows.isna().depreciation["zero_capital"]
-    said = summary(bank.workspace, bank.publish())
+    said = summary(bank.workspace, bank.store())
     assert "minimum of 8% at USD/UYU 1.76667, +76.7% from 1" in said
 
 

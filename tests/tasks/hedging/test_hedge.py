@@ -77,7 +77,7 @@ def test_a_hedge_with_no_spread_still_shows_its_carry(bank, rate, verb):
     assert (hedge.trade_ccy, hedge.cost) == (pytest.approx(30), 0)
     assert hedge.carry == pytest.approx(30 * (hedge.strike - 1))
     assert hedge.carry * rate > 0
-    assert f"its carry {verb} UYU {abs(hedge.carry):.0f}" in summary(bank.workspace, bank.publish())
+    assert f"its carry {verb} UYU {abs(hedge.carry):.0f}" in summary(bank.workspace, bank.store())
 
 
 def test_with_the_charge_in_rwa_the_hedge_allows_for_its_own_charge(bank):
@@ -104,7 +104,7 @@ def test_it_says_when_no_choice_is_feasible(bank):
     results = bank.analyse()
     assert results["hedge"].empty
     assert results["hedge_summary"].status.tolist() == ["infeasible"] * 2
-    said = summary(bank.workspace, bank.publish())
+    said = summary(bank.workspace, bank.store())
     assert "no trade within the liquidity bounds keeps short_position_share" in said
 
 
@@ -229,7 +229,7 @@ def test_dealing_the_hedge_and_running_again_gives_the_promised_figures(bank, ob
 
 def test_the_summary_states_the_trade_and_its_effect(bank):
     still(bank, MATCHED, RAROC, head='rules = "pe"')
-    said = summary(bank.workspace, bank.publish())
+    said = summary(bank.workspace, bank.store())
     assert "For the worst capital ratio: buy USD 14 a year forward at 1" in said
     assert "dealing costs UYU 0" in said
     assert f"worst ratio from {138 / 1900:.2%} to {(138 + 13.8 - 0.138) / 1900:.2%}" in said

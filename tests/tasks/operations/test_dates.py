@@ -10,6 +10,8 @@ from descalce.tasks.operations.freshness import dates_to_catch_up, wanted_dates
 from descalce.tasks.operations.waiting import late_inputs, may_pass
 from descalce.tasks.publication import AnalysisFailed
 
+pytestmark = pytest.mark.usefixtures("few_analyses")
+
 
 @pytest.mark.parametrize(
     ("moment", "days_back", "due"),

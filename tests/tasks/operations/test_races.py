@@ -18,6 +18,8 @@ from descalce.warehouse.integrity import inspect_files
 from descalce.warehouse.runs import latest_run, runs_of
 from descalce.warehouse.storage import staging_folder
 
+pytestmark = pytest.mark.usefixtures("few_analyses")
+
 # Each process computes, waits until the other has too, and only then publishes.
 RUN_IN_STEP = """
 import sys
