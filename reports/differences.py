@@ -1,7 +1,9 @@
 """What differs between the inputs of two stored runs, in sentences."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 
+from ..settings.errors import WarehouseError
 from ..warehouse.datasets import DATASETS
 from ..warehouse.tables.capital_stress import SCENARIOS
 from ..warehouse.tables.market import POSITIONS
@@ -14,7 +16,10 @@ _RATES_NAMED = 2
 
 def differences(report: Report, before: StoredRun) -> list[str]:
     say, then, now = report.say, before.manifest.fingerprints, report.run.manifest.fingerprints
-    said = [*_rates(report, before), _books(report, before)]
+    said = [*_rates(report, before)]
+    # The earlier run's loads may have been lost, which must not stop this run's report.
+    with suppress(WarehouseError):
+        said.append(_books(report, before))
     if then.settings_fingerprint != now.settings_fingerprint:
         said.append(say("changes.settings"))
     if then.methods_fingerprint != now.methods_fingerprint:

@@ -102,9 +102,7 @@ class Evidence:
 
     @cached_property
     def _inputs(self) -> KnownInputs:
-        run = self.run.manifest
-        stored = KnownInputs.stored(self.run.workspace)
-        return stored.seen_from(run.as_of, run.known_at, run.last_load)
+        return KnownInputs.read_by(self.run.workspace, self.run.manifest)
 
 
 def _without_repeats(findings: list[Finding]) -> list[Finding]:

@@ -18,14 +18,7 @@ log = logging.getLogger("descalce")
 
 def seen_by(workspace: Workspace, run: Run) -> tuple[Settings, KnownInputs]:
     """Return a stored run's own settings, and the loads that it knew of."""
-    inputs = KnownInputs.stored(workspace).seen_from(run.as_of, run.known_at, run.last_load)
-    # The rows are hashed only if the loads differ, as when a lost file was loaded again.
-    same_loads = inputs.loads_hash() == run.loads_hash
-    if not same_loads and inputs.fingerprint() != run.fingerprints.inputs_fingerprint:
-        raise WarehouseError(
-            f"The stored loads are not the inputs that run {run.run_id} read. Restore what is "
-            "missing from a backup, or run its date again."
-        )
+    inputs = KnownInputs.read_by(workspace, run)
     stored = run.settings
     if "index" not in stored["mismatch"] and not stored["mismatch"]["income_growth"]:
         # Release 1 stored "no growth stated" as zero.

@@ -15,7 +15,7 @@ from ..settings.workspace import Workspace
 from .datasets import DATASETS
 from .declarations import Dataset
 from .hashing import file_hash, value_hash
-from .manifests import MANIFEST, Load, Snapshot, Withdrawal
+from .manifests import MANIFEST, Load, Run, Snapshot, Withdrawal
 from .marks import mark_folders
 from .ordering import in_key_order
 from .scratch import scratch_folder, spilling_database
@@ -70,6 +70,19 @@ class KnownInputs:
             if listing == _listing(workspace):
                 folders = {load.load_id: at for load, at in zip(loads, listing[0], strict=True)}
                 return cls(folders, loads, withdrawals=withdrawals)
+
+    @classmethod
+    def read_by(cls, workspace: Workspace, run: Run) -> "KnownInputs":
+        """Return the loads that a stored run knew of. Refuse any that took a lost one's place."""
+        inputs = cls.stored(workspace).seen_from(run.as_of, run.known_at, run.last_load)
+        # The rows are hashed only if the loads differ, as when a lost file was loaded again.
+        same_loads = inputs.loads_hash() == run.loads_hash
+        if not same_loads and inputs.fingerprint() != run.fingerprints.inputs_fingerprint:
+            raise WarehouseError(
+                f"The stored loads are not the inputs that run {run.run_id} read. Restore what is "
+                "missing from a backup, or run its date again."
+            )
+        return inputs
 
     @cached_property
     def loads(self) -> list[Load]:

@@ -3,6 +3,7 @@ import shutil
 import subprocess
 import sys
 from datetime import date
+from pathlib import Path
 
 import duckdb
 import pandas as pd
@@ -167,10 +168,14 @@ def replace_a_lost_fixing(bank, cli, lost_rate, new_rate):
     bank.load("fx", fixings([new_rate]))
 
 
-def test_a_run_is_not_questioned_on_a_load_that_took_a_lost_ones_number(bank, cli):
+def test_a_run_is_not_questioned_or_reported_on_a_load_that_took_a_lost_ones_number(bank, cli):
     replace_a_lost_fixing(bank, cli, 41.0, 42.0)
-    refusal = cli("what-if", "--depreciation", 0.1, "-w", bank.folder, status=1).err
-    assert "are not the inputs that run" in refusal
+    for command in (["what-if", "--depreciation", 0.1], ["report"]):
+        assert "are not the inputs that run" in cli(*command, "-w", bank.folder, status=1).err
+
+    bank.store(in_days(1))
+    page = Path(cli("report", "-w", bank.folder).out.split()[0])
+    assert page.parent.name == str(in_days(1))
 
 
 def test_a_run_is_questioned_again_once_its_lost_rows_are_loaded_again(bank, cli):
