@@ -16,6 +16,7 @@ from .storage import staging_folder
 
 MEGABYTES, _MOST_THREADS = 600, 4
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+_A_FILE_NEEDS = "A large file needs about three times its unpacked size"
 
 
 @contextmanager
@@ -48,7 +49,7 @@ def spilling_database(
 
 
 @contextmanager
-def explaining_a_full_disk(folder: Path) -> Iterator[None]:
+def explaining_a_full_disk(folder: Path, needs: str = _A_FILE_NEEDS) -> Iterator[None]:
     """Turn Python's, Arrow's and DuckDB's words for a full disk into one error."""
     try:
         yield
@@ -59,6 +60,5 @@ def explaining_a_full_disk(folder: Path) -> Iterator[None]:
             raise
         raise OSError(
             f"The disk that holds {folder} is full ({os.strerror(number or errno.ENOSPC)}), and "
-            "what was being written was not stored. A large file needs about three times its "
-            "unpacked size free there"
+            f"what was being written was not stored. {needs} free there"
         ) from None

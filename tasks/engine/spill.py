@@ -18,10 +18,13 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from ...warehouse.scratch import explaining_a_full_disk
+
 T = TypeVar("T")
 
 _ALIGNMENT = 64
 _LEAST_ARRAY_BYTES = 1024
+_A_BOOK_NEEDS = "For each million loans, a run needs about 2 GB"
 
 
 class _Place(NamedTuple):
@@ -70,13 +73,9 @@ class Scratch:
 
         _Pickler(pickled := io.BytesIO(), protocol=5, buffer_callback=is_inlined).dump(value)
         distinct = {(array.address, array.size): array for array in arrays}
-        try:
-            with path.open("wb") as file:
-                places = {key: self._find(it) or _append(file, it) for key, it in distinct.items()}
-                stored = _append(file, pa.py_buffer(pickled.getbuffer()))
-        except OSError as error:
-            cause = f"{error.strerror}: a large book needs about 2 GB for each million loans in"
-            raise OSError(error.errno, cause, str(self._folder)) from None
+        with explaining_a_full_disk(self._folder, _A_BOOK_NEEDS), path.open("wb") as file:
+            places = {key: self._find(it) or _append(file, it) for key, it in distinct.items()}
+            stored = _append(file, pa.py_buffer(pickled.getbuffer()))
         return Spilled(stored, tuple(places[array.address, array.size] for array in arrays))
 
     def _bytes(self, place: _Place) -> memoryview:

@@ -114,7 +114,7 @@ def test_a_full_disk_says_what_the_scratch_folder_needs_and_leaves_nothing(lende
     plan = lender.plan()
     with local_workers(lender.workspace, plan.settings) as workers:
         run = plan.execution(Workers(10, workers.scratch))
-        with pytest.raises(OSError, match=r"No space left.*for each million loans in.*staging"):
+        with pytest.raises(OSError, match=r"staging.* is full \(No space left.*each million loans"):
             run.get(Batches[LoanBook])
     assert not Path(workers.scratch).exists()
 
