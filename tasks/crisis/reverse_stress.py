@@ -1,6 +1,5 @@
 """The exchange rate at which the bank breaks, and the capital ratio on the way there."""
 
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -54,13 +53,12 @@ _FIGURES = {
 
 
 class _UniformStress:
-    """The bank after any uniform depreciation. None is priced twice."""
+    """The bank after any uniform depreciation. No row is computed twice."""
 
     def __init__(
         self, bank: Bank, model: str, scenarios: Scenarios, losses: MismatchLosses, named: int
     ) -> None:
-        self._bank = bank
-        self._priced = cache(lambda rise: bank.shocked(Shock(rise)).priced(model, named))
+        self._bank, self._model, self._named = bank, model, named
         self._rows: dict[float, dict[str, Any]] = {
             shock.depreciation: bank.shocked(shock).capital_row("", losses[name])
             for name, shock in scenarios.items()
@@ -70,15 +68,13 @@ class _UniformStress:
     def row(self, depreciation: float) -> dict[Any, Any]:
         """Return its row of `capital_stress`."""
         if depreciation not in self._rows:
-            losses, _ = self._priced(depreciation)
             shocked = self._bank.shocked(Shock(depreciation))
-            self._rows[depreciation] = shocked.capital_row("", losses)
+            self._rows[depreciation] = shocked.capital_row("", shocked.losses(self._model))
         return self._rows[depreciation] | {"depreciation": depreciation}
 
     def largest_losers(self, depreciation: float) -> pd.DataFrame:
-        losses, losers = self._priced(depreciation)
-        rows = losers.reset_index()
-        return rows.assign(rank=rows.index + 1, share=rows["loss"] / (losses.total.sum() or 1.0))
+        rows = self._bank.shocked(Shock(depreciation)).largest_losers(self._model, self._named)
+        return rows.assign(rank=rows.index + 1)
 
     def tightest(self, thresholds: dict[str, float], depreciation: float) -> tuple[float, str]:
         """Return the least that any of these tiers holds above its threshold, and that tier."""

@@ -47,7 +47,7 @@ class Bank:
 
     accounts: Accounts
     loans: Batches[PricedBook]
-    """As they are today. `priced` gives them this bank's shock."""
+    """As they are today. `losses` gives them this bank's shock."""
     exposed_currencies: list[str]
 
     @property
@@ -58,20 +58,28 @@ class Bank:
         """Return the bank as it would stand after a shock. This one is left as it is."""
         return replace(self, accounts=self.accounts.shocked(shock))
 
-    def priced(self, model: str, named: int) -> tuple[Losses, pd.Series]:
-        """Price the mismatched loans in this market.
-
-        Return their losses, and those of the `named` borrowers that lose most.
-        """
+    def losses(self, model: str) -> Losses:
+        """Price the mismatched loans in this market."""
         shock = self.market.shock
 
-        def losses_of(batch: PricedBook) -> tuple[Losses, pd.Series]:
-            loans = batch.shocked(shock).stressed_loans(model, QUICK_TABLE)
-            return Losses.of(loans), largest_losses(losses_by_borrower(loans), named)
+        def losses_of(batch: PricedBook) -> Losses:
+            shocked = batch.shocked(shock)
+            return Losses(*(it.losses_by_currency(model) for it in (shocked, shocked.defaulted)))
 
-        totals, losers = zip(*self.loans.map(losses_of), strict=True)
-        losses, losers = Losses(*map(added, zip(*totals, strict=True))), pd.concat(losers)
-        return losses, largest_losses(losers[losers > ROUNDING * losses.total.sum()], named)
+        return Losses(*map(added, zip(*self.loans.map(losses_of), strict=True)))
+
+    def largest_losers(self, model: str, count: int) -> pd.DataFrame:
+        """Return the borrowers that lose most in this market, with their `loss` and its `share`."""
+        shock = self.market.shock
+
+        def losers_of(batch: PricedBook) -> tuple[float, pd.Series]:
+            loans = batch.shocked(shock).stressed_loans(model, QUICK_TABLE)
+            return loans["loss"].sum(), largest_losses(losses_by_borrower(loans), count)
+
+        totals, by_batch = zip(*self.loans.map(losers_of), strict=True)
+        total, losers = sum(totals), pd.concat(by_batch)
+        rows = largest_losses(losers[losers > ROUNDING * total], count).reset_index()
+        return rows.assign(share=rows["loss"] / (total or 1.0))
 
     def capital_row(self, scenario: str, less: Losses = NO_LOSSES) -> dict[str, Any]:
         """Return a row of `capital_stress`, `less` the loans' losses in this market."""

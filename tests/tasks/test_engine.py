@@ -109,6 +109,6 @@ def test_two_shocks_in_turn_are_their_product_and_leave_the_bank_as_it_was(bank)
     twice = today.shocked(Shock(0.2, volatility_factor=2)).shocked(Shock(currencies={"USD": 0.25}))
     once = today.shocked(Shock(0.5, volatility_factor=2))
     assert twice.accounts.ratios().capital == pytest.approx(28_000 + 100 * 20)
-    in_two, in_one = (each.priced("merton", 0)[0].total["USD"] for each in (twice, once))
+    in_two, in_one = (each.losses("merton").total["USD"] for each in (twice, once))
     assert in_two == pytest.approx(in_one)
     assert today.market.spot("USD") == 40

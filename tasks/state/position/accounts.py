@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from ....models.arrays import floats
 from ....models.capital.charges import DOLLAR, OpenPositions, position_charges
 from ....models.capital.ratio import BalanceSheet, StressedCapital, stressed_capital
 from ....settings import sections
@@ -65,8 +66,9 @@ class Accounts:
     def ratios(self, less: pd.Series | None = None) -> StressedCapital:
         """Return capital and its ratios, `less` losses by currency, in local money at S′."""
         currencies = self.by_currency.index
-        losses = pd.Series(less, dtype=float).reindex(currencies, fill_value=0.0).to_numpy(float)
-        moves = currencies.map(self.market.move).to_numpy(float)
+        lost = {} if less is None else less.to_dict()
+        losses = floats([lost.get(currency, 0.0) for currency in currencies])
+        moves = floats([*map(self.market.move, currencies)])
         return stressed_capital(self.sheet, moves, self.fx_gain, losses)
 
     @property
