@@ -5,8 +5,8 @@ PACKAGES := cli demo expectations flows models plugins questions reports setting
 BENCHMARKS := option_prices default_simulation cohort_migration read_million daily_run questions \
 	derivatives cold_start backfill query_growth expected_view sensitivity_recovery
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses=2 --dist=loadfile --no-loadscope-reorder
-QUICK_TESTS := tests/settings tests/sources tests/expectations tests/stored tests/docs \
-	tests/cli/test_main.py tests/cli/test_check.py tests/cli/test_questions.py \
+QUICK_TESTS := tests/settings tests/sources tests/expectations tests/stored \
+	tests/docs/test_manual.py tests/cli/test_main.py tests/cli/test_check.py \
 	$(patsubst %,tests/models/test_%.py,backtest capital curves market mismatch options)
 
 .PHONY: install demo test quick lint docs bench constraints
