@@ -6,6 +6,7 @@ from graphlib import TopologicalSorter
 from typing import NamedTuple, NewType
 
 from ...warehouse.hashing import value_hash
+from .memo import memoised
 from .nodes import Figure, Node, Parameter, Skipped
 
 Methods = Mapping[str, int | str]
@@ -30,7 +31,6 @@ class Graph:
         analyses = list(analyses)
         self._providers = {key: node for node in analyses for key in node.provides}
         self._providers[Headlines] = _headlines(analyses)
-        self._parents: dict[Node, list[Node]] = {}
         edges = {node: self.parents(node) for node in self.upstream(analyses)}
         self.nodes = list(TopologicalSorter(edges).static_order())
         """Each comes after all that it reads."""
@@ -44,12 +44,9 @@ class Graph:
         beside = vars(sys.modules[getattr(key, "__module__", "builtins")]).values()
         return next((it for it in beside if isinstance(it, Node) and key in it.provides), None)
 
+    @memoised
     def parents(self, node: Node) -> list[Node]:
-        if node not in self._parents:
-            self._parents[node] = [
-                it for it in dict.fromkeys(map(self.provider, node.inputs)) if it
-            ]
-        return self._parents[node]
+        return [parent for parent in dict.fromkeys(map(self.provider, node.inputs)) if parent]
 
     def upstream(self, nodes: Iterable[Node]) -> list[Node]:
         """Return these nodes, and all that they read, directly or not."""

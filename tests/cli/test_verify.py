@@ -6,8 +6,7 @@ import subprocess
 import duckdb
 import pytest
 from bank import TODAY, Bank, fixings, in_days, loan
-from few_analyses import only_a_few_analyses
-from mismatched import LITTLE_WORK, with_loans
+from mismatched import with_loans
 
 from descalce.settings.errors import WarehouseError
 from descalce.settings.workspace import Workspace
@@ -20,11 +19,7 @@ from descalce.warehouse.integrity import inspect_files
 from descalce.warehouse.manifests import Approval, Pruning
 from descalce.warehouse.marks import add_mark
 
-
-@pytest.fixture(scope="module", autouse=True)
-def few_analyses():
-    with only_a_few_analyses("breakeven_curve", "hidden_position", "loan_credit"):
-        yield
+LITTLE_WORK = '[credit]\nscenarios = 1000\n[[stress]]\nname = "deval_35"\ndepreciation = 0.35\n'
 
 
 @pytest.fixture(scope="module")

@@ -83,13 +83,8 @@ class PricedBook:
 
     def losses_by_currency(self, model: str) -> pd.Series:
         """Return the total `loss` in each loan currency, with no row made for each loan."""
-        totals: dict[str, float] = {}
-        for pair in self.pairs:
-            *_, loss = self._stressed(pair, model, QUICK_TABLE)
-            codes, currencies = pair.rows["currency"].factorize()
-            for currency, total in zip(currencies, np.bincount(codes, loss), strict=True):
-                totals[currency] = totals.get(currency, 0.0) + total
-        return pd.Series(totals, dtype=float)
+        amounts = self.stressed_amounts(model, QUICK_TABLE)
+        return LoanListing(self.pairs).by_currency(amounts)["loss"]
 
     def _stressed(self, pair: PairBook, model: str, table_from: int) -> Floats:
         rows, market, spots = pair.rows, self.market, pair.spots(self.market)
