@@ -3,7 +3,7 @@ from datetime import UTC, datetime
 
 import pytest
 from bank import TODAY, fixings, in_days, loan
-from mismatched import garman_kohlhagen, settings
+from mismatched import LITTLE_WORK, garman_kohlhagen, settings
 
 from descalce.tasks.audit.changes import changes_between
 from descalce.tasks.engine.execution import Execution
@@ -12,7 +12,6 @@ from descalce.tasks.mismatch import valuation
 pytestmark = pytest.mark.usefixtures("few_analyses")
 
 YESTERDAY = in_days(-1)
-LITTLE_WORK = '[[stress]]\nname = "deval_35"\ndepreciation = 0.35\n[credit]\nscenarios = 1000\n'
 
 
 def book(as_of, *balances):
@@ -34,6 +33,7 @@ def explain(bank, cli):
     return explained
 
 
+@pytest.mark.also_analyses("limits")  # It reads every figure, so all are split.
 def test_a_change_is_split_into_market_book_and_settings(bank, cli, explain):
     bank.store(YESTERDAY)
     bank.load("loans", book(TODAY, 1000.0, 3000.0, 200.0))

@@ -3,7 +3,7 @@ from datetime import date
 
 import pytest
 from bank import TODAY, fixings, in_days, loan
-from mismatched import settings, with_loans
+from mismatched import LITTLE_WORK, settings, with_loans
 
 from descalce.tasks.operations import status
 from descalce.tasks.operations.backfill import store_date
@@ -12,15 +12,7 @@ from descalce.warehouse.catalogue import refresh_catalogue
 pytestmark = pytest.mark.usefixtures("few_analyses")
 
 NOVEMBER = date(2025, 11, 28)
-LIMIT = """
-[credit]
-scenarios = 1000
-[[stress]]
-name = "deval_35"
-depreciation = 0.35
-[limits]
-mismatch_value = 1
-"""
+LIMIT = f"{LITTLE_WORK}[limits]\nmismatch_value = 1\n"
 
 
 def test_an_empty_workspace_says_what_to_do(bank, cli):

@@ -6,7 +6,7 @@ import subprocess
 import duckdb
 import pytest
 from bank import TODAY, Bank, fixings, in_days, loan
-from mismatched import with_loans
+from mismatched import LITTLE_WORK, with_loans
 
 from descalce.settings.errors import WarehouseError
 from descalce.settings.workspace import Workspace
@@ -18,8 +18,6 @@ from descalce.warehouse.catalogue import refresh_catalogue
 from descalce.warehouse.integrity import inspect_files
 from descalce.warehouse.manifests import Approval, Pruning
 from descalce.warehouse.marks import add_mark
-
-LITTLE_WORK = '[credit]\nscenarios = 1000\n[[stress]]\nname = "deval_35"\ndepreciation = 0.35\n'
 
 
 @pytest.fixture(scope="module")

@@ -7,7 +7,7 @@ import pytest
 from bank import TODAY, fixings, in_days, loan
 from mismatched import balance
 
-from descalce.tasks.mismatch import stress
+from descalce.tasks.mismatch import breakeven
 
 pytestmark = pytest.mark.usefixtures("prefect_api", "few_analyses")
 
@@ -114,13 +114,14 @@ def test_a_refused_file_or_run_publishes_nothing(bank, run):
     assert bank.sql("FROM meta.runs").empty
 
 
+@pytest.mark.also_analyses("breakeven_curve")
 def test_a_failed_analysis_is_recorded_and_publishes_no_table(bank, run, monkeypatch):
-    monkeypatch.setattr(stress, "_stressed", lambda *_: 1 / 0)
+    monkeypatch.setattr(breakeven, "_past_strike", lambda *_: 1 / 0)
     failure = run(status=1).err
-    assert "mismatch_stress: ZeroDivisionError" in failure
+    assert "breakeven_curve: ZeroDivisionError" in failure
     assert "Traceback" not in failure
     assert bank.sql("FROM meta.runs").status.tolist() == ["failed"]
-    assert "mismatch_stress" in bank.sql("FROM meta.steps WHERE status = 'failed'").step.tolist()
+    assert "breakeven_curve" in bank.sql("FROM meta.steps WHERE status = 'failed'").step.tolist()
     assert bank.sql("FROM history.loan_mismatch").empty
     monkeypatch.undo()
     assert "version 1" in run().out

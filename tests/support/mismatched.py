@@ -5,7 +5,7 @@ from bank import TODAY, fixings
 from scipy.stats import norm
 
 LOCAL_RATE, DOLLAR_RATE, VOLATILITY = 0.09, 0.04, 0.1
-LITTLE_WORK = '[credit]\nscenarios = 1000\n[[stress]]\nname = "deval_35"\ndepreciation = 0.35\n'
+LITTLE_WORK = '[[stress]]\nname = "deval_35"\ndepreciation = 0.35\n[credit]\nscenarios = 1000\n'
 
 
 def settings(mismatch="", rest="", head=""):
